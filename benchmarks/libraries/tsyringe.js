@@ -1,0 +1,46 @@
+import 'reflect-metadata';
+import { container as globalContainer, injectable, Lifecycle } from 'tsyringe';
+import { defineServices } from '../graphs/define.js';
+
+export function wire(graph, { classKeys, oneGetPerScope }) {
+  const services = defineServices(graph, { lookup: 'resolve', passesPromises: true });
+  const keys = new Map(services.map(({ name, Class }) => [name, classKeys ? Class : name]));
+  const lifecycles = {
+    singleton: Lifecycle.Singleton,
+    // A child container per request costs more, so it is used only where a workload needs one.
+    scoped: oneGetPerScope ? Lifecycle.ResolutionScoped : Lifecycle.ContainerScoped,
+    transient: Lifecycle.Transient,
+  };
+  const registrations = services.map(({ name, lifetime, Class, factory }) => ({
+    key: keys.get(name),
+    lifecycle: lifecycles[lifetime],
+    Class,
+    factory,
+  }));
+  for (const { Class, deps } of services) {
+    // Plain parameter types take a shorter path through tsyringe than @inject descriptors do.
+    const parameterTypes = deps.map((dep) => keys.get(dep));
+    Reflect.defineMetadata('design:paramtypes', parameterTypes, Class);
+    injectable()(Class);
+  }
+
+  return {
+    services,
+    keyOf: ({ name }) => keys.get(name),
+    build() {
+      const container = globalContainer.createChildContainer();
+      for (const { key, lifecycle, Class, factory } of registrations) {
+        if (factory) container.register(key, { useFactory: factory });
+        else container.register(key, { useClass: Class }, { lifecycle });
+      }
+      return container;
+    },
+    get: (container, key) => container.resolve(key),
+    scopesEachGet: oneGetPerScope,
+    scopes: {
+      open: (container) => container.createChildContainer(),
+      get: (scope, key) => scope.resolve(key),
+      close: (scope) => scope.dispose(),
+    },
+  };
+}

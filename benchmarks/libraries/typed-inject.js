@@ -1,0 +1,32 @@
+import { createInjector, Scope } from 'typed-inject';
+import { defineServices } from '../graphs/define.js';
+
+export function wire(graph) {
+  const services = defineServices(graph, { passesPromises: true });
+  for (const { Class, factory, deps } of services) (factory ?? Class).inject = deps;
+  const unscoped = services.filter(({ lifetime }) => lifetime !== 'scoped');
+  const [firstScoped, ...otherScoped] = services.filter(({ lifetime }) => lifetime === 'scoped');
+
+  return {
+    services,
+    keyOf: ({ name }) => name,
+    build: () => unscoped.reduce(provide, createInjector()),
+    get: (injector, key) => injector.resolve(key),
+    // Each provider is a child injector. A scope is a chain of them, disposed from its first link.
+    scopes: {
+      open(injector) {
+        const first = provide(injector, firstScoped);
+        return { first, last: otherScoped.reduce(provide, first) };
+      },
+      get: ({ last }, key) => last.resolve(key),
+      close: ({ first }) => first.dispose(),
+    },
+  };
+}
+
+function provide(injector, { name, lifetime, Class, factory }) {
+  const scope = lifetime === 'transient' ? Scope.Transient : Scope.Singleton;
+  return factory
+    ? injector.provideFactory(name, factory, scope)
+    : injector.provideClass(name, Class, scope);
+}
