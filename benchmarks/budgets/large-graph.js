@@ -7,7 +7,7 @@ import { loadTenon } from '../libraries/built-package.js';
  * would bury that under the time and memory that V8 takes to compile them.
  */
 export class Service {
-  constructor(left, right) {
+  constructor(left = null, right = null) {
     this.left = left;
     this.right = right;
   }

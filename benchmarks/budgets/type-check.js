@@ -5,6 +5,7 @@ import { className } from '../graphs/define.js';
 import { singletons } from '../graphs/shapes.js';
 import { linearRows, timeSizes } from './growth.js';
 
+const WARM_UP_SIZE = 300;
 /** Never written to disk. From the package's root, its name resolves to the built declarations. */
 const FILE = fileURLToPath(new URL('../../registrations.ts', import.meta.url)).replaceAll(
   '\\',
@@ -16,8 +17,14 @@ export function typeCheckTime(timing) {
   return linearRows(times, 'registrations', 2);
 }
 
-/** Times the checker on the one file, leaving out the compiler's start-up and parsing. */
+/** A cold compiler would inflate the small case, and so hide growth that is worse than linear. */
 export function timeTypeCheck(size) {
+  timeChecker(WARM_UP_SIZE);
+  return timeChecker(size);
+}
+
+/** Times the checker on the one file, leaving out parsing and binding. */
+function timeChecker(size) {
   const ts = createRequire(import.meta.url)('typescript');
   const source = registrationsSource(size);
   const options = {
