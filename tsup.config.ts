@@ -1,13 +1,14 @@
 import { defineConfig } from 'tsup';
 
-const publicEntries = {
+export const entries = {
   index: 'src/index.ts',
   testing: 'src/testing/index.ts',
+  vitest: 'src/testing/vitest.ts',
 };
 
 export default defineConfig({
   entry: {
-    ...publicEntries,
+    ...entries,
     'storage-node': 'src/context/storage-node.ts',
     'storage-none': 'src/context/storage-none.ts',
   },
@@ -20,7 +21,7 @@ export default defineConfig({
   // Left for the user's runtime or bundler to pick, through "imports" in package.json.
   external: ['#async-storage'],
   dts: {
-    entry: publicEntries,
+    entry: entries,
     banner: '/// <reference lib="esnext.disposable" />',
     compilerOptions: { ignoreDeprecations: '6.0' },
   },

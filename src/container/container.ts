@@ -1,0 +1,207 @@
+import { currentContext } from '../context/ambient.js';
+import { isPromise } from '../context/promises.js';
+import { state } from '../context/state.js';
+import { listen, type ContainerEvent, type EventType } from '../engine/events.js';
+import { currentFrame } from '../engine/frame.js';
+import { override, restore, type Override } from '../engine/override.js';
+import { ABSENT } from '../engine/plan.js';
+import { decorate, register, type Installation } from '../engine/register.js';
+import { Registry } from '../engine/registry.js';
+import { request, requireOpen } from '../engine/request.js';
+import type { ScopeState } from '../engine/scope-state.js';
+import { start } from '../engine/start.js';
+import { validate } from '../engine/validate.js';
+import { scopeAt } from '../engine/view.js';
+import { invalid } from '../errors/errors.js';
+import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
+import type { Args, ByName, Deps } from '../keys/deps.js';
+import type { Class, Key } from '../keys/key.js';
+import type { Token } from '../keys/token.js';
+import type { Module } from '../providers/module.js';
+import type { Provider } from '../providers/provider-types.js';
+import type { Make } from '../providers/recipe.js';
+import { Host } from './host.js';
+import { logTo, settingsIn, type ContainerOptions } from './options.js';
+import type { Resolver } from './resolver.js';
+import { runInScope, Scope } from './scope.js';
+
+const EVENTS = ['create', 'dispose', 'error'];
+
+/** Holds providers and singletons, and opens scopes. */
+export class Container extends Host {
+  /** @internal */
+  declare installed: Set<Module> | undefined;
+  /** @internal */
+  declare installation: Installation | undefined;
+
+  constructor(options?: ContainerOptions);
+  /** @internal */
+  constructor(options: undefined, parent: Registry);
+  constructor(options?: ContainerOptions, parent?: Registry) {
+    super();
+    this.registry = new Registry(this, parent?.settings ?? settingsIn(options), parent);
+    this.view = this.installed = this.installation = undefined;
+    if (options?.logger !== undefined) logTo(options.logger, this.registry);
+  }
+
+  /** Binds `key` to a provider. A class given alone is bound to itself. */
+  register<T, const D extends Deps | ByName = never>(
+    key: Token<T> | Class<T>,
+    provider?:
+      | Provider<NoInfer<T>, D>
+      | Class<NoInfer<T>>
+      | ((resolver: Resolver) => NoInfer<T> | Promise<NoInfer<T>>),
+  ): this {
+    register(this.registry, key, arguments.length > 1 ? provider : {}, false, this.installation);
+    return this;
+  }
+
+  /** Gives `key` a default, used only while nothing is registered for it. The first one stays. */
+  given<T, const D extends Deps | ByName = never>(
+    key: Token<T> | Class<T>,
+    provider?:
+      | Provider<NoInfer<T>, D>
+      | Class<NoInfer<T>>
+      | ((resolver: Resolver) => NoInfer<T> | Promise<NoInfer<T>>),
+  ): this {
+    register(this.registry, key, arguments.length > 1 ? provider : {}, true, this.installation);
+    return this;
+  }
+
+  /** Wraps the value of `key`, whichever provider gives it. Decorators apply in the order declared. */
+  decorate<T, const D extends Deps | ByName = []>(
+    key: Token<T> | Class<T>,
+    wrap: (inner: NoInfer<T>, ...deps: Args<D>) => NoInfer<T> | Promise<NoInfer<T>>,
+    deps?: D | (() => D),
+  ): this {
+    decorate(this.registry, key, wrap as unknown as Make, deps, this.installation);
+    return this;
+  }
+
+  /**
+   * Runs a module's registrations, once per container. With `replace`, they take the place of
+   * earlier ones. If the module throws, they are all taken back.
+   */
+  install(module: Module, options?: { readonly replace?: boolean | undefined }): this {
+    if (typeof module?.setup !== 'function') {
+      throw wrongArgument('The module', module, 'the result of defineModule(name, setup)');
+    }
+    requireOptions('install', options, ['replace']);
+    requireOpen(this.registry);
+    const installed = (this.installed ??= new Set());
+    if (installed.has(module)) return this;
+    const outer = this.installation;
+    const undo = outer?.undo ?? [];
+    const before = undo.length;
+    installed.add(module);
+    undo.push(() => installed.delete(module));
+    this.installation = { undo, replaced: options?.replace ? new Set() : outer?.replaced };
+    try {
+      if (isPromise(module.setup(this))) {
+        throw invalid(
+          'INVALID_PROVIDER',
+          `The module ${module.name} is async.`,
+          'Register at once, and move the waiting into an async factory.',
+        );
+      }
+    } catch (error) {
+      while (undo.length > before) undo.pop()!();
+      throw error;
+    } finally {
+      this.installation = outer;
+    }
+    return this;
+  }
+
+  override get<T>(key: Key<T>): T {
+    const { registry } = this;
+    const plan = registry.lookup(key);
+    const { value } = plan;
+    // With no construction to record the edge for, and no override, a built singleton is the answer.
+    if (
+      value !== ABSENT &&
+      state.busy === 0 &&
+      state.frame === undefined &&
+      registry.closingAt === 0 &&
+      registry.parent === undefined
+    ) {
+      return value as T;
+    }
+    return request(this, plan) as T;
+  }
+
+  /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
+  validate(): void {
+    requireOpen(this.registry);
+    validate(this.registry);
+  }
+
+  /** Validates, then builds the singletons. If that fails, it disposes what it built. */
+  start(): Promise<void> {
+    return start(this.registry);
+  }
+
+  /** A container that sees this one's providers, and may shadow them. */
+  createChild(): Container {
+    requireOpen(this.registry);
+    return new Container(undefined, this.registry);
+  }
+
+  /** The ambient scope, if there is one and it is not yet disposed. */
+  get currentScope(): Scope | undefined {
+    const context = currentContext();
+    const scope = scopeAt(this.registry, context, currentFrame(context));
+    return scope?.closed ? undefined : scope?.front;
+  }
+
+  /** Opens a top-level scope. */
+  createScope(name?: string): Scope {
+    return new Scope(this.registry, undefined, name);
+  }
+
+  /**
+   * Opens a scope, runs `fn` with it ambient, and disposes it. The scope is top-level unless its
+   * name ranks inside an ambient scope's, as a request does in a session.
+   */
+  runInScope<R>(fn: (scope: Scope) => R): Promise<Awaited<R>>;
+  runInScope<R>(name: string | undefined, fn: (scope: Scope) => R): Promise<Awaited<R>>;
+  runInScope(...args: unknown[]): Promise<unknown> {
+    return runInScope(
+      args,
+      (name) => new Scope(this.registry, outerFor(this.registry, name), name),
+    );
+  }
+
+  /** Replaces `key` here and in this container's children, also for what is already built. */
+  override<T>(key: Token<T> | Class<T>, value: NoInfer<T> | readonly NoInfer<T>[]): Override {
+    requireOpen(this.registry);
+    return override(key, value, this.registry);
+  }
+
+  /** Ends this container's overrides at once. The promise is that of disposing what they built. */
+  async clearOverrides(): Promise<void> {
+    const layers = state.layers.filter(({ registry }) => registry === this.registry).reverse();
+    for (const layer of layers) layer.end();
+    const failures: unknown[] = [];
+    for (const layer of layers) await restore(layer).catch((error) => failures.push(error));
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** Reports on this container, its scopes and its children. Returns the listener's removal. */
+  on(type: EventType, listener: (event: ContainerEvent) => void): () => void {
+    if (!EVENTS.includes(type)) throw unknownWord('event', String(type), EVENTS);
+    requireFunction('The listener', listener);
+    return listen(this.registry, (signal, event) => signal === type && listener(event));
+  }
+}
+
+/** The ambient scope, if any, that a new scope of this name belongs inside. */
+export function outerFor(registry: Registry, name: string | undefined): ScopeState | undefined {
+  const { scopes } = registry.settings;
+  const rank = scopes.indexOf(name!);
+  if (rank < 1) return undefined;
+  const context = currentContext();
+  let scope = scopeAt(registry, context, currentFrame(context));
+  while (scope && !scopes.slice(0, rank).includes(scope.name!)) scope = scope.outer;
+  return scope;
+}

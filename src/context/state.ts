@@ -1,0 +1,73 @@
+import type { Container } from '../container/container.js';
+import type { Program } from '../engine/compile.js';
+import type { Box, Frame } from '../engine/frame.js';
+import type { Layer } from '../engine/layers.js';
+import type { Class, Key } from '../keys/key.js';
+import type { Mark } from '../providers/marks.js';
+import type { ContextStorage } from './ambient.js';
+
+/**
+ * Everything that is global to the process. It lives on `globalThis`, so that the ESM and the
+ * CommonJS build share it. Either copy may then be handed the other's internal objects, which is
+ * why those have no `#private` members, are never tested with `instanceof`, and no module keeps
+ * state of its own. A release that changes their shape must change the symbol below.
+ */
+interface State {
+  /** How many compiled graphs, async constructions and overrides are under way. */
+  busy: number;
+  /** Orders openings, constructions and disposals. */
+  clock: number;
+  /** The interpreted construction that is running synchronously. */
+  frame: Frame | undefined;
+  /** The compiled graph that is running. */
+  program: Program | undefined;
+  /** The promise behind the `PENDING` that the interpreter has just returned. */
+  pending: Promise<Box> | undefined;
+  /** How many calls a key is interpreted for before it is compiled. */
+  hotAfter: number;
+
+  storage: ContextStorage | undefined;
+  /** How much unfinished work needs async context. */
+  contextHolds: number;
+  /** Whether async context is switched on. */
+  contextOn: boolean;
+  /** Whether a scope has ever been ambient. Async context then stays on. */
+  ambientUsed: boolean;
+
+  /** The overrides in force, oldest first. */
+  layers: readonly Layer[];
+  /** Callers to wake when a factory reveals a new dependency. */
+  edgeWaiters: Set<() => void>;
+
+  tokenCount: number;
+  namedTokens: Map<string, Key>;
+  marks: WeakMap<Class, Mark>;
+  /** The class that claims each key with `provides`. */
+  claims: WeakMap<Key, Class>;
+  /** Grows with each marked class, since a mark can fill a key that was missing. */
+  markCount: number;
+  defaultContainer: Container | undefined;
+}
+
+export const state: State = ((globalThis as Record<symbol, State | undefined>)[
+  Symbol.for('tenon-di.state.1')
+] ??= {
+  busy: 0,
+  clock: 0,
+  frame: undefined,
+  program: undefined,
+  pending: undefined,
+  hotAfter: 64,
+  storage: undefined,
+  contextHolds: 0,
+  contextOn: false,
+  ambientUsed: false,
+  layers: [],
+  edgeWaiters: new Set(),
+  tokenCount: 0,
+  namedTokens: new Map(),
+  marks: new WeakMap(),
+  claims: new WeakMap(),
+  markCount: 0,
+  defaultContainer: undefined,
+});

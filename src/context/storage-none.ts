@@ -1,0 +1,3 @@
+/** Browsers have no async context. Some edge runtimes offer it as a global. */
+export const AsyncStorage: unknown = (globalThis as { AsyncLocalStorage?: unknown })
+  .AsyncLocalStorage;

@@ -1,0 +1,76 @@
+import { disposed } from '../errors/errors.js';
+import { barredBy } from '../lifecycle/admit.js';
+import { isWithin, type Owner } from '../lifecycle/owner.js';
+import { captive, noScope } from './faults.js';
+import { chainTo, fail, type Call, type Frame } from './frame.js';
+import { rankOf, type Plan } from './plan.js';
+import { nearest, type ScopeState } from './scope-state.js';
+
+export function requireUsable(
+  owner: Owner,
+  plan: Plan,
+  parent: Frame | undefined,
+  call: Call,
+): void {
+  const barrier = barredBy(owner, call.since);
+  if (barrier) throw disposed(barrier.label, chainTo(plan, parent));
+}
+
+/** Whether an instance of `holder` would outlive one of the scoped `plan`. */
+export function outlives(holder: Plan, plan: Plan): boolean {
+  return rankOf(holder) < rankOf(plan);
+}
+
+/** The scope, if there is one, that the scoped `plan` lives in. The asker must be fit to hold it. */
+export function findHome(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): ScopeState | undefined {
+  const home = nearest(scope, plan.recipe.scope);
+  const holder = parent?.holder;
+  // A factory may open a scope of its own, and use what lives there.
+  if (holder && !(home && home.openedAt > holder.at)) {
+    if (outlives(holder.plan, plan) || (home && !isWithin(holder.scope, home))) {
+      throw fail(captive(holder.plan, plan), plan, parent);
+    }
+  }
+  if (home) requireUsable(home, plan, parent, call);
+  return home;
+}
+
+export function requireHome(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): ScopeState {
+  const home = findHome(plan, scope, parent, call);
+  if (!home) throw fail(noScope(plan), plan, parent);
+  return home;
+}
+
+/** A transient that needs disposing belongs to its scope, or to the singleton it is built for. */
+export function requireOwner(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): void {
+  if (scope) requireUsable(scope, plan, parent, call);
+  else if (!parent?.holder) throw fail(noScope(plan), plan, parent);
+}
+
+/**
+ * The plan that builds a scoped instance for `home`. A child that asks in an ancestor's scope gets
+ * that scope's own instance, built from the ancestor's providers, unless the provider is its own.
+ */
+export function asSeenBy(home: ScopeState, plan: Plan): Plan {
+  const { source } = plan;
+  if (!source || home.registry === plan.registry) return plan;
+  const own = isWithin(home.registry, source.registry) ? home.registry.adopt(source) : source;
+  // Overrides must find the dependents of what the ancestor's plan depends on.
+  (plan.seen ??= new Map()).set(plan.key!, own);
+  return own;
+}

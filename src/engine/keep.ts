@@ -1,0 +1,107 @@
+import { state } from '../context/state.js';
+import { disposed } from '../errors/errors.js';
+import { rejectionBy } from '../keys/check.js';
+import type { Token } from '../keys/token.js';
+import { disposeLate } from '../lifecycle/dispose.js';
+import { isObject, optionDisposer, ownDisposer } from '../lifecycle/disposer.js';
+import { share, type Disposer, type Instance, type Owner } from '../lifecycle/owner.js';
+import { gathers, isFactory, runsUserCode } from '../providers/recipe.js';
+import type { OpenResource } from '../providers/resource.js';
+import { rejected } from './faults.js';
+import { chainTo, closeFrame, fail, type Frame } from './frame.js';
+import { layersUsed, variantOf } from './layers.js';
+import { ABSENT, type Plan } from './plan.js';
+import type { Registry } from './registry.js';
+import { store } from './store.js';
+
+/** Records that a provider has given `value`, so that no later one disposes it unasked. */
+export function claim({ root }: Registry, value: unknown): void {
+  if (isObject(value)) (root.claimed ??= new WeakSet()).add(value);
+}
+
+export function hasCheck({ key, recipe }: Plan): boolean {
+  return typeof key === 'object' && !!(key as Token<unknown>).check && !gathers(recipe);
+}
+
+export function requireAccepted(plan: Plan, parent: Frame | undefined, value: unknown): void {
+  const rejection = hasCheck(plan) && rejectionBy((plan.key as Token<unknown>).check!, value);
+  if (rejection) throw fail(rejected(plan), plan, parent, rejection);
+}
+
+function disposerOf({ plan, call }: Frame, value: unknown): Disposer | undefined {
+  const { recipe, registry } = plan;
+  if (recipe.dispose !== undefined) {
+    claim(registry, value);
+    // A `useValue` has had its disposer since it was registered.
+    return recipe.kind === 'value' ? undefined : optionDisposer(recipe, value);
+  }
+  if (recipe.lifetime === 'transient' || !runsUserCode(recipe) || !isObject(value))
+    return undefined;
+  // Asked first, because even looking for a method would wake a lazy stand-in.
+  if (isFactory(recipe) && registry.root.claimed?.has(value)) return undefined;
+  const disposer = ownDisposer(value);
+  if (!disposer || registry.root.claimed?.has(value)) return undefined;
+  // A mock is the test's own, even when a factory passes it on.
+  if (call.layers?.some((layer) => layer.value === value)) return undefined;
+  claim(registry, value);
+  return disposer;
+}
+
+/** Keeps an instance that has to be disposed, or that must be forgotten before its home ends. */
+function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): void {
+  const { plan, scope, call, holder } = frame;
+  const isShared = holder === frame;
+  // A transient goes with the instance that it was built for.
+  const used = layersUsed((holder ?? frame).plan, call.layers);
+  const variant = variantOf(used);
+  const home = scope ?? (holder ?? frame).plan.registry;
+  const owners: Owner[] = [home, ...used];
+  if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
+  if (!scope && call.journal) owners.push(call.journal);
+
+  const instance: Instance = { plan, disposer, owners: [home], at: ++state.clock };
+  const closed = owners.find((owner) => owner.closed);
+  if (closed) {
+    disposeLate(instance);
+  } else if (disposer || (isShared && owners.length > 1)) {
+    for (const owner of owners) share(instance, owner);
+    if (!isShared && holder && call.layers) (holder.parts ??= []).push(instance);
+  }
+  const ended = closed ?? used.find((layer) => layer.ended);
+  if (ended) throw disposed(ended.label, chainTo(plan, frame.parent));
+  // Checked only now, so that a value that fails is still disposed in its turn.
+  requireAccepted(plan, frame.parent, value);
+  if (isShared) {
+    store(plan, scope, variant, value);
+    instance.forget = () => store(plan, scope, variant, ABSENT);
+  }
+}
+
+/** Ends a construction: hands its value to its owners, checks it, and caches it if it is shared. */
+export function keep(frame: Frame, result: unknown): unknown {
+  const { plan, scope, call } = frame;
+  let value = result;
+  let disposer: Disposer | undefined;
+  if (plan.recipe.kind === 'resource') {
+    const resource = result as OpenResource;
+    value = resource.value;
+    disposer = { run: resource.close, async: resource.async };
+    claim(plan.registry, value);
+  } else {
+    disposer = disposerOf(frame, value);
+  }
+  const isShared = frame.holder === frame;
+  if (
+    disposer ||
+    call.layers ||
+    call.journal ||
+    hasCheck(plan) ||
+    (isShared && (plan.registry.closed || (scope && scope.registry !== plan.registry)))
+  ) {
+    entrust(frame, value, disposer);
+  } else if (isShared) {
+    store(plan, scope, '', value);
+  }
+  closeFrame(frame, 'create');
+  return value;
+}

@@ -1,0 +1,140 @@
+import { state } from '../context/state.js';
+import { invalid } from '../errors/errors.js';
+import { requireFunction } from '../errors/options.js';
+import { nameOf } from '../errors/wording.js';
+import { requireKey, type Key } from '../keys/key.js';
+import { optionDisposer } from '../lifecycle/disposer.js';
+import { share } from '../lifecycle/owner.js';
+import { normalize, optionsOf } from '../providers/normalize.js';
+import { readDeps } from '../providers/read-deps.js';
+import type { Make, Recipe } from '../providers/recipe.js';
+import { fixed, listRecipe, membersOf } from './derive.js';
+import { claim } from './keep.js';
+import { ABSENT, type Plan } from './plan.js';
+import type { Registry } from './registry.js';
+import { requireOpen } from './request.js';
+import { readSupplied } from './supplied.js';
+
+/** The module that is being installed. */
+export interface Installation {
+  /** With `replace`: the keys that it has registered so far. Each replaces only once. */
+  readonly replaced: Set<Key> | undefined;
+  /** Takes back its changes, should it throw. */
+  readonly undo: (() => void)[];
+}
+
+/** Whether `plan`, a member of it or the plan it wraps is a singleton that `registry` has built. */
+function isBuilt(registry: Registry, plan: Plan): boolean {
+  const { lifetime, kind, wraps } = plan.recipe;
+  if (plan.registry !== registry || kind === 'value') return false;
+  if (plan.value !== ABSENT || (lifetime === 'singleton' && plan.active > 0)) return true;
+  const parts = wraps ? plan.deps.slice(0, 1) : membersOf(plan)?.map((member) => member.plan);
+  return !!parts?.some((part) => isBuilt(registry, part));
+}
+
+function requireUnbuilt(registry: Registry, key: Key, action: string): void {
+  const plan = registry.find(key);
+  if (plan && isBuilt(registry, plan)) {
+    throw invalid(
+      'DUPLICATE_PROVIDER',
+      `Cannot ${action} ${nameOf(key)}: its singleton is already built.`,
+      'Do so before its first use, or use container.override(key, value).',
+      key,
+    );
+  }
+}
+
+function put<V>(
+  registry: Registry,
+  map: Map<Key, V>,
+  key: Key,
+  value: V,
+  installation: Installation | undefined,
+): void {
+  if (installation) {
+    const before = map.get(key);
+    installation.undo.push(() => {
+      if (before) map.set(key, before);
+      else map.delete(key);
+      registry.changed(key);
+    });
+  }
+  map.set(key, value);
+  registry.changed(key);
+}
+
+/** Makes the plan of a provider. A value is claimed now, before any factory can pass it on. */
+export function planProvider(registry: Registry, source: Recipe): Plan {
+  if (source.kind === 'value') claim(registry, source.make!());
+  else if (source.kind === 'supplied') source.read = readSupplied;
+  return registry.plan(source);
+}
+
+export function register(
+  registry: Registry,
+  key: Key,
+  provider: unknown,
+  isDefault: boolean,
+  installation: Installation | undefined,
+): void {
+  requireOpen(registry);
+  requireKey(key);
+  const options = optionsOf(key, provider);
+  const source = normalize(key, options);
+  source.isDefault = isDefault;
+  const plans = isDefault ? (registry.defaults ??= new Map()) : registry.registered;
+  const replaced = installation?.replaced;
+  const replace = options.replace || (!!replaced && !replaced.has(key));
+  const existing: Plan | undefined = plans.get(key);
+  const members = options.multi && !replace ? membersOf(existing) : undefined;
+
+  if (existing && !replace && !members) {
+    if (isDefault) return;
+    throw invalid(
+      'DUPLICATE_PROVIDER',
+      `${nameOf(key)} is already registered${membersOf(existing) ? ' as multi' : ''}.`,
+      'Pass replace: true to replace it, or multi: true on each provider to keep them all.',
+      key,
+    );
+  }
+  const mayBeBuilt = existing ?? registry.defaults ?? registry.implied ?? registry.decorators;
+  if (mayBeBuilt && !members && (!isDefault || registry.find(key)?.recipe.isDefault)) {
+    requireUnbuilt(registry, key, 'replace');
+  }
+
+  const plan = planProvider(registry, source);
+  if (members) {
+    members.push(fixed(plan));
+    installation?.undo.push(() => members.pop());
+    put(registry, plans, key, existing, installation);
+  } else if (options.multi) {
+    const list = Object.assign(listRecipe(key, [fixed(plan)], replace), { isDefault });
+    put(registry, plans, key, registry.plan(list), installation);
+  } else {
+    put(registry, plans, key, plan, installation);
+  }
+  replaced?.add(key);
+  if (source.kind === 'value' && source.dispose) {
+    // The value exists already, so it is disposed whether or not anything asks for it.
+    const disposer = optionDisposer(source, options.useValue);
+    const forget = (): unknown => (plan.value = ABSENT);
+    share({ plan, disposer, owners: [registry], at: ++state.clock, forget }, registry);
+  }
+}
+
+export function decorate(
+  registry: Registry,
+  key: Key,
+  make: Make,
+  deps: unknown,
+  installation: Installation | undefined,
+): void {
+  requireOpen(registry);
+  requireKey(key);
+  requireFunction(`The decorator of ${nameOf(key)}`, make);
+  const links = readDeps(deps ?? [], key, { name: make.name, length: make.length - 1 });
+  requireUnbuilt(registry, key, 'decorate');
+  const decorators = (registry.decorators ??= new Map());
+  const decorator = { make, deps: links, wrappers: new WeakMap() };
+  put(registry, decorators, key, [...(decorators.get(key) ?? []), decorator], installation);
+}

@@ -1,0 +1,177 @@
+import { FactoryResolver } from '../container/resolver.js';
+import type { Container } from '../container/container.js';
+import { state } from '../context/state.js';
+import { requireKey, type Key } from '../keys/key.js';
+import type { Token } from '../keys/token.js';
+import { Owner } from '../lifecycle/owner.js';
+import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
+import { derive, type Decorator } from './derive.js';
+import type { Listener } from './events.js';
+import { endLayersOf } from './layers.js';
+import { missingRecipe } from './missing.js';
+import { ABSENT, createPlan, type Plan } from './plan.js';
+import type { Variants } from './scope-state.js';
+
+export interface Settings {
+  /** Scope names, from outer to inner. */
+  readonly scopes: readonly string[];
+  readonly jit: boolean;
+  /** Gives a provider to a key that has none. */
+  fallback: ((key: Key) => Recipe) | undefined;
+}
+
+const RESOLVER_RECIPE = recipe(
+  undefined,
+  'resolver',
+  undefined,
+  NO_DEPS,
+  (plan, scope, parent) => new FactoryResolver(plan.registry, scope, parent),
+);
+
+/** The inside of a {@link Container}: its providers, and the way from a key to its plan. */
+export class Registry extends Owner {
+  declare readonly parent: Registry | undefined;
+  declare readonly root: Registry;
+  declare readonly front: Container;
+  declare readonly settings: Settings;
+  declare readonly registered: Map<Key, Plan>;
+  /** Providers from `given`. */
+  declare defaults: Map<Key, Plan> | undefined;
+  declare decorators: Map<Key, readonly Decorator[]> | undefined;
+  /** On a root: the plans of keys that nobody registered, from class marks and the fallback. */
+  declare implied: WeakMap<Key, Plan> | undefined;
+  /** A child's own plans for its ancestors' recipes. They keep their slots for good. */
+  declare adopted: WeakMap<Plan, Plan> | undefined;
+  /** What `derive` has found, good until the stamp changes. */
+  declare derived: Map<Key, Plan> | undefined;
+  declare derivedAt: number;
+  /** On a root: a cache in front of `find`, indexed by token id. Its length is a power of two. */
+  declare table: (Plan | undefined)[];
+  declare version: number;
+  declare slotCount: number;
+  declare resolver: Plan | undefined;
+  declare variants: Variants | undefined;
+  declare listeners: Set<Listener> | undefined;
+  /** On a root: the objects that a provider has already taken charge of, or has borrowed. */
+  declare claimed: WeakSet<object> | undefined;
+  /** On a root: whether disposal has more to heed than the order of building. */
+  declare hasLazyEdges: boolean;
+
+  constructor(front: Container, settings: Settings, parent?: Registry) {
+    super(parent);
+    this.root = parent?.root ?? this;
+    this.front = front;
+    this.settings = settings;
+    this.registered = new Map();
+    this.defaults = this.decorators = this.implied = this.adopted = this.derived = undefined;
+    this.derivedAt = this.version = this.slotCount = 0;
+    this.table = [undefined];
+    this.resolver = this.variants = this.listeners = this.claimed = undefined;
+    this.hasLazyEdges = false;
+  }
+
+  get label(): string {
+    return 'container';
+  }
+
+  /** Changes whenever a key here may have come to mean something else. */
+  stamp(): number {
+    return this.version + (this.parent ? this.parent.stamp() : state.markCount);
+  }
+
+  /** Call after any change to the providers of `key`. */
+  changed(key: Key): void {
+    this.version++;
+    if (typeof key === 'object') {
+      this.table[(key as Token<unknown>).tokenId & (this.table.length - 1)] = undefined;
+    }
+  }
+
+  /** The plan of a key's provider, or of its list of `multi` providers. */
+  find(key: Key): Plan | undefined {
+    const plain = !this.parent && !this.decorators && this.registered.get(key);
+    if (plain) return plain;
+    const stamp = this.stamp();
+    if (this.derivedAt !== stamp) this.derived = undefined;
+    this.derivedAt = stamp;
+    let plan = this.derived?.get(key);
+    if (!plan && (plan = derive(this, key))) (this.derived ??= new Map()).set(key, plan);
+    return plan;
+  }
+
+  /** The plan that `get(key)` follows. For a key with no provider, it is a plan that fails. */
+  lookup(key: Key): Plan {
+    if (typeof key === 'object' && key !== null) {
+      const { table } = this;
+      const plan = table[(key as Token<unknown>).tokenId & (table.length - 1)];
+      if (plan !== undefined && plan.key === key) return plan;
+    }
+    return this.search(key);
+  }
+
+  private search(key: Key): Plan {
+    const plan = this.find(key);
+    if (!plan || plan.recipe.kind === 'list') {
+      requireKey(key);
+      return this.plan(missingRecipe(key));
+    }
+    if (!this.parent && typeof key === 'object') {
+      let { length } = this.table;
+      if (length < this.registered.size) {
+        while (length < this.registered.size) length *= 2;
+        this.table = new Array<Plan | undefined>(length).fill(undefined);
+      }
+      this.table[(key as Token<unknown>).tokenId & (length - 1)] = plan;
+    }
+    return plan;
+  }
+
+  plan(source: Recipe): Plan {
+    return createPlan(source, this);
+  }
+
+  resolverPlan(): Plan {
+    return (this.resolver ??= this.plan(RESOLVER_RECIPE));
+  }
+
+  /** The plan to follow here for an ancestor's. Only a singleton keeps the ancestor's view. */
+  adopt(plan: Plan): Plan {
+    const source = plan.source ?? plan;
+    if (source.registry === this || source.recipe.lifetime === 'singleton') return source;
+    let own = this.adopted?.get(source);
+    if (!own) {
+      own = createPlan(source.recipe, this, source);
+      (this.adopted ??= new WeakMap()).set(source, own);
+    }
+    return own;
+  }
+
+  /** The keys that are registered or given, here or in an ancestor. */
+  keys(): Set<Key> {
+    return new Set([
+      ...(this.parent?.keys() ?? NO_DEPS),
+      ...this.registered.keys(),
+      ...(this.defaults?.keys() ?? NO_DEPS),
+    ]);
+  }
+
+  /** A name that `scopes` does not list, and no name at all, rank with the innermost. */
+  rankOf(name: string | undefined): number {
+    const { scopes } = this.settings;
+    const rank = name === undefined ? -1 : scopes.indexOf(name);
+    return rank < 0 ? Math.max(0, scopes.length - 1) : rank;
+  }
+
+  release(): void {
+    // A child or a scope that outlives this container may still point at its plans.
+    for (const plans of [this.registered, this.defaults, this.derived]) {
+      for (const plan of plans?.values() ?? NO_DEPS)
+        if (plan.registry === this) plan.value = ABSENT;
+      plans?.clear();
+    }
+    this.decorators = this.implied = this.adopted = this.variants = undefined;
+    this.table = [undefined];
+    this.version++;
+    if (state.layers.length > 0) endLayersOf(this);
+  }
+}

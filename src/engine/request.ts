@@ -1,0 +1,116 @@
+import { currentContext } from '../context/ambient.js';
+import { state } from '../context/state.js';
+import { disposed } from '../errors/errors.js';
+import { barredBy } from '../lifecycle/admit.js';
+import type { Owner } from '../lifecycle/owner.js';
+import { programFor } from './compile.js';
+import { boxOf } from './flight.js';
+import { chainTo, currentFrame, type Box, type Call, type Frame } from './frame.js';
+import { resolve } from './interpret.js';
+import { layersAt } from './layers.js';
+import { depsOf, type Plan } from './plan.js';
+import type { Registry } from './registry.js';
+import type { ScopeState } from './scope-state.js';
+import { scopeAt, scopeLater } from './view.js';
+
+/** Where a call comes in: a container, a scope, or the resolver of a construction. */
+export interface Origin {
+  readonly registry: Registry;
+  readonly view: ScopeState | undefined;
+  /** On a resolver: its construction, which may be done, or `null` when it has none. */
+  readonly frame?: Frame | null | undefined;
+}
+
+/** A call that has been let in. */
+export interface Entry extends Call {
+  readonly scope: ScopeState | undefined;
+  readonly caller: Frame | undefined;
+}
+
+/** Refuses to add to a container or a scope whose disposal has begun. */
+export function requireOpen(owner: Owner): void {
+  if (owner.closingAt === 0 && owner.parent === undefined) return;
+  const since = currentFrame(currentContext())?.call.since ?? state.clock;
+  const barrier = barredBy(owner, since);
+  if (barrier) throw disposed(barrier.label);
+}
+
+/** Records an edge that no `deps` declares. */
+function note(dependent: Plan, plan: Plan): void {
+  if (!plan.key) return depsOf(plan).forEach((dep) => note(dependent, dep));
+  const seen = (dependent.seen ??= new Map());
+  const isNew = !seen.has(plan.key);
+  seen.set(plan.key, plan);
+  if (isNew) state.edgeWaiters.forEach((wake) => wake());
+}
+
+function requireAdmitted(origin: Origin, plan: Plan, { scope, caller, since }: Entry): void {
+  const { registry, view } = origin;
+  // An ambient scope that has ended bars only what lives in it. One that `waitUntil` keeps open
+  // also keeps its container usable.
+  let barrier = view && barredBy(view, since);
+  if (!barrier && view?.registry !== registry) {
+    barrier = barredBy(registry, since);
+    if (barrier && scope?.registry === registry && !barredBy(scope, since)) barrier = undefined;
+  }
+  if (barrier) throw disposed(barrier.label, chainTo(plan, caller));
+}
+
+/** Works out who is calling, in which scope and under which overrides. */
+export function enter(origin: Origin, plan: Plan, wait: boolean, journal?: Owner): Entry {
+  const { registry, frame } = origin;
+  const context = currentContext();
+  const isOwnCall = !!frame && !frame.done;
+  const caller = currentFrame(context) ?? (isOwnCall ? frame : undefined);
+  let scope = origin.view;
+  if (!scope) scope = scopeAt(registry, context, caller);
+  else if (frame !== undefined && !isOwnCall) {
+    scope = scopeLater(registry, scope, scopeAt(registry, context, caller));
+  }
+  const entry: Entry = {
+    wait,
+    layers: state.layers.length > 0 ? layersAt(registry, context, caller) : undefined,
+    journal: journal ?? caller?.call.journal,
+    since: caller ? caller.call.since : state.clock,
+    scope,
+    caller,
+  };
+  requireAdmitted(origin, plan, entry);
+  if (caller) note(caller.plan, plan);
+  return entry;
+}
+
+/** The terms alone. A frame keeps its call, and must not keep the asker's scope through it. */
+function callOf({ wait, layers, journal, since }: Entry): Call {
+  return { wait, layers, journal, since };
+}
+
+/** Resolves `plan` for a caller that does not wait. */
+export function request(origin: Origin, plan: Plan): unknown {
+  const entry = enter(origin, plan, false);
+  const program = programFor(plan, entry);
+  return program
+    ? program.run(entry.scope)
+    : resolve(plan, entry.scope, entry.caller, callOf(entry));
+}
+
+/** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */
+const FRESH_STACK_DEPTH = 200;
+
+/** Resolves `plan` for a caller that waits, and gives a promise only if there is need to. */
+export function requestAsync(origin: Origin, plan: Plan, journal?: Owner): Box | Promise<Box> {
+  const entry = enter(origin, plan, true, journal);
+  const { scope, caller } = entry;
+  const program = programFor(plan, entry);
+  if (program) return [program.run(scope)];
+  const attempt = (): Box | Promise<Box> => boxOf(resolve(plan, scope, caller, callOf(entry)));
+  if (caller) return caller.depth > FRESH_STACK_DEPTH ? Promise.resolve().then(attempt) : attempt();
+  const promise = attempt();
+  if (!(promise instanceof Promise)) return promise;
+  const view = origin.view ?? (barredBy(entry.scope, entry.since) ? undefined : entry.scope);
+  return promise.then((box) => {
+    // A construction may finish during a disposal, but what it built is not handed out.
+    requireAdmitted({ registry: origin.registry, view }, plan, { ...entry, since: state.clock });
+    return box;
+  });
+}

@@ -1,0 +1,32 @@
+import { invalid, type ValidationError } from './errors.js';
+import { nearestName, sortOf } from './wording.js';
+
+/** Refuses an argument that is not what its place takes. */
+export function wrongArgument(what: string, value: unknown, wanted: string): ValidationError {
+  return invalid('INVALID_PROVIDER', `${what} is ${sortOf(value)}.`, `Pass ${wanted}.`);
+}
+
+/** Refuses a word that is not among the `known` ones, and suggests the nearest. */
+export function unknownWord(what: string, word: string, known: readonly string[]): ValidationError {
+  const near = nearestName(word, known);
+  return invalid(
+    'INVALID_PROVIDER',
+    `Unknown ${what} "${word}".`,
+    near ? `Did you mean "${near}"?` : `Use one of: ${known.join(', ')}.`,
+  );
+}
+
+export function requireFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw wrongArgument(what, value, 'a function');
+}
+
+/** Refuses anything but `undefined` or an object of the `known` options. */
+export function requireOptions(call: string, options: unknown, known: readonly string[]): void {
+  if (options === undefined) return;
+  if (typeof options !== 'object' || !options) {
+    throw wrongArgument(`The options argument of ${call}`, options, 'an object');
+  }
+  for (const name in options) {
+    if (!known.includes(name)) throw unknownWord(`${call} option`, name, known);
+  }
+}

@@ -1,0 +1,55 @@
+import { nameOf } from '../errors/wording.js';
+import { markOf } from '../providers/marks.js';
+import type { Link } from '../providers/recipe.js';
+import { injecting, type Body } from './injecting.js';
+import {
+  CIRCULAR_IMPORT,
+  isClassType,
+  notInjectable,
+  paramTypesOf,
+  whyNoMetadata,
+} from './metadata.js';
+
+/** The decorator that `inject()` gives. */
+export function injectMethod(
+  target: Record<string | symbol, Body>,
+  member: string | symbol | DecoratorContext,
+  descriptor?: PropertyDescriptor,
+): PropertyDescriptor {
+  const isStandard = typeof member === 'object';
+  const place = isStandard
+    ? `${String(member.name)}()`
+    : `${nameOf(typeof target === 'function' ? target : target.constructor)}.${String(member)}()`;
+  const remedy = 'Write its dependencies as default parameters: db = inject(Db).';
+  const method: Body | undefined = descriptor?.value;
+  if (isStandard) throw notInjectable(place, whyNoMetadata(true), remedy);
+  if (typeof method !== 'function') throw notInjectable(place, 'it is not a method', remedy);
+  const original = target[member]!;
+  const types = paramTypesOf(target, member);
+  const links = [...(markOf(original)?.params ?? [])];
+  if (!types && links.length === 0) throw notInjectable(place, whyNoMetadata(false), remedy);
+  // `length` stops at the first parameter with a default value, and those are left alone.
+  types?.slice(0, original.length).forEach((type, i) => {
+    if (isClassType(type)) links[i] ??= type;
+    else if (!type && !links[i]) {
+      throw notInjectable(`parameter ${i + 1} of ${place}`, CIRCULAR_IMPORT, remedy);
+    }
+  });
+
+  const value = injecting(
+    method,
+    (args) => links.filter((link, i): link is Link => !!link && args[i] === undefined),
+    (values, args) => {
+      links.forEach((link, i) => {
+        if (link && args[i] === undefined) args[i] = values.shift();
+      });
+      return args;
+    },
+    undefined,
+  );
+  Object.defineProperties(value, {
+    name: { value: method.name },
+    length: { value: method.length },
+  });
+  return { ...descriptor, value };
+}

@@ -1,0 +1,41 @@
+import { requireFunction } from '../errors/options.js';
+import { isPlanner, type Args, type ByName, type Dep, type Deps } from '../keys/deps.js';
+import { requireKey, type Key } from '../keys/key.js';
+import { linksIn, readDeps } from '../providers/read-deps.js';
+import { injectMethod } from './inject-method.js';
+import { injecting, type Body, type InjectOptions } from './injecting.js';
+import { ambientOrigin, valueOf } from './origin.js';
+
+function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
+  requireFunction('The second argument of inject', fn);
+  const links = { deps: readDeps(deps, fn as unknown as Key) };
+  const injected = injecting(
+    fn,
+    () => linksIn(links),
+    (values, args) => (args.length > 0 ? [...values, ...args] : values),
+    options,
+  );
+  return Object.defineProperties(injected, {
+    name: { value: fn.name },
+    // A getter, because a `deps` function must not be read before its first use.
+    length: { get: () => Math.max(0, fn.length - linksIn(links).length) },
+  });
+}
+
+/** The value of `dep`, now: for field initialisers and default parameters. It never waits. */
+export function inject<T>(dep: Dep<T>): T;
+/** A function of the parameters of `fn` that `deps` leaves over. It resolves them at each call. */
+export function inject<const D extends Deps | ByName, Rest extends unknown[], R, This>(
+  deps: D | (() => D),
+  fn: (this: This, ...args: [...Args<D>, ...Rest]) => R,
+  options?: InjectOptions,
+): (this: This, ...args: Rest) => R;
+/** On a method: fills the class-typed and `@Inject` parameters that the caller leaves undefined. */
+export function inject(): MethodDecorator;
+export function inject(...args: unknown[]): unknown {
+  const [dep, fn, options] = args;
+  if (args.length === 0) return injectMethod;
+  if (args.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
+  if (!isPlanner(dep)) requireKey(dep, 'The argument of inject');
+  return valueOf(dep, ambientOrigin());
+}

@@ -1,0 +1,112 @@
+import { state } from '../context/state.js';
+import { invalid, ValidationError } from '../errors/errors.js';
+import { requireOptions } from '../errors/options.js';
+import { nameOf, sortOf } from '../errors/wording.js';
+import type { Deps } from '../keys/deps.js';
+import { isConstructor, requireKey, type Class, type Key } from '../keys/key.js';
+import { lifetimeIn, type Lifetime } from '../keys/lifetime.js';
+import { addToMark, markOf } from '../providers/marks.js';
+import { classDeps } from '../providers/read-deps.js';
+import type { Recipe } from '../providers/recipe.js';
+import { constructorDeps } from './constructor-deps.js';
+import type { Injectable, InjectableOptions } from './injectable-types.js';
+
+type Options = InjectableOptions<Deps, unknown>;
+
+/** What the class's own constructor takes. Any fault of it, or of an inherited one, is thrown now. */
+function ownDeps(type: Class, deps: unknown, isStandard: boolean): Recipe['deps'] | undefined {
+  try {
+    if (deps !== undefined) return classDeps(type, deps);
+    const mark = markOf(type);
+    const own = mark?.injectable ? mark.deps : constructorDeps(type, isStandard);
+    if (!own) classDeps(type, undefined);
+    return own;
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error;
+    const code = 'NOT_INJECTABLE';
+    throw new ValidationError(code, error.message, [
+      { code, chain: [type], message: error.message },
+    ]);
+  }
+}
+
+function requireUnclaimed(key: Key, type: Class): void {
+  const claimant = state.claims.get(key);
+  // A module that is loaded again brings a new class of the same name to the same `Token.for`.
+  const isReload = claimant?.name === type.name && state.namedTokens.get(key.name) === key;
+  if (claimant && claimant !== type && !isReload) {
+    throw invalid(
+      'DUPLICATE_PROVIDER',
+      `${nameOf(claimant)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
+      'Keep provides on one, and choose the other with container.register where you want it.',
+      key,
+    );
+  }
+}
+
+function mark(type: unknown, context: unknown, options: Options, lifetime?: Lifetime): Class {
+  if (
+    !isConstructor(type) ||
+    (typeof context === 'object' && (context as DecoratorContext)?.kind !== 'class')
+  ) {
+    throw invalid(
+      'NOT_INJECTABLE',
+      `The target of @injectable is ${sortOf(type)}, not a class.`,
+      'Put the decorator on a class.',
+    );
+  }
+  const deps = ownDeps(type, options.deps, typeof context === 'object');
+  const { provides, scope } = options;
+  if ('provides' in options) {
+    requireKey(provides, `provides of ${nameOf(type)}`);
+    requireUnclaimed(provides, type);
+    if (provides !== type) state.claims.set(provides, type);
+  }
+  addToMark(type, { injectable: true, deps, ...(lifetime && { lifetime, scope }) });
+  return type;
+}
+
+function decorator(name: string, fixed?: Lifetime): Injectable {
+  return ((first?: unknown, context?: unknown) => {
+    if (typeof first === 'function' || context !== undefined)
+      return mark(first, context, {}, fixed);
+    requireOptions(`@${name}`, first, [
+      'deps',
+      'scope',
+      'provides',
+      ...(fixed ? [] : ['lifetime']),
+    ]);
+    const options: Options = first ?? {};
+    const lifetime = lifetimeIn({ lifetime: fixed, ...options });
+    return (type: unknown, late?: unknown) => mark(type, late, options, lifetime);
+  }) as Injectable;
+}
+
+/** Marks a class, so that it resolves without `register`. A class that cannot be built is refused. */
+export const injectable: Injectable = /* @__PURE__ */ decorator('injectable');
+
+/** `@injectable` with `lifetime: 'singleton'`. */
+export const singleton: Injectable<'lifetime' | 'scope'> = /* @__PURE__ */ decorator(
+  'singleton',
+  'singleton',
+);
+
+/** `@injectable` with `lifetime: 'scoped'`. */
+export const scoped: Injectable<'lifetime'> = /* @__PURE__ */ decorator('scoped', 'scoped');
+
+/** `@injectable` with `lifetime: 'transient'`. */
+export const transient: Injectable<'lifetime' | 'scope'> = /* @__PURE__ */ decorator(
+  'transient',
+  'transient',
+);
+
+/** Another name for `@transient`. */
+export const service: Injectable<'lifetime' | 'scope'> = transient;
+
+/** Another name for `@transient`. */
+export const controller: Injectable<'lifetime' | 'scope'> = transient;
+
+/** Whether the class itself, not just a parent, is marked `@injectable`. */
+export function isInjectable(type: unknown): boolean {
+  return !!markOf(type)?.injectable;
+}

@@ -1,0 +1,24 @@
+import { currentContext } from '../context/ambient.js';
+import { currentFrame } from '../engine/frame.js';
+import { planOf } from '../engine/plan.js';
+import { request, type Origin } from '../engine/request.js';
+import { decides } from '../engine/view.js';
+import { isPlanner } from '../keys/deps.js';
+import type { Link } from '../providers/recipe.js';
+import { getDefaultContainer } from './default-container.js';
+
+/** Where `inject` resolves: the construction in progress, the ambient scope, or the default. */
+export function ambientOrigin(): Origin {
+  const context = currentContext();
+  const caller = currentFrame(context);
+  const ambient = context?.ambient;
+  if (decides(caller, ambient)) return { registry: caller.plan.registry, view: undefined };
+  return ambient ? ambient.scope.registry.front : getDefaultContainer();
+}
+
+export function valueOf(link: Link, origin: Origin): unknown {
+  const { registry } = origin;
+  return origin === registry.front && !isPlanner(link)
+    ? registry.front.get(link)
+    : request(origin, planOf(link, registry));
+}

@@ -1,0 +1,42 @@
+import { invalid } from '../errors/errors.js';
+import { sortOf } from '../errors/wording.js';
+import type { Token } from './token.js';
+
+/** Any class whose instances are `T`, abstract ones too. */
+export type Class<T = unknown> = abstract new (...args: never) => T;
+
+/** What a provider is registered under and a `T` is asked for by: a token or a class. */
+export type Key<T = unknown> = Pick<Token<T>, 'name' | '~read'> | Class<T>;
+
+export function isToken(value: unknown): value is Token<unknown> {
+  return typeof value === 'object' && typeof (value as Token<unknown>)?.tokenId === 'number';
+}
+
+/** Whether `value` may be used with `new`. Arrow functions and async functions may not. */
+export function isConstructor(value: unknown): value is Class {
+  return typeof value === 'function' && value.prototype !== undefined;
+}
+
+/** Whether `value` can only be used with `new`. Only classes have a read-only `prototype`. */
+export function isClass(value: unknown): value is Class {
+  return isConstructor(value) && !Object.getOwnPropertyDescriptor(value, 'prototype')?.writable;
+}
+
+export function isKey(value: unknown): value is Key {
+  return isToken(value) || isConstructor(value);
+}
+
+export function notAKey(what: string, value: unknown, owner?: Key): Error {
+  return invalid(
+    'INVALID_KEY',
+    `${what} is ${sortOf(value)}, not a token or a class.`,
+    value === undefined
+      ? 'Move the key to a file of its own, or defer it with deps: () => [...].'
+      : "Make a key with new Token('name'), and share that object.",
+    owner,
+  );
+}
+
+export function requireKey(value: unknown, what = 'The key'): asserts value is Key {
+  if (!isKey(value)) throw notAKey(what, value);
+}

@@ -1,0 +1,40 @@
+import { invalid } from '../errors/errors.js';
+import { unknownWord, wrongArgument } from '../errors/options.js';
+
+/** How widely an instance is shared: by the container, by one scope, or not at all. */
+export type Lifetime = 'singleton' | 'scoped' | 'transient';
+
+export interface LifetimeOptions {
+  /** How widely the instance is shared. */
+  readonly lifetime?: Lifetime | undefined;
+  /** The name of the scope that the instance lives in. Implies `lifetime: 'scoped'`. */
+  readonly scope?: string | undefined;
+}
+
+export function requireScopeName(name: unknown): void {
+  if (name !== undefined && (typeof name !== 'string' || !name)) {
+    throw wrongArgument('The scope name', name, 'a string that is not empty');
+  }
+}
+
+/** Checks the options, and gives the lifetime that they state or imply. */
+export function lifetimeIn({ lifetime, scope }: LifetimeOptions): Lifetime | undefined {
+  if (
+    lifetime !== undefined &&
+    lifetime !== 'singleton' &&
+    lifetime !== 'scoped' &&
+    lifetime !== 'transient'
+  ) {
+    throw unknownWord('lifetime', String(lifetime), ['singleton', 'scoped', 'transient']);
+  }
+  if (scope === undefined) return lifetime;
+  requireScopeName(scope);
+  if (lifetime && lifetime !== 'scoped') {
+    throw invalid(
+      'INVALID_PROVIDER',
+      `A ${lifetime} cannot live in the scope "${scope}".`,
+      'Remove lifetime or scope.',
+    );
+  }
+  return 'scoped';
+}

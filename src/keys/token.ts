@@ -1,0 +1,93 @@
+import { state } from '../context/state.js';
+import { invalid } from '../errors/errors.js';
+import { requireOptions } from '../errors/options.js';
+import { sortOf } from '../errors/wording.js';
+import { requireCheck, type Check } from './check.js';
+import { lifetimeIn, type Lifetime, type LifetimeOptions } from './lifetime.js';
+
+/** The defaults and the check that a {@link Token} carries. */
+export interface TokenOptions extends LifetimeOptions {
+  /** Tests every value but overrides, and transforms none. */
+  readonly check?: Check | undefined;
+}
+
+function requireName(name: unknown): void {
+  if (typeof name !== 'string') {
+    throw invalid('INVALID_KEY', `A token name is ${sortOf(name)}.`, 'Pass a string.');
+  }
+}
+
+/** A typed key. Tokens compare by identity; the name is for messages. */
+export class Token<in out T> {
+  /** Carries the type for readers. It does not exist at run time. */
+  declare readonly '~read': () => T;
+  /** Carries the type for providers. It does not exist at run time. */
+  declare readonly '~write': (value: T) => void;
+  /** The name that messages and graphs show. */
+  declare readonly name: string;
+  /** The lifetime of a provider that states none. */
+  declare readonly lifetime: Lifetime | undefined;
+  /** The scope of a scoped provider that names none. */
+  declare readonly scope: string | undefined;
+  /** @internal */
+  declare readonly check: Check | undefined;
+  /** @internal Tells a token from other objects, and places it in lookup tables. */
+  declare readonly tokenId: number;
+  /** @internal */
+  declare siblings: Map<string, Token<T>> | undefined;
+
+  constructor(name: string, options?: TokenOptions) {
+    requireName(name);
+    requireOptions('Token', options, ['lifetime', 'scope', 'check']);
+    requireCheck(options?.check);
+    this.name = name;
+    this.lifetime = options && lifetimeIn(options);
+    this.scope = options?.scope;
+    this.check = options?.check;
+    this.tokenId = state.tokenCount++;
+    this.siblings = undefined;
+  }
+
+  /** A token whose provider is a singleton by default. */
+  static singleton<T>(name: string): Token<T> {
+    return new Token(name, { lifetime: 'singleton' });
+  }
+
+  /** A token whose provider is scoped by default. */
+  static scoped<T>(name: string): Token<T> {
+    return new Token(name, { lifetime: 'scoped' });
+  }
+
+  /** A token whose provider is transient by default. */
+  static transient<T>(name: string): Token<T> {
+    return new Token(name, { lifetime: 'transient' });
+  }
+
+  /** A token whose instance lives in the nearest `'request'` scope by default. */
+  static request<T>(name: string): Token<T> {
+    return new Token(name, { scope: 'request' });
+  }
+
+  /** A token whose instance lives in the nearest `'session'` scope by default. */
+  static session<T>(name: string): Token<T> {
+    return new Token(name, { scope: 'session' });
+  }
+
+  /** The one token of this name in the process. The options of the first call stay. */
+  static for<T>(name: string, options?: TokenOptions): Token<T> {
+    const token = new Token<T>(name, options);
+    if (!state.namedTokens.has(name)) state.namedTokens.set(name, token);
+    return state.namedTokens.get(name) as Token<T>;
+  }
+
+  /** A sibling token of the same type and options; the same one for the same text. */
+  qualified(qualifier: string): Token<T> {
+    requireName(qualifier);
+    const { name, lifetime, scope, check } = this;
+    const siblings = (this.siblings ??= new Map());
+    if (!siblings.has(qualifier)) {
+      siblings.set(qualifier, new Token(`${name}:${qualifier}`, { lifetime, scope, check }));
+    }
+    return siblings.get(qualifier);
+  }
+}

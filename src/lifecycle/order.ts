@@ -1,0 +1,38 @@
+import { reachedBy, type Plan } from '../engine/plan.js';
+import type { Instance } from './owner.js';
+
+/**
+ * Puts instances in the reverse of their disposal order. That is the order they were built in,
+ * except that the target of a lazy edge, which may be built late, comes before its holder. Where
+ * the target also depends on the holder, the order of building stands.
+ */
+export function dependenciesFirst(instances: Iterable<Instance>): Instance[] {
+  const built = [...instances].sort((a, b) => a.at - b.at);
+  if (built.length < 2 || !built.some(({ plan }) => plan.registry.root.hasLazyEdges)) return built;
+
+  const waiting = new Set(built);
+  const ordered: Instance[] = [];
+  const place = (instance: Instance): void => {
+    if (!waiting.delete(instance)) return;
+    const lazyEdges = [...reachedBy([instance.plan])].filter(isLazy);
+    if (lazyEdges.length > 0) {
+      const targets = reachedBy(lazyEdges);
+      for (const later of waiting) {
+        if (targets.has(later.plan) && !reachedBy([later.plan]).has(instance.plan)) pull(later);
+      }
+    }
+    ordered.push(instance);
+  };
+  // What a target was built from must move ahead with it.
+  const pull = (target: Instance): void => {
+    const needs = reachedBy([target.plan]);
+    for (const other of waiting) if (other.at < target.at && needs.has(other.plan)) place(other);
+    place(target);
+  };
+  built.forEach(place);
+  return ordered;
+}
+
+function isLazy(plan: Plan): boolean {
+  return plan.recipe.kind === 'lazy';
+}

@@ -1,0 +1,164 @@
+import { isAsyncFunction } from '../context/promises.js';
+import { invalid } from '../errors/errors.js';
+import { unknownWord, wrongArgument } from '../errors/options.js';
+import { nameOf } from '../errors/wording.js';
+import type { Planner } from '../keys/deps.js';
+import { isClass, isConstructor, isToken, requireKey, type Key } from '../keys/key.js';
+import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
+import { markOf, withFields } from './marks.js';
+import type { Provider } from './provider-types.js';
+import { classDeps, readDeps, requireEnough } from './read-deps.js';
+import { identity, recipe, type Make, type Recipe } from './recipe.js';
+import { openerOf } from './resource.js';
+
+export type Options = Provider<unknown>;
+
+const SOURCES = [
+  'useValue',
+  'useClass',
+  'useFactory',
+  'useResource',
+  'useExisting',
+  'useAssisted',
+  'supplied',
+] as const;
+const SETTINGS = ['deps', 'lifetime', 'scope', 'dispose', 'multi', 'replace', 'eager'];
+
+type Source = (typeof SOURCES)[number];
+
+/** The argument of a factory that has no `deps`. */
+export const RESOLVER: Planner = { planIn: (registry) => registry.resolverPlan() };
+
+function wrong(key: Key, field: string, value: unknown, wanted: string): Error {
+  return wrongArgument(`${field} of ${nameOf(key)}`, value, wanted);
+}
+
+function conflict(key: Key, first: string, second: string): Error {
+  return invalid(
+    'INVALID_PROVIDER',
+    `The provider of ${nameOf(key)} has both ${first} and ${second}.`,
+    'Remove one of them.',
+    key,
+  );
+}
+
+/** Expands a class or a function that was given alone. */
+export function optionsOf(key: Key, provider: unknown): Options {
+  if (typeof provider === 'function') {
+    const use = isClass(provider) || markOf(provider) ? 'useClass' : 'useFactory';
+    return { [use]: provider };
+  }
+  if (typeof provider !== 'object' || !provider || Array.isArray(provider) || isToken(provider)) {
+    throw wrong(
+      key,
+      'The provider',
+      provider,
+      'a class, a function or an object like { useValue }',
+    );
+  }
+  return provider;
+}
+
+/** Checks the name of every field, and finds the one that says where the value comes from. */
+function sourceIn(key: Key, options: Options): Source | undefined {
+  let source: Source | undefined;
+  for (const field in options) {
+    if (field === 'deps' || field === 'lifetime' || field === 'scope') continue;
+    if (SOURCES.includes(field as Source)) {
+      if (source) throw conflict(key, source, field);
+      source = field as Source;
+    } else if (SETTINGS.includes(field)) {
+      const value = options[field as keyof Options];
+      const isDispose = field === 'dispose';
+      if (value !== undefined && value !== false) {
+        if (isDispose ? typeof value !== 'function' : value !== true) {
+          throw wrong(key, field, value, isDispose ? 'a function or false' : 'true or false');
+        }
+      }
+    } else {
+      throw unknownWord(`option of ${nameOf(key)}:`, field, [...SOURCES, ...SETTINGS]);
+    }
+  }
+  return source;
+}
+
+export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
+  if (!isConstructor(type)) {
+    if (type !== key) throw wrong(key, 'useClass', type, 'a class');
+    throw invalid(
+      'INVALID_PROVIDER',
+      `The provider of ${nameOf(key)} does not say where the value comes from.`,
+      `Add one of: ${SOURCES.join(', ')}.`,
+      key,
+    );
+  }
+  return recipe(key, 'class', withFields(type) as unknown as Make, classDeps(type, deps));
+}
+
+function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe {
+  const assisted = source === 'useAssisted';
+  const construct = isClass(fn);
+  if (typeof fn !== 'function' || (construct && !assisted)) {
+    throw wrong(key, source, fn, 'a function; a class goes in useClass');
+  }
+  if (assisted) {
+    const bind: Make =
+      (...injected) =>
+      (...rest: never[]) =>
+        construct ? Reflect.construct(fn, [...injected, ...rest]) : fn(...injected, ...rest);
+    return recipe(key, 'assisted', bind, readDeps(deps ?? [], key));
+  }
+  if (deps === undefined && fn.length > 1) requireEnough(0, fn, key);
+  const links = deps === undefined ? [RESOLVER] : readDeps(deps, key, fn);
+  const result =
+    source === 'useFactory'
+      ? recipe(key, 'factory', fn, links)
+      : recipe(key, 'resource', openerOf(fn), links);
+  if (isAsyncFunction(fn)) result.async = true;
+  return result;
+}
+
+function fromSource(key: Key, source: Source | undefined, options: Options): Recipe {
+  const { deps } = options;
+  if (!source || source === 'useClass') {
+    return fromClass(key, source ? options.useClass : key, deps);
+  }
+  const given = options[source];
+  if (options.dispose && (source === 'useResource' || source === 'useExisting')) {
+    throw conflict(key, source, 'dispose');
+  }
+  if (source === 'useFactory' || source === 'useResource' || source === 'useAssisted') {
+    return fromFunction(key, source, given as Make, deps);
+  }
+  if (deps !== undefined) throw conflict(key, source, 'deps');
+  if (source === 'useValue') return recipe(key, 'value', () => given);
+  if (source === 'useExisting') {
+    requireKey(given, `useExisting of ${nameOf(key)}`);
+    return recipe(key, 'alias', identity, [given]);
+  }
+  if (given !== true) throw wrong(key, source, given, 'true');
+  if (options.multi) throw conflict(key, source, 'multi');
+  if (options.lifetime && options.lifetime !== 'scoped') throw conflict(key, source, 'lifetime');
+  return recipe(key, 'supplied');
+}
+
+/** Checks a provider as the user wrote it, and reduces it to a recipe. It changes nothing else. */
+export function normalize(key: Key, options: Options): Recipe {
+  const stated = lifetimeIn(options);
+  const result = fromSource(key, sourceIn(key, options), options);
+  const { kind } = result;
+  // The registration decides, else the token, else the class's decorator.
+  const defaults: LifetimeOptions | undefined =
+    isToken(key) && key.lifetime ? key : (markOf(options.useClass) ?? markOf(key));
+  // An alias caches nothing: its target alone decides what is shared.
+  if (kind === 'value') result.lifetime = 'singleton';
+  else if (kind === 'supplied') result.lifetime = 'scoped';
+  else if (kind !== 'alias') result.lifetime = stated ?? defaults?.lifetime ?? 'transient';
+  if (result.lifetime === 'scoped') result.scope = options.scope ?? defaults?.scope;
+  if (options.eager && result.lifetime !== 'singleton') {
+    throw conflict(key, 'eager', `the lifetime ${result.lifetime}`);
+  }
+  result.eager = options.eager !== false;
+  result.dispose = options.dispose;
+  return result;
+}

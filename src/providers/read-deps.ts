@@ -1,0 +1,79 @@
+import { invalid } from '../errors/errors.js';
+import { wrongArgument } from '../errors/options.js';
+import { nameOf } from '../errors/wording.js';
+import { isPlanner } from '../keys/deps.js';
+import { isClass, isKey, isToken, notAKey, type Class, type Key } from '../keys/key.js';
+import { constructorOwner, markOf } from './marks.js';
+import { NO_DEPS, planner, recipe, type Link, type Recipe } from './recipe.js';
+
+/** The class or function that the dependencies are for. */
+interface Taker {
+  readonly name: string;
+  readonly length: number;
+}
+
+function requireLink(dep: unknown, place: number | string, owner: Key): Link {
+  if (isKey(dep) || isPlanner(dep)) return dep;
+  throw notAKey(`deps[${place}] of ${nameOf(owner)}`, dep, owner);
+}
+
+function linksOf(deps: unknown, owner: Key): Link[] {
+  if (Array.isArray(deps)) {
+    const links: Link[] = deps.slice();
+    for (let i = 0; i < links.length; i++) requireLink(links[i], i, owner);
+    return links;
+  }
+  if (isPlanner(deps)) return [deps];
+  if (typeof deps !== 'object' || !deps || isToken(deps)) {
+    throw wrongArgument(`deps of ${nameOf(owner)}`, deps, 'an array or a record of keys');
+  }
+  const entries = Object.entries(deps);
+  const toRecord = (values: unknown[]): object =>
+    Object.fromEntries(entries.map(([name], i) => [name, values[i]]));
+  const links = entries.map(([name, dep]) => requireLink(dep, name, owner));
+  return [planner(recipe(undefined, 'group', toRecord, links))];
+}
+
+/** Refuses to leave a required parameter of `taker` undefined. */
+export function requireEnough(count: number, taker: Taker, owner: Key): void {
+  if (count >= taker.length) return;
+  const forClass = isClass(taker);
+  throw invalid(
+    forClass ? 'NOT_INJECTABLE' : 'INVALID_PROVIDER',
+    `Parameter ${count + 1} of ${nameOf(forClass ? taker : owner)} is required but has no entry in deps.`,
+    'List a key for it in deps, or give it a default value.' +
+      (forClass && taker !== owner ? ' A subclass that needs nothing takes deps: [].' : ''),
+    owner,
+  );
+}
+
+/**
+ * Checks `deps` as the user wrote it, and reduces it to one link per argument. With a `taker`, the
+ * links must cover its required parameters. A function is read and checked on first use.
+ */
+export function readDeps(deps: unknown, owner: Key, taker?: Taker): Recipe['deps'] {
+  if (typeof deps === 'function' && !isClass(deps)) {
+    let links: Link[] | undefined;
+    return () => (links ??= readNow(deps(), owner, taker));
+  }
+  return readNow(deps, owner, taker);
+}
+
+function readNow(deps: unknown, owner: Key, taker: Taker | undefined): Link[] {
+  const links = linksOf(deps, owner);
+  if (taker) requireEnough(links.length, taker, owner);
+  return links;
+}
+
+/** The dependencies of `type`: those given, else those that it or a parent class declares. */
+export function classDeps(type: Class, deps: unknown): Recipe['deps'] {
+  if (deps !== undefined) return readDeps(deps, type, type);
+  const owner = constructorOwner(type);
+  const declared = markOf(owner)?.deps;
+  if (!declared) requireEnough(0, owner, type);
+  return declared ?? NO_DEPS;
+}
+
+export function linksIn({ deps }: Pick<Recipe, 'deps'>): readonly Link[] {
+  return typeof deps === 'function' ? deps() : deps;
+}

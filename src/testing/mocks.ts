@@ -1,0 +1,108 @@
+import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
+import { isClass, requireKey, type Key } from '../keys/key.js';
+
+type Fn = (...args: never[]) => unknown;
+
+/** A function that records its calls. */
+export type MockFunction<F> = F extends (...args: infer A) => unknown
+  ? F & { readonly mock: { readonly calls: A[] } }
+  : F;
+
+/** A `T` whose methods record their calls. */
+export type Mocked<T> = { [K in keyof T]: MockFunction<T[K]> } & T;
+
+/** The options of `mockService`. */
+export interface MockOptions {
+  /** Makes each method, so that it is the test runner's own: `vi.fn`, `jest.fn` or `mock.fn`. */
+  readonly spy?: ((implementation: never) => unknown) | undefined;
+}
+
+/** What `await`, test runners and formatters look for. A mock that answered would mislead them. */
+const PROBES = new Set([
+  'then',
+  'toJSON',
+  'asymmetricMatch',
+  '$$typeof',
+  'nodeType',
+  'tagName',
+  'hasAttribute',
+  '_isMockFunction',
+]);
+
+/** A double of a factory or any other function: it calls `fn`, and records at `.mock.calls`. */
+export function mockFactory<F extends Fn>(fn: F): MockFunction<F> {
+  requireFunction('The argument of mockFactory', fn);
+  const mock = { calls: [] as unknown[][] };
+  // A proxy keeps what the container reads from a function: its length, and whether it is async.
+  return new Proxy(fn, {
+    get: (target, name) => (name === 'mock' ? mock : Reflect.get(target, name)),
+    has: (target, name) => name === 'mock' || name in target,
+    apply(target, self, args: unknown[]) {
+      mock.calls.push(args);
+      return Reflect.apply(target, self, args);
+    },
+  }) as MockFunction<F>;
+}
+
+/**
+ * A double of the service behind `key`. It has the members of `partial`, and any other member is
+ * a method that returns `undefined`. Every method records its calls at `.mock.calls`.
+ */
+export function mockService<T extends object>(
+  key: Key<T>,
+  partial: NoInfer<Partial<T>> = {},
+  options?: MockOptions,
+): Mocked<T> {
+  requireKey(key);
+  if (typeof partial !== 'object' || !partial) throw wrongArgument('partial', partial, 'an object');
+  requireOptions('mockService', options, ['spy']);
+  const spy = (options?.spy ?? mockFactory) as (fn: Fn) => unknown;
+  requireFunction('spy', spy);
+
+  // The methods of a class instance run on that instance, for the sake of its #private members.
+  const isPlain = Object.getPrototypeOf(Object.getPrototypeOf(partial) ?? partial) === null;
+  const double = (given: unknown): unknown => {
+    if (typeof given !== 'function' || isClass(given) || 'mock' in given) return given;
+    return spy(isPlain ? (given as Fn) : given.bind(partial));
+  };
+  const members: object = Object.create(
+    typeof key === 'function' ? key.prototype : Object.prototype,
+  );
+  const define = (name: string | symbol, value: unknown): boolean =>
+    Reflect.defineProperty(members, name, {
+      value,
+      configurable: true,
+      enumerable: true,
+      writable: true,
+    });
+  for (const name of Reflect.ownKeys(partial)) {
+    const descriptor = Object.getOwnPropertyDescriptor(partial, name)!;
+    if (name === 'then') continue;
+    if ('value' in descriptor) define(name, double(descriptor.value));
+    else Object.defineProperty(members, name, descriptor);
+  }
+
+  return new Proxy(members, {
+    get(_members, name, mock) {
+      if (Object.hasOwn(members, name) || name in Object.prototype) {
+        return Reflect.get(members, name, mock);
+      }
+      if (name !== 'then' && name in partial) {
+        const given: unknown = Reflect.get(partial, name);
+        if (typeof given !== 'function') return given;
+        define(name, double(given));
+      } else if (typeof name === 'symbol' || PROBES.has(name) || name.startsWith('@@')) {
+        return undefined;
+      } else {
+        define(
+          name,
+          spy(() => undefined),
+        );
+      }
+      return Reflect.get(members, name);
+    },
+    // The class's own setters are real code, and are bypassed like its methods.
+    set: (_members, name, value, mock) =>
+      Object.hasOwn(members, name) ? Reflect.set(members, name, value, mock) : define(name, value),
+  }) as Mocked<T>;
+}

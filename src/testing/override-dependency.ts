@@ -1,0 +1,52 @@
+import { amend, currentContext, holdContext, releaseContext, storage } from '../context/ambient.js';
+import { isPromise } from '../context/promises.js';
+import { Layer } from '../engine/layers.js';
+import { override, restore, restoreNow, type Override } from '../engine/override.js';
+import { requireFunction } from '../errors/options.js';
+import { requireKey, type Class, type Key } from '../keys/key.js';
+import type { Token } from '../keys/token.js';
+
+function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
+  requireKey(key);
+  requireFunction('The third argument of overrideDependency', fn);
+  const layer = new Layer(key, value, undefined, true);
+  const outer = currentContext()?.layers?.filter(({ ended }) => !ended) ?? [];
+  let result: unknown;
+  holdContext();
+  try {
+    result = storage.run(amend({ layers: [...outer, layer] }), fn);
+  } catch (error) {
+    releaseContext();
+    restoreNow(layer, { cause: error });
+    throw error;
+  }
+  if (!isPromise(result)) {
+    releaseContext();
+    restoreNow(layer);
+    return result;
+  }
+  return result
+    .then(
+      (returned) => restore(layer).then(() => returned),
+      (error: unknown) => restore(layer, { cause: error }).then(() => Promise.reject(error)),
+    )
+    .finally(releaseContext);
+}
+
+/**
+ * Replaces `key` in every container, but only inside the call chain of `fn`, so concurrent tests
+ * never see each other's mocks. What depends on `key` is built afresh, and disposed when `fn` ends.
+ */
+export function overrideDependency<T, R>(
+  key: Token<T> | Class<T>,
+  value: NoInfer<T> | readonly NoInfer<T>[],
+  fn: () => R,
+): R;
+/** Replaces `key` in every container and for every caller, until the handle is restored. */
+export function overrideDependency<T>(
+  key: Token<T> | Class<T>,
+  value: NoInfer<T> | readonly NoInfer<T>[],
+): Override;
+export function overrideDependency(key: Key, value: unknown, ...rest: (() => unknown)[]): unknown {
+  return rest.length > 0 ? overrideInside(key, value, rest[0]!) : override(key, value);
+}

@@ -1,0 +1,3 @@
+import { state } from '../../src/context/state.js';
+
+state.hotAfter = Infinity;

@@ -1,0 +1,37 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+import { entries } from './tsup.config.js';
+
+const file = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+// Tests import the package by name, and get its source.
+const alias = [
+  { find: '#async-storage', replacement: file('src/context/storage-node.ts') },
+  ...Object.entries(entries).map(([name, path]) => ({
+    find: new RegExp(name === 'index' ? '^tenon-di$' : `^tenon-di/${name}$`),
+    replacement: file(path),
+  })),
+];
+
+/** Tests in tests/built run other processes on dist, so the mode here does not reach them. */
+const onSource = (name: string, setup: string) => ({
+  resolve: { alias },
+  test: {
+    name,
+    include: ['tests/**/*.test.{ts,tsx}'],
+    exclude: ['tests/built/**', 'tests/matrix/**', '**/node_modules/**'],
+    setupFiles: [setup],
+    execArgv: ['--expose-gc'],
+    testTimeout: 30_000,
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      onSource('interpreted', 'tests/support/never-compile.ts'),
+      onSource('compiled', 'tests/support/force-compile.ts'),
+      { test: { name: 'built', include: ['tests/built/**/*.test.ts'], testTimeout: 180_000 } },
+    ],
+  },
+});
