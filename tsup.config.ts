@@ -16,6 +16,8 @@ export default defineConfig({
   target: 'es2022',
   // One copy of the core per format, shared by every entry point.
   splitting: true,
+  // Makes rollup write the CommonJS. The default rewrites each ?. and ?? into a slow helper call.
+  treeshake: true,
   clean: true,
   removeNodeProtocol: false,
   // Left for the user's runtime or bundler to pick, through "imports" in package.json.

@@ -4,25 +4,22 @@ import { state } from '../context/state.js';
 import { listen, type ContainerEvent, type EventType } from '../engine/events.js';
 import { currentFrame } from '../engine/frame.js';
 import { override, restore, type Override } from '../engine/override.js';
-import { ABSENT } from '../engine/plan.js';
 import { decorate, register, type Installation } from '../engine/register.js';
 import { Registry } from '../engine/registry.js';
-import { request, requireOpen } from '../engine/request.js';
+import { requireOpen } from '../engine/request.js';
 import type { ScopeState } from '../engine/scope-state.js';
 import { start } from '../engine/start.js';
 import { validate } from '../engine/validate.js';
 import { scopeAt } from '../engine/view.js';
 import { invalid } from '../errors/errors.js';
 import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
-import type { Args, ByName, Deps } from '../keys/deps.js';
-import type { Class, Key } from '../keys/key.js';
-import type { Token } from '../keys/token.js';
+import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
+import type { Key, ProviderKey } from '../keys/key.js';
 import type { Module } from '../providers/module.js';
-import type { Provider } from '../providers/provider-types.js';
+import type { Field, Provider, Substitute } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
 import { Host } from './host.js';
 import { logTo, settingsIn, type ContainerOptions } from './options.js';
-import type { Resolver } from './resolver.js';
 import { runInScope, Scope } from './scope.js';
 
 const EVENTS = ['create', 'dispose', 'error'];
@@ -44,35 +41,41 @@ export class Container extends Host {
     if (options?.logger !== undefined) logTo(options.logger, this.registry);
   }
 
-  /** Binds `key` to a provider. A class given alone is bound to itself. */
-  register<T, const D extends Deps | ByName = never>(
-    key: Token<T> | Class<T>,
-    provider?:
-      | Provider<NoInfer<T>, D>
-      | Class<NoInfer<T>>
-      | ((resolver: Resolver) => NoInfer<T> | Promise<NoInfer<T>>),
-  ): this {
+  /** Binds a class to itself. */
+  register(type: new (...args: never) => unknown): this;
+  /** Binds `key` to a provider. A key that has one already needs `replace` or `multi`. */
+  register<
+    T,
+    Own extends unknown[] = never,
+    const D extends AnyDeps = never,
+    P extends unknown[] = never,
+    Given extends Field = never,
+  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
+  register(key: Key, provider?: unknown): this {
     register(this.registry, key, arguments.length > 1 ? provider : {}, false, this.installation);
     return this;
   }
 
+  /** Binds a class to itself by default. */
+  given(type: new (...args: never) => unknown): this;
   /** Gives `key` a default, used only while nothing is registered for it. The first one stays. */
-  given<T, const D extends Deps | ByName = never>(
-    key: Token<T> | Class<T>,
-    provider?:
-      | Provider<NoInfer<T>, D>
-      | Class<NoInfer<T>>
-      | ((resolver: Resolver) => NoInfer<T> | Promise<NoInfer<T>>),
-  ): this {
+  given<
+    T,
+    Own extends unknown[] = never,
+    const D extends AnyDeps = never,
+    P extends unknown[] = never,
+    Given extends Field = never,
+  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
+  given(key: Key, provider?: unknown): this {
     register(this.registry, key, arguments.length > 1 ? provider : {}, true, this.installation);
     return this;
   }
 
   /** Wraps the value of `key`, whichever provider gives it. Decorators apply in the order declared. */
-  decorate<T, const D extends Deps | ByName = []>(
-    key: Token<T> | Class<T>,
+  decorate<T, const D extends AnyDeps = []>(
+    key: ProviderKey<T>,
     wrap: (inner: NoInfer<T>, ...deps: Args<D>) => NoInfer<T> | Promise<NoInfer<T>>,
-    deps?: D | (() => D),
+    deps?: Deferrable<D>,
   ): this {
     decorate(this.registry, key, wrap as unknown as Make, deps, this.installation);
     return this;
@@ -111,23 +114,6 @@ export class Container extends Host {
       this.installation = outer;
     }
     return this;
-  }
-
-  override get<T>(key: Key<T>): T {
-    const { registry } = this;
-    const plan = registry.lookup(key);
-    const { value } = plan;
-    // With no construction to record the edge for, and no override, a built singleton is the answer.
-    if (
-      value !== ABSENT &&
-      state.busy === 0 &&
-      state.frame === undefined &&
-      registry.closingAt === 0 &&
-      registry.parent === undefined
-    ) {
-      return value as T;
-    }
-    return request(this, plan) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
@@ -173,7 +159,7 @@ export class Container extends Host {
   }
 
   /** Replaces `key` here and in this container's children, also for what is already built. */
-  override<T>(key: Token<T> | Class<T>, value: NoInfer<T> | readonly NoInfer<T>[]): Override {
+  override<T>(key: ProviderKey<T>, value: Substitute<T>): Override {
     requireOpen(this.registry);
     return override(key, value, this.registry);
   }

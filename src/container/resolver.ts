@@ -2,12 +2,11 @@ import type { Box, Frame } from '../engine/frame.js';
 import type { Plan } from '../engine/plan.js';
 import { isProvided, listPlan, optionalPlan } from '../engine/queries.js';
 import type { Registry } from '../engine/registry.js';
-import { enter, request, requestAsync, type Origin } from '../engine/request.js';
+import { enter, isJustRead, request, requestAsync, type Origin } from '../engine/request.js';
 import type { ScopeState } from '../engine/scope-state.js';
 import { createdPlan } from '../engine/create.js';
-import type { Class, Key } from '../keys/key.js';
+import type { Key } from '../keys/key.js';
 import type { CreateOptions } from '../providers/provider-types.js';
-import type { ByName, Deps } from '../keys/deps.js';
 
 function later<T>(origin: Origin, plan: () => Plan): Promise<T> {
   try {
@@ -28,7 +27,8 @@ export abstract class Resolver {
 
   /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
-    return request(this, this.registry.lookup(key)) as T;
+    const plan = this.registry.lookup(key);
+    return (isJustRead(this, plan) ? plan.value : request(this, plan)) as T;
   }
 
   /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
@@ -59,18 +59,18 @@ export abstract class Resolver {
   }
 
   /** Builds a class without registering it. The instance is the caller's to dispose. */
-  create<C extends Class, const D extends Deps | ByName = never>(
-    type: C,
-    options?: CreateOptions<D>,
-  ): InstanceType<C> {
-    return request(this, createdPlan(this.registry, type, options)) as InstanceType<C>;
+  create<T, P extends unknown[], Values extends readonly unknown[] = []>(
+    type: new (...args: P) => T,
+    options?: CreateOptions<P, Values>,
+  ): T {
+    return request(this, createdPlan(this.registry, type, options)) as T;
   }
 
   /** Like `create`, and waits for async dependencies. */
-  createAsync<C extends Class, const D extends Deps | ByName = never>(
-    type: C,
-    options?: CreateOptions<D>,
-  ): Promise<InstanceType<C>> {
+  createAsync<T, P extends unknown[], Values extends readonly unknown[] = []>(
+    type: new (...args: P) => T,
+    options?: CreateOptions<P, Values>,
+  ): Promise<T> {
     return later(this, () => createdPlan(this.registry, type, options));
   }
 }

@@ -6,9 +6,8 @@ import { ScopeState } from '../engine/scope-state.js';
 import { supply } from '../engine/supplied.js';
 import { disposed } from '../errors/errors.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
-import type { Class } from '../keys/key.js';
+import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
-import type { Token } from '../keys/token.js';
 import { dispose } from '../lifecycle/dispose.js';
 import { hold, letGo, type Outcome } from '../lifecycle/owner.js';
 import { Host } from './host.js';
@@ -36,7 +35,7 @@ export class Scope extends Host {
   }
 
   /** Gives the value of a key that is registered as `{ supplied: true }`, once. */
-  supply<T>(key: Token<T> | Class<T>, value: NoInfer<T>): this {
+  supply<T>(key: ProviderKey<T>, value: NoInfer<T>): this {
     requireOpen(this.view);
     supply(this.view, key, value);
     return this;

@@ -69,22 +69,31 @@ export function holdContext(): void {
   state.contextOn = true;
 }
 
+/** A program that has switched this often keeps building async providers. */
+const FREQUENT = 32;
+/** The real one, should a test install fake timers later. */
+const startTimer = setTimeout;
 let checkQueued = false;
+
+function switchOffIfIdle(): void {
+  checkQueued = false;
+  if (state.contextHolds > 0 || state.ambientUsed) return;
+  state.contextOn = false;
+  state.contextSwitches++;
+  try {
+    storage.disable?.();
+  } catch {
+    // workerd cannot switch it off, and charges nothing for it.
+  }
+}
 
 export function releaseContext(): void {
   if (--state.contextHolds > 0 || state.ambientUsed || checkQueued) return;
-  // Switching is slow too: a burst of constructions shares one switch.
+  // Switching is slow too, so a burst of constructions shares one switch.
   checkQueued = true;
-  void Promise.resolve().then(() => {
-    checkQueued = false;
-    if (state.contextHolds > 0 || state.ambientUsed) return;
-    state.contextOn = false;
-    try {
-      storage.disable?.();
-    } catch {
-      // workerd cannot switch it off, and charges nothing for it.
-    }
-  });
+  if (state.contextSwitches < FREQUENT || storage.syncOnly)
+    void Promise.resolve().then(switchOffIfIdle);
+  else startTimer(switchOffIfIdle);
 }
 
 /** The current context with some fields changed. */

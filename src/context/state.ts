@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import type { Program } from '../engine/compile.js';
+import type { Program } from '../engine/program.js';
 import type { Box, Frame } from '../engine/frame.js';
 import type { Layer } from '../engine/layers.js';
 import type { Class, Key } from '../keys/key.js';
@@ -21,7 +21,7 @@ interface State {
   frame: Frame | undefined;
   /** The compiled graph that is running. */
   program: Program | undefined;
-  /** The promise behind the `PENDING` that the interpreter has just returned. */
+  /** What the step that has just returned is waiting for. */
   pending: Promise<Box> | undefined;
   /** How many calls a key is interpreted for before it is compiled. */
   hotAfter: number;
@@ -31,6 +31,8 @@ interface State {
   contextHolds: number;
   /** Whether async context is switched on. */
   contextOn: boolean;
+  /** How often it has been switched off. */
+  contextSwitches: number;
   /** Whether a scope has ever been ambient. Async context then stays on. */
   ambientUsed: boolean;
 
@@ -61,6 +63,7 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   storage: undefined,
   contextHolds: 0,
   contextOn: false,
+  contextSwitches: 0,
   ambientUsed: false,
   layers: [],
   edgeWaiters: new Set(),

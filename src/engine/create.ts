@@ -1,9 +1,7 @@
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { isConstructor, notAKey, requireKey, type Class } from '../keys/key.js';
-import type { CreateOptions } from '../providers/provider-types.js';
 import { fromClass } from '../providers/normalize.js';
 import { NO_DEPS, recipe } from '../providers/recipe.js';
-import type { Deps, ByName } from '../keys/deps.js';
 import type { Plan } from './plan.js';
 import { Registry } from './registry.js';
 
@@ -14,7 +12,7 @@ import { Registry } from './registry.js';
 export function createdPlan(
   registry: Registry,
   type: Class,
-  options: CreateOptions<Deps | ByName> | undefined,
+  options: { readonly deps?: unknown; readonly overrides?: unknown } | undefined,
 ): Plan {
   if (!isConstructor(type)) throw notAKey('The class to create', type);
   requireOptions('create', options, ['deps', 'overrides']);

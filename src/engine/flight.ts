@@ -7,9 +7,6 @@ import { circular, notReady } from './faults.js';
 import { abort, chainTo, fail, keysOf, pathTo, type Box, type Call, type Frame } from './frame.js';
 import type { Plan } from './plan.js';
 
-/** What the interpreter returns in place of a value that is still being built. */
-export const PENDING: unique symbol = Symbol.for('tenon-di.pending');
-
 /** The part of a construction that outlasts the call that began it. */
 export interface Flight {
   readonly promise: Promise<Box>;
@@ -19,7 +16,11 @@ export interface Flight {
   readonly waiters: Set<Frame>;
 }
 
-/** The promise behind the `PENDING` just returned. Its rejection counts as handled. */
+/**
+ * A step that has to wait leaves its promise in `state.pending` and returns nothing, since any
+ * marker that it returned would have to be told from a user's value. Its caller takes the promise
+ * at once, and must handle its rejection.
+ */
 export function takePending(): Promise<Box> {
   const promise = state.pending!;
   state.pending = undefined;
@@ -27,13 +28,11 @@ export function takePending(): Promise<Box> {
 }
 
 export function boxOf(result: unknown): Box | Promise<Box> {
-  return result === PENDING ? takePending() : [result];
+  return state.pending ? takePending() : [result];
 }
 
-export function pending(promise: Promise<Box>): typeof PENDING {
-  promise.catch(noop);
+export function pending(promise: Promise<Box>): undefined {
   state.pending = promise;
-  return PENDING;
 }
 
 export function requireWait(plan: Plan, parent: Frame | undefined, call: Call): void {
@@ -41,14 +40,15 @@ export function requireWait(plan: Plan, parent: Frame | undefined, call: Call): 
 }
 
 /** Lets `frame` go on in the background until `work` settles, whether or not its caller waits. */
-export function suspend(frame: Frame, work: Promise<Box>): typeof PENDING {
+export function suspend(frame: Frame, work: Promise<Box>): undefined {
   // It has already waited for its dependencies, and that promise takes this one in.
   if (frame.flight) return pending(work);
   const { plan, scope, call } = frame;
   const promise = work.catch((thrown: unknown) => {
     throw abort(frame, thrown, true);
   });
-  promise.catch(noop);
+  // Nobody is going to wait for it.
+  if (!call.wait) promise.catch(noop);
   const owners: Owner[] = [scope ?? plan.registry, ...(call.layers ?? [])];
   if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
   if (call.journal) owners.push(call.journal);
@@ -105,7 +105,7 @@ export function startWaiting(target: Frame, parent: Frame | undefined, call: Cal
 }
 
 /** Shares the result of another caller's construction. A failure shows this caller's own path. */
-export function join(target: Frame, parent: Frame | undefined, call: Call): typeof PENDING {
+export function join(target: Frame, parent: Frame | undefined, call: Call): undefined {
   startWaiting(target, parent, call);
   const { plan } = target;
   return pending(

@@ -1,4 +1,5 @@
 import type { Context } from '../context/ambient.js';
+import { noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { DIError, ResolutionError, resolutionError, type Fault } from '../errors/errors.js';
 import { reasonOf } from '../errors/wording.js';
@@ -34,7 +35,8 @@ export interface Frame {
   /** The nearest singleton or scoped construction, this one included. */
   holder: Frame | undefined;
   readonly depth: number;
-  readonly at: number;
+  /** When it began. */
+  at: number;
   done: boolean;
   /** When it began in real time, if anything is listening. */
   began: number;
@@ -153,6 +155,9 @@ function isStackOverflow(thrown: unknown): boolean {
 /** Ends a construction that threw, and gives the error to pass on. Only the first wraps it. */
 export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
   const { plan, parent, began } = frame;
+  // A stack overflow can strike between a step that waits and its caller taking the promise.
+  state.pending?.catch(noop);
+  state.pending = undefined;
   let error = thrown;
   const isOurs =
     thrown instanceof ResolutionError ||

@@ -1,38 +1,21 @@
-import {
-  amend,
-  currentContext,
-  holdContext,
-  releaseContext,
-  storage,
-  type Context,
-} from '../context/ambient.js';
 import { isPromise, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
-import { alwaysDisposes, gathers, isFactory, runsUserCode } from '../providers/recipe.js';
-import {
-  boxOf,
-  join,
-  PENDING,
-  pending,
-  requireWait,
-  startWaiting,
-  suspend,
-  takePending,
-} from './flight.js';
+import { alwaysDisposes, isFactory } from '../providers/recipe.js';
+import { construct } from './construct.js';
+import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending } from './flight.js';
 import { abort, chainTo, openFrame, type Call, type Frame } from './frame.js';
 import { asSeenBy, requireHome, requireOwner } from './home.js';
 import { keep } from './keep.js';
 import { layerFor, layersUsed, variantOf } from './layers.js';
-import { ABSENT, depsOf, type Plan } from './plan.js';
+import { depsOf, type Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
-import { load } from './store.js';
-import { visibleAmbient } from './view.js';
+import { isStored, load } from './store.js';
 
 // These functions recur once per provider, and a chain of 1,000 must fit on the stack even when it
 // runs through factories. So they keep few locals, and leave all else to calls that return.
 
-/** The value of `plan`, or `PENDING` if the call waits and something is async. */
+/** The value of `plan`, unless the call waits and something is async: see `takePending`. */
 export function resolve(
   plan: Plan,
   scope: ScopeState | undefined,
@@ -49,7 +32,7 @@ export function resolve(
   let args: unknown[] | undefined;
   try {
     args = gather(frame);
-    return args ? finish(frame, construct(frame, args)) : PENDING;
+    return args ? finish(frame, construct(frame, args)) : undefined;
   } catch (thrown) {
     // A construction that `get` cannot wait for goes on.
     throw frame.flight ? thrown : abort(frame, thrown, args !== undefined);
@@ -64,10 +47,10 @@ function gather(frame: Frame): unknown[] | undefined {
   const args = new Array<unknown>(deps.length);
   let waits: Promise<unknown>[] | undefined;
   for (let i = 0; i < deps.length; i++) {
-    let { value } = deps[i]!;
-    if (value === ABSENT || frame.call.layers)
-      value = resolve(deps[i]!, frame.scope, frame, frame.call);
-    if (value === PENDING) (waits ??= []).push(fillLater(args, i));
+    const dep = deps[i]!;
+    const isReady = dep.built && frame.call.layers === undefined;
+    const value = isReady ? dep.value : resolve(dep, frame.scope, frame, frame.call);
+    if (state.pending !== undefined) (waits ??= []).push(fillLater(args, i));
     else args[i] = value;
   }
   if (waits === undefined) return args;
@@ -97,20 +80,20 @@ function obtain(
     scope = recipe.lifetime === 'scoped' ? requireHome(plan, scope, parent, call) : undefined;
     if (scope) plan = asSeenBy(scope, plan);
     const variant = call.layers ? variantOf(layersUsed(plan, call.layers)) : '';
-    const value = load(plan, scope, variant);
-    if (value !== ABSENT) return value;
+    if (isStored(plan, scope, variant)) return load(plan, scope, variant);
     const home = scope ?? plan.registry;
     if (home.closed || home.disposal?.spent.has(plan)) {
       throw disposed(home.closed ? home.label : 'instance', chainTo(plan, parent));
     }
     const others = plan.active > 0 ? home.holdings?.flights.get(plan) : undefined;
-    for (const other of others ?? []) {
-      if (other.scope !== scope) continue;
-      const { layers } = other.call;
-      if (variantOf(layers ?? []) === variantOf(call.layers ?? []))
-        return join(other, parent, call);
-      if (variantOf(layersUsed(plan, layers)) === variant) return retryAfter(other, parent, call);
-    }
+    if (others)
+      for (const other of others) {
+        if (other.scope !== scope) continue;
+        const { layers } = other.call;
+        if (variantOf(layers ?? []) === variantOf(call.layers ?? []))
+          return join(other, parent, call);
+        if (variantOf(layersUsed(plan, layers)) === variant) return retryAfter(other, parent, call);
+      }
   }
   opened = openFrame(plan, scope, parent, call);
   return undefined;
@@ -164,55 +147,6 @@ function resumeLater(frame: Frame, waits: Promise<unknown>[], args: unknown[]): 
     },
   );
   suspend(frame, work);
-}
-
-/**
- * The context that the user's code must run in, if the caller's will not do. An async factory has
- * to be known again after an `await`, and nothing that an instance starts may inherit a scope that
- * the instance does not belong to.
- */
-function contextFor(frame: Frame): Context | undefined {
-  const { plan, scope, holder } = frame;
-  const { recipe } = plan;
-  const context = currentContext();
-  // Once a factory has proved synchronous, it is not worth switching async context on for.
-  const mayAwait = isFactory(recipe) && (recipe.async !== false || state.ambientUsed);
-  if (!(mayAwait || context) || !runsUserCode(recipe)) return undefined;
-  let ambient = context?.ambient;
-  if (holder && !scope) ambient = undefined;
-  else if (ambient && scope && visibleAmbient(plan.registry, context)?.scope !== scope) {
-    ambient = { scope, at: 0 };
-  }
-  if (!(mayAwait || context?.frame || ambient !== context?.ambient)) return undefined;
-  // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
-  holdContext();
-  releaseContext();
-  return amend({ ambient, frame });
-}
-
-function construct(frame: Frame, args: unknown[]): unknown {
-  const context = contextFor(frame);
-  if (context === undefined) return invoke(frame.plan, args);
-  return frame.plan.recipe.kind === 'class'
-    ? storage.run(context, invoke, frame.plan, args)
-    : storage.run(context, frame.plan.recipe.make!, ...(args as never[]));
-}
-
-function invoke({ recipe }: Plan, args: unknown[]): unknown {
-  const make = recipe.make as { (...args: unknown[]): unknown; new (...args: unknown[]): unknown };
-  if (recipe.kind !== 'class') return gathers(recipe) ? make(args) : make(...args);
-  switch (args.length) {
-    case 0:
-      return new make();
-    case 1:
-      return new make(args[0]);
-    case 2:
-      return new make(args[0], args[1]);
-    case 3:
-      return new make(args[0], args[1], args[2]);
-    default:
-      return new make(...args);
-  }
 }
 
 /** Takes what a constructor or a factory returned. */

@@ -10,9 +10,9 @@ import type { OpenResource } from '../providers/resource.js';
 import { rejected } from './faults.js';
 import { chainTo, closeFrame, fail, type Frame } from './frame.js';
 import { layersUsed, variantOf } from './layers.js';
-import { ABSENT, type Plan } from './plan.js';
+import type { Plan } from './plan.js';
 import type { Registry } from './registry.js';
-import { store } from './store.js';
+import { forget, store } from './store.js';
 
 /** Records that a provider has given `value`, so that no later one disposes it unasked. */
 export function claim({ root }: Registry, value: unknown): void {
@@ -72,8 +72,8 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   // Checked only now, so that a value that fails is still disposed in its turn.
   requireAccepted(plan, frame.parent, value);
   if (isShared) {
-    store(plan, scope, variant, value);
-    instance.forget = () => store(plan, scope, variant, ABSENT);
+    store(value, plan, scope, variant);
+    instance.forget = () => forget(plan, scope, variant);
   }
 }
 
@@ -100,7 +100,7 @@ export function keep(frame: Frame, result: unknown): unknown {
   ) {
     entrust(frame, value, disposer);
   } else if (isShared) {
-    store(plan, scope, '', value);
+    store(value, plan, scope);
   }
   closeFrame(frame, 'create');
   return value;

@@ -2,11 +2,8 @@ import { isPlanner } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import { linksIn } from '../providers/read-deps.js';
 import { NO_DEPS, type Link, type Recipe } from '../providers/recipe.js';
-import type { Program } from './compile.js';
+import type { Program } from './program.js';
 import type { Registry } from './registry.js';
-
-/** Stands for "not built", since `undefined` is a value like any other. */
-export const ABSENT: unique symbol = Symbol.for('tenon-di.absent');
 
 /**
  * A recipe as one container sees it. Validation, the interpreter, the compiler, overrides and
@@ -19,7 +16,8 @@ export interface Plan {
   readonly registry: Registry;
   /** The ancestor's plan that this one follows with a child's providers. */
   readonly source: Plan | undefined;
-  /** A singleton's instance. */
+  /** Whether it is a singleton that is built. Its instance is then `value`. */
+  built: boolean;
   value: unknown;
   /** A scoped instance's place in the scopes of `registry`, or -1 before it needs one. */
   slot: number;
@@ -41,7 +39,8 @@ export function createPlan(recipe: Recipe, registry: Registry, source?: Plan): P
     recipe,
     registry,
     source,
-    value: ABSENT,
+    built: false,
+    value: undefined,
     slot: -1,
     deps: NO_DEPS,
     linkedAt: -1,

@@ -10,9 +10,10 @@ import { readDeps } from '../providers/read-deps.js';
 import type { Make, Recipe } from '../providers/recipe.js';
 import { fixed, listRecipe, membersOf } from './derive.js';
 import { claim } from './keep.js';
-import { ABSENT, type Plan } from './plan.js';
+import type { Plan } from './plan.js';
 import type { Registry } from './registry.js';
 import { requireOpen } from './request.js';
+import { forget } from './store.js';
 import { readSupplied } from './supplied.js';
 
 /** The module that is being installed. */
@@ -27,7 +28,7 @@ export interface Installation {
 function isBuilt(registry: Registry, plan: Plan): boolean {
   const { lifetime, kind, wraps } = plan.recipe;
   if (plan.registry !== registry || kind === 'value') return false;
-  if (plan.value !== ABSENT || (lifetime === 'singleton' && plan.active > 0)) return true;
+  if (plan.built || (lifetime === 'singleton' && plan.active > 0)) return true;
   const parts = wraps ? plan.deps.slice(0, 1) : membersOf(plan)?.map((member) => member.plan);
   return !!parts?.some((part) => isBuilt(registry, part));
 }
@@ -117,8 +118,10 @@ export function register(
   if (source.kind === 'value' && source.dispose) {
     // The value exists already, so it is disposed whether or not anything asks for it.
     const disposer = optionDisposer(source, options.useValue);
-    const forget = (): unknown => (plan.value = ABSENT);
-    share({ plan, disposer, owners: [registry], at: ++state.clock, forget }, registry);
+    share(
+      { plan, disposer, owners: [registry], at: ++state.clock, forget: () => forget(plan) },
+      registry,
+    );
   }
 }
 

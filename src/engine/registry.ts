@@ -9,8 +9,9 @@ import { derive, type Decorator } from './derive.js';
 import type { Listener } from './events.js';
 import { endLayersOf } from './layers.js';
 import { missingRecipe } from './missing.js';
-import { ABSENT, createPlan, type Plan } from './plan.js';
+import { createPlan, type Plan } from './plan.js';
 import type { Variants } from './scope-state.js';
+import { forget } from './store.js';
 
 export interface Settings {
   /** Scope names, from outer to inner. */
@@ -165,8 +166,7 @@ export class Registry extends Owner {
   release(): void {
     // A child or a scope that outlives this container may still point at its plans.
     for (const plans of [this.registered, this.defaults, this.derived]) {
-      for (const plan of plans?.values() ?? NO_DEPS)
-        if (plan.registry === this) plan.value = ABSENT;
+      for (const plan of plans?.values() ?? NO_DEPS) if (plan.registry === this) forget(plan);
       plans?.clear();
     }
     this.decorators = this.implied = this.adopted = this.variants = undefined;

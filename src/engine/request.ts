@@ -3,7 +3,7 @@ import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
 import { barredBy } from '../lifecycle/admit.js';
 import type { Owner } from '../lifecycle/owner.js';
-import { programFor } from './compile.js';
+import { programFor, type Program } from './program.js';
 import { boxOf } from './flight.js';
 import { chainTo, currentFrame, type Box, type Call, type Frame } from './frame.js';
 import { resolve } from './interpret.js';
@@ -85,10 +85,31 @@ function callOf({ wait, layers, journal, since }: Entry): Call {
   return { wait, layers, journal, since };
 }
 
+/** Whether nothing is under construction or overridden anywhere, and `origin` is plainly open. */
+function isQuiet({ registry, view }: Origin): boolean {
+  return (
+    state.busy === 0 &&
+    state.frame === undefined &&
+    registry.closingAt === 0 &&
+    registry.parent === undefined &&
+    (view === undefined || (view.closingAt === 0 && view.outer === undefined))
+  );
+}
+
+/** Whether `plan.value` is the whole answer: there is no edge to record, and no rule to apply. */
+export function isJustRead(origin: Origin, plan: Plan): boolean {
+  return plan.built === true && isQuiet(origin);
+}
+
+function programAt({ scope, caller, wait }: Entry, plan: Plan): Program | undefined {
+  const isPlain = !caller && !state.program && state.layers.length === 0;
+  return isPlain ? programFor(plan, scope, currentContext(), wait) : undefined;
+}
+
 /** Resolves `plan` for a caller that does not wait. */
 export function request(origin: Origin, plan: Plan): unknown {
   const entry = enter(origin, plan, false);
-  const program = programFor(plan, entry);
+  const program = programAt(entry, plan);
   return program
     ? program.run(entry.scope)
     : resolve(plan, entry.scope, entry.caller, callOf(entry));
@@ -101,7 +122,7 @@ const FRESH_STACK_DEPTH = 200;
 export function requestAsync(origin: Origin, plan: Plan, journal?: Owner): Box | Promise<Box> {
   const entry = enter(origin, plan, true, journal);
   const { scope, caller } = entry;
-  const program = programFor(plan, entry);
+  const program = programAt(entry, plan);
   if (program) return [program.run(scope)];
   const attempt = (): Box | Promise<Box> => boxOf(resolve(plan, scope, caller, callOf(entry)));
   if (caller) return caller.depth > FRESH_STACK_DEPTH ? Promise.resolve().then(attempt) : attempt();

@@ -1,45 +1,56 @@
-import { ABSENT, slotOf, type Plan } from './plan.js';
+import { slotOf, type Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
 
-/** An empty slot reads as `undefined`, so that value is stored as this. */
+// Where shared instances are cached. In each function, `scope` is the home of a scoped instance and
+// `undefined` for a singleton. `variant` names the overrides that the instance was built with, and
+// is empty for the original.
+
+/** An empty cell reads as `undefined`, so that value is stored as this. */
 export const VOID: unique symbol = Symbol.for('tenon-di.void');
 
-/**
- * The shared instance of `plan`, or `ABSENT`.
- * @param scope Where a scoped instance lives; `undefined` for a singleton.
- * @param variant Names the overrides that it was built with; empty for the original.
- */
-export function load(plan: Plan, scope: ScopeState | undefined, variant: string): unknown {
-  if (variant === '' && !scope) return plan.value;
-  const value =
-    variant === '' && scope!.registry === plan.registry
-      ? scope!.slots[slotOf(plan)]
-      : (scope ?? plan.registry).variants?.get(plan)?.get(variant);
-  return value === undefined ? ABSENT : value === VOID ? undefined : value;
+function hasSlot(plan: Plan, scope: ScopeState | undefined, variant: string): scope is ScopeState {
+  return variant === '' && scope?.registry === plan.registry;
 }
 
-/** Stores what {@link load} gives. Storing `ABSENT` forgets it. */
-export function store(
-  plan: Plan,
-  scope: ScopeState | undefined,
-  variant: string,
-  value: unknown,
-): void {
-  if (variant === '' && !scope) {
-    plan.value = value;
-    return;
-  }
+function read(plan: Plan, scope: ScopeState | undefined, variant: string): unknown {
+  if (hasSlot(plan, scope, variant)) return scope.slots[slotOf(plan)];
+  const home: ScopeState | Plan['registry'] = scope ?? plan.registry;
+  return home.variants?.get(plan)?.get(variant);
+}
+
+function write(plan: Plan, scope: ScopeState | undefined, variant: string, cell: unknown): void {
   const home = scope ?? plan.registry;
   if (home.closed) return;
-  const stored = value === ABSENT ? undefined : value === undefined ? VOID : value;
-  if (variant === '' && scope!.registry === plan.registry) {
-    scope!.slots[slotOf(plan)] = stored;
+  if (hasSlot(plan, scope, variant)) {
+    scope.slots[slotOf(plan)] = cell;
     return;
   }
   const variants = (home.variants ??= new Map());
   const cells = variants.get(plan) ?? new Map<string, unknown>();
-  if (stored === undefined) cells.delete(variant);
-  else cells.set(variant, stored);
+  if (cell === undefined) cells.delete(variant);
+  else cells.set(variant, cell);
   if (cells.size > 0) variants.set(plan, cells);
   else variants.delete(plan);
+}
+
+export function isStored(plan: Plan, scope?: ScopeState, variant = ''): boolean {
+  return scope || variant ? read(plan, scope, variant) !== undefined : plan.built;
+}
+
+export function load(plan: Plan, scope?: ScopeState, variant = ''): unknown {
+  if (!scope && !variant) return plan.value;
+  const cell = read(plan, scope, variant);
+  return typeof cell === 'symbol' && cell === VOID ? undefined : cell;
+}
+
+export function store(value: unknown, plan: Plan, scope?: ScopeState, variant = ''): void {
+  if (scope || variant) return write(plan, scope, variant, value === undefined ? VOID : value);
+  plan.built = true;
+  plan.value = value;
+}
+
+export function forget(plan: Plan, scope?: ScopeState, variant = ''): void {
+  if (scope || variant) return write(plan, scope, variant, undefined);
+  plan.built = false;
+  plan.value = undefined;
 }

@@ -9,14 +9,14 @@ import { missing, noScope } from './faults.js';
 import { fail } from './frame.js';
 import { asSeenBy, requireHome, requireUsable } from './home.js';
 import { claim, requireAccepted } from './keep.js';
-import { ABSENT, depsOf, type Plan } from './plan.js';
+import { depsOf, type Plan } from './plan.js';
 import { nearest, type ScopeState } from './scope-state.js';
-import { load, store } from './store.js';
+import { forget, isStored, load, store } from './store.js';
 
 /** The scope that holds the supplied value. Without a scope name, outer scopes are asked too. */
 export function supplierOf(plan: Plan, scope: ScopeState | undefined): ScopeState | undefined {
   let home = nearest(scope, plan.recipe.scope);
-  while (home && load(asSeenBy(home, plan), home, '') === ABSENT) {
+  while (home && !isStored(asSeenBy(home, plan), home)) {
     home = plan.recipe.scope ? undefined : home.outer;
   }
   return home;
@@ -26,7 +26,7 @@ export const readSupplied: Read = (plan, scope, parent, call) => {
   const home = supplierOf(plan, requireHome(plan, scope, parent, call));
   if (!home) throw fail(missing(plan), plan, parent);
   requireUsable(home, plan, parent, call);
-  return load(asSeenBy(home, plan), home, '');
+  return load(asSeenBy(home, plan), home);
 };
 
 /** The provider inside any decorators of `plan`. */
@@ -50,7 +50,7 @@ export function supply(scope: ScopeState, key: Key, value: unknown): void {
   const home = nearest(scope, found.recipe.scope);
   if (!home) throw fail(noScope(found), found, undefined);
   const plan = asSeenBy(home, undecorated(found));
-  if (load(plan, home, '') !== ABSENT) {
+  if (isStored(plan, home)) {
     throw invalid(
       'DUPLICATE_PROVIDER',
       `${name} has already been supplied to this scope.`,
@@ -60,10 +60,12 @@ export function supply(scope: ScopeState, key: Key, value: unknown): void {
   }
   requireAccepted(plan, undefined, value);
   claim(plan.registry, value);
-  store(plan, home, '', value);
+  store(value, plan, home);
   const disposer = optionDisposer(plan.recipe, value);
   if (disposer) {
-    const forget = (): void => store(plan, home, '', ABSENT);
-    share({ plan, disposer, owners: [home], at: ++state.clock, forget }, home);
+    share(
+      { plan, disposer, owners: [home], at: ++state.clock, forget: () => forget(plan, home) },
+      home,
+    );
   }
 }

@@ -1,10 +1,23 @@
 import { requireFunction } from '../errors/options.js';
-import { isPlanner, type Args, type ByName, type Dep, type Deps } from '../keys/deps.js';
+import { isPlanner, type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { linksIn, readDeps } from '../providers/read-deps.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
 import { ambientOrigin, valueOf } from './origin.js';
+
+/** The parameters `P`, less as many leading ones as `Given` has. */
+type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer More]
+  ? P extends []
+    ? []
+    : P extends [unknown?, ...infer Rest]
+      ? Remaining<Rest, More>
+      : P
+  : P;
+
+type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P) => infer R
+  ? (this: This, ...args: Remaining<P, Given>) => Async extends true ? Promise<Awaited<R>> : R
+  : never;
 
 function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
   requireFunction('The second argument of inject', fn);
@@ -25,11 +38,11 @@ function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefi
 /** The value of `dep`, now: for field initialisers and default parameters. It never waits. */
 export function inject<T>(dep: Dep<T>): T;
 /** A function of the parameters of `fn` that `deps` leaves over. It resolves them at each call. */
-export function inject<const D extends Deps | ByName, Rest extends unknown[], R, This>(
-  deps: D | (() => D),
-  fn: (this: This, ...args: [...Args<D>, ...Rest]) => R,
-  options?: InjectOptions,
-): (this: This, ...args: Rest) => R;
+export function inject<
+  const D extends AnyDeps,
+  F extends (...args: [...Args<D>, ...never[]]) => unknown,
+  const Async extends boolean = false,
+>(deps: Deferrable<D>, fn: F, options?: InjectOptions<Async>): Injecting<F, Args<D>, Async>;
 /** On a method: fills the class-typed and `@Inject` parameters that the caller leaves undefined. */
 export function inject(): MethodDecorator;
 export function inject(...args: unknown[]): unknown {

@@ -7,11 +7,11 @@ import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
 /** The options of an `inject()`ed function. */
-export interface InjectOptions {
+export interface InjectOptions<Async extends boolean = boolean> {
   /** Where to resolve, in place of the ambient scope's container or the default one. */
   readonly container?: Container | undefined;
   /** Awaits async providers, and so returns a promise, although `fn` is not declared `async`. */
-  readonly async?: boolean | undefined;
+  readonly async?: Async | undefined;
 }
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;

@@ -1,9 +1,8 @@
 import { currentContext } from '../context/ambient.js';
 import { currentFrame } from '../engine/frame.js';
 import { planOf } from '../engine/plan.js';
-import { request, type Origin } from '../engine/request.js';
+import { isJustRead, request, type Origin } from '../engine/request.js';
 import { decides } from '../engine/view.js';
-import { isPlanner } from '../keys/deps.js';
 import type { Link } from '../providers/recipe.js';
 import { getDefaultContainer } from './default-container.js';
 
@@ -17,8 +16,6 @@ export function ambientOrigin(): Origin {
 }
 
 export function valueOf(link: Link, origin: Origin): unknown {
-  const { registry } = origin;
-  return origin === registry.front && !isPlanner(link)
-    ? registry.front.get(link)
-    : request(origin, planOf(link, registry));
+  const plan = planOf(link, origin.registry);
+  return isJustRead(origin, plan) ? plan.value : request(origin, plan);
 }

@@ -18,7 +18,19 @@ export interface ByName {
 export type Dep<T = unknown> = Key<T> | Modifier<T>;
 
 /** A tuple, for positional arguments, or a record, for one object argument. */
-export type Deps = readonly Dep[] | { readonly [name: string]: Dep };
+export type Deps = readonly [] | readonly Dep[] | { readonly [name: string]: Dep };
+
+export type AnyDeps = Deps | ByName;
+
+/** A function is read on first use, for circular imports. */
+export type Deferrable<D> = D | (() => D);
+
+type RecordFor<O> = O extends object ? { readonly [N in keyof O]: Dep<O[N]> } | ByName : never;
+
+/** The `deps` that fit the parameters `P`. */
+export type DepsFor<P extends unknown[]> =
+  | { readonly [I in keyof P]: Dep<P[I]> }
+  | (P extends [] ? never : [P[0]] extends P ? RecordFor<P[0]> : never);
 
 /** What a dependency injects. */
 export type Injected<D> = D extends Dep<infer T> ? T : never;

@@ -8,6 +8,10 @@ export type Class<T = unknown> = abstract new (...args: never) => T;
 /** What a provider is registered under and a `T` is asked for by: a token or a class. */
 export type Key<T = unknown> = Pick<Token<T>, 'name' | '~read'> | Class<T>;
 
+/** A key as a provider sees it. Here a `Token<Dog>` is no `Token<Animal>`: a cat could be put in. */
+export type ProviderKey<T, P extends unknown[] = never> =
+  Token<T> | (abstract new (...args: P) => T);
+
 export function isToken(value: unknown): value is Token<unknown> {
   return typeof value === 'object' && typeof (value as Token<unknown>)?.tokenId === 'number';
 }

@@ -6,12 +6,12 @@ import type { Planner } from '../keys/deps.js';
 import { isClass, isConstructor, isToken, requireKey, type Key } from '../keys/key.js';
 import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
 import { markOf, withFields } from './marks.js';
-import type { Provider } from './provider-types.js';
+import type { ProviderFields } from './provider-types.js';
 import { classDeps, readDeps, requireEnough } from './read-deps.js';
 import { identity, recipe, type Make, type Recipe } from './recipe.js';
 import { openerOf } from './resource.js';
 
-export type Options = Provider<unknown>;
+type Options = ProviderFields<unknown> & { readonly deps?: unknown };
 
 const SOURCES = [
   'useValue',

@@ -3,8 +3,8 @@ import { isPromise } from '../context/promises.js';
 import { Layer } from '../engine/layers.js';
 import { override, restore, restoreNow, type Override } from '../engine/override.js';
 import { requireFunction } from '../errors/options.js';
-import { requireKey, type Class, type Key } from '../keys/key.js';
-import type { Token } from '../keys/token.js';
+import { requireKey, type Key, type ProviderKey } from '../keys/key.js';
+import type { Substitute } from '../providers/provider-types.js';
 
 function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   requireKey(key);
@@ -37,16 +37,9 @@ function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
  * Replaces `key` in every container, but only inside the call chain of `fn`, so concurrent tests
  * never see each other's mocks. What depends on `key` is built afresh, and disposed when `fn` ends.
  */
-export function overrideDependency<T, R>(
-  key: Token<T> | Class<T>,
-  value: NoInfer<T> | readonly NoInfer<T>[],
-  fn: () => R,
-): R;
+export function overrideDependency<T, R>(key: ProviderKey<T>, value: Substitute<T>, fn: () => R): R;
 /** Replaces `key` in every container and for every caller, until the handle is restored. */
-export function overrideDependency<T>(
-  key: Token<T> | Class<T>,
-  value: NoInfer<T> | readonly NoInfer<T>[],
-): Override;
+export function overrideDependency<T>(key: ProviderKey<T>, value: Substitute<T>): Override;
 export function overrideDependency(key: Key, value: unknown, ...rest: (() => unknown)[]): unknown {
   return rest.length > 0 ? overrideInside(key, value, rest[0]!) : override(key, value);
 }
