@@ -4,11 +4,18 @@ export const entries = {
   index: 'src/index.ts',
   testing: 'src/testing/index.ts',
   vitest: 'src/testing/vitest.ts',
+  graph: 'src/graph/index.ts',
+  express: 'src/integrations/express.ts',
+  fastify: 'src/integrations/fastify.ts',
+  hono: 'src/integrations/hono.ts',
+  react: 'src/integrations/react/index.ts',
+  otel: 'src/integrations/otel.ts',
 };
 
 export default defineConfig({
   entry: {
     ...entries,
+    cli: 'src/cli/index.ts',
     'storage-node': 'src/context/storage-node.ts',
     'storage-none': 'src/context/storage-none.ts',
   },

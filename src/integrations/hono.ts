@@ -1,0 +1,48 @@
+import type { Context, Env, MiddlewareHandler } from 'hono';
+import type { Container } from '../container/container.js';
+import type { Scope } from '../container/scope.js';
+import { enter, openScope } from './http/enter.js';
+import { Exchange } from './http/exchange.js';
+import { settingsIn, type RequestScopeOptions } from './http/options.js';
+import { watchFetch } from './http/watch-fetch.js';
+import { watchNode, type NodeRequest, type NodeResponse } from './http/watch-node.js';
+
+declare module 'hono' {
+  interface ContextVariableMap {
+    /** This request's scope, from the `requestScope` middleware on. */
+    scope: Scope;
+  }
+}
+
+/** What `@hono/node-server` passes as `c.env`. Elsewhere these names may be anyone's bindings. */
+interface NodeBindings {
+  readonly incoming?: NodeRequest;
+  readonly outgoing?: NodeResponse;
+}
+
+/** Middleware that gives each request a `'request'` scope: ambient, and at `c.var.scope`. */
+export function requestScope<E extends Env = Env>(
+  container: Container,
+  options?: RequestScopeOptions<Context<E>>,
+): MiddlewareHandler {
+  const settings = settingsIn(container, options);
+  return async function tenonRequestScope(c, next) {
+    const scope = openScope(container);
+    c.set('scope', scope);
+    const exchange = new Exchange(scope, c, settings);
+    const { incoming, outgoing }: NodeBindings = c.env ?? {};
+    let handOver: ((hasResponse: boolean) => void) | undefined;
+    if (incoming && typeof outgoing?.statusCode === 'number')
+      watchNode(exchange, incoming, outgoing);
+    else handOver = watchFetch(exchange, c);
+
+    let hasResponse = false;
+    try {
+      await enter(scope, c, settings, (error) => (error ? Promise.reject(error) : next()));
+      hasResponse = c.finalized;
+    } finally {
+      exchange.replied();
+      handOver?.(hasResponse);
+    }
+  };
+}

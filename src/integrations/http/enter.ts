@@ -1,0 +1,54 @@
+import { outerFor, type Container } from '../../container/container.js';
+import { Scope } from '../../container/scope.js';
+import { currentContext, enterScope } from '../../context/ambient.js';
+import { isAwaitable } from '../../context/promises.js';
+import { nearest } from '../../engine/scope-state.js';
+import { visibleAmbient } from '../../engine/view.js';
+import { isWithin } from '../../lifecycle/owner.js';
+import type { Settings } from './options.js';
+
+/**
+ * Opens a request's scope, inside the ambient session if there is one. A request can arrive in
+ * another's context, when something queues or pools it. The session there is not its own.
+ */
+export function openScope({ registry }: Container): Scope {
+  const ambient = visibleAmbient(registry, currentContext())?.scope;
+  const outer = ambient && !nearest(ambient, 'request') ? outerFor(registry, 'request') : undefined;
+  return new Scope(registry, outer, 'request');
+}
+
+/** Frameworks take a falsy error for success, and some strings for commands. */
+function asError(thrown: unknown): Error {
+  return typeof thrown === 'object' && thrown !== null
+    ? (thrown as Error)
+    : new Error('The setup of requestScope failed. See the cause property.', { cause: thrown });
+}
+
+/** With `scope` ambient, runs `setup` and then `next`, which is given the error if it failed. */
+export function enter<Request, R>(
+  scope: Scope,
+  request: Request,
+  { setup }: Settings<Request>,
+  next: (error?: Error) => R,
+): R | Promise<R> {
+  if (!setup) return enterScope(scope.view, next);
+  return enterScope(scope.view, () => {
+    let result: unknown;
+    try {
+      result = setup(scope, request);
+    } catch (thrown) {
+      return next(asError(thrown));
+    }
+    if (!isAwaitable(result)) return next();
+    return Promise.resolve(result).then(
+      () => next(),
+      (thrown: unknown) => next(asError(thrown)),
+    );
+  });
+}
+
+/** Runs `fn` with `scope` ambient, unless it still is, or a scope inside it. */
+export function reenter<R>({ registry, view }: Scope, fn: () => R): R {
+  const ambient = visibleAmbient(registry, currentContext())?.scope;
+  return isWithin(ambient, view) ? fn() : enterScope(view, fn);
+}

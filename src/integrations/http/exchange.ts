@@ -1,0 +1,81 @@
+import { conclude, type Scope } from '../../container/scope.js';
+import { disposeReporting } from '../dispose-reporting.js';
+import type { Settings } from './options.js';
+
+/** Timers fire at once when given more than this. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+const COMPLETED = Object.freeze({ completed: true, error: undefined });
+const NOW = Promise.resolve();
+
+/**
+ * When the scope of one HTTP request ends, and with what outcome. A transport reports what it
+ * sees, in any order and as often as it likes: the first report that settles the matter wins.
+ */
+export class Exchange<Request> {
+  /** Told when the disposal begins, and given its promise, which never rejects. */
+  onEnd: ((disposal: Promise<void>) => void) | undefined = undefined;
+  private hasReplied = false;
+  private hasLeft = false;
+  private hasEnded = false;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+
+  constructor(
+    readonly scope: Scope,
+    private readonly request: Request,
+    private readonly settings: Settings<Request>,
+  ) {}
+
+  /** The handler has begun its reply. */
+  replied(): void {
+    this.hasReplied = true;
+    if (this.hasLeft) this.end();
+  }
+
+  /** The client has gone. A handler that is yet to reply may still be using the scope. */
+  left(): void {
+    if (this.hasLeft) return;
+    this.hasLeft = true;
+    if (this.hasReplied) this.end();
+    else this.startGrace();
+  }
+
+  /** The last byte has gone out. */
+  sent(status: number): void {
+    if (!this.hasEnded && !this.hasLeft && status < 400) conclude(this.scope.view, COMPLETED);
+    this.end();
+  }
+
+  /** Ends the scope when the grace period has passed, unless `stopGrace` comes first. */
+  startGrace(atLeastMs = 0): void {
+    const ms = Math.max(this.settings.abortGraceMs, atLeastMs);
+    if (this.hasEnded || this.timer !== undefined || ms > LONGEST_TIMER) return;
+    this.timer = setTimeout(() => this.end(), ms);
+    // A request that nobody waits for must not keep the process alive.
+    this.timer.unref?.();
+  }
+
+  stopGrace(): void {
+    if (this.timer !== undefined) clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  /** Disposes the scope. Unless `sent` has said otherwise, its work counts as cut short. */
+  end(): void {
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    this.stopGrace();
+    // Deferred, so that the event's other listeners, and the statements that follow a reply, still
+    // find the scope open.
+    void NOW.then(() => {
+      const { onError } = this.settings;
+      const disposal = disposeReporting(
+        this.scope,
+        onError && ((error) => onError(error, this.request)),
+      );
+      this.onEnd?.(disposal);
+    });
+  }
+}
+
+/** An exchange as a transport sees it, whatever the framework. */
+export type Reports = Pick<Exchange<never>, keyof Exchange<never>>;

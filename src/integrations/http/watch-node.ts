@@ -1,0 +1,84 @@
+import type { Reports } from './exchange.js';
+
+interface Emitter {
+  on(event: string, listener: () => void): unknown;
+}
+
+interface Socket extends Emitter {
+  readonly destroyed: boolean;
+  readonly errored?: unknown;
+}
+
+/** What is read of Node's request, under HTTP/1 or HTTP/2. */
+export interface NodeRequest {
+  readonly socket: Socket;
+  readonly aborted?: boolean;
+}
+
+/** What is read of Node's response, under HTTP/1 or HTTP/2. */
+export interface NodeResponse extends Emitter {
+  readonly statusCode: number;
+  readonly headersSent: boolean;
+  readonly destroyed?: boolean;
+  readonly socket: unknown;
+  /** Under HTTP/2 only. */
+  readonly stream?: { readonly destroyed: boolean; readonly rstCode?: number };
+  write(...args: never[]): unknown;
+  end(...args: never[]): unknown;
+}
+
+/** Per connection, so that a long pipeline adds one listener to it and not one per request. */
+const queues = new WeakMap<Socket, Set<() => void>>();
+
+/** A pipelined response that waits for its turn is not told when the connection closes. */
+function watchQueued(socket: Socket, response: NodeResponse, onClose: () => void): void {
+  const queue = queues.get(socket) ?? new Set();
+  if (!queues.has(socket)) {
+    queues.set(socket, queue);
+    socket.on('close', () => queue.forEach((each) => each()));
+  }
+  queue.add(onClose);
+  response.on('socket', () => queue.delete(onClose));
+}
+
+/** A closed response emits nothing when it is written to, so the calls themselves are watched. */
+function watchLateReply(exchange: Reports, response: NodeResponse): void {
+  for (const name of ['write', 'end'] as const) {
+    const original = response[name];
+    response[name] = function (...args) {
+      exchange.replied();
+      return original.apply(this, args);
+    };
+  }
+  response.on('pipe', () => exchange.replied());
+}
+
+/**
+ * Reports a Node response to its exchange. The response is the only witness that every path
+ * passes: frameworks skip their own hooks on early replies, hijacked ones and lost clients.
+ */
+export function watchNode(exchange: Reports, request: NodeRequest, response: NodeResponse): void {
+  const { socket } = request;
+  const { stream } = response;
+  const leave = (): void => {
+    watchLateReply(exchange, response);
+    exchange.left();
+  };
+  // An earlier middleware may have outlasted the client. The handler has yet to run.
+  if (stream ? stream.destroyed : response.destroyed || socket.destroyed) return leave();
+
+  let isWhole = false;
+  const onClose = (): void => {
+    if (isWhole) exchange.sent(response.statusCode);
+    else if (response.headersSent) exchange.end();
+    else leave();
+  };
+  response.on('finish', () => {
+    // It also fires for a write that failed, and under HTTP/2 for every stream that closes.
+    isWhole = stream
+      ? response.headersSent && !request.aborted && !stream.rstCode
+      : !socket.destroyed && !socket.errored;
+  });
+  response.on('close', onClose);
+  if (!stream && !response.socket) watchQueued(socket, response, onClose);
+}

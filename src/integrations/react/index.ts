@@ -1,0 +1,4 @@
+'use client';
+
+export { ContainerProvider, ScopeProvider } from './providers.js';
+export { useInject } from './use-inject.js';

@@ -1,0 +1,61 @@
+import type { Scope } from '../../container/scope.js';
+import { disposeReporting } from '../dispose-reporting.js';
+import { siteOf, type Site } from './site.js';
+
+/** What a `ScopeProvider` opens its scope with. */
+export interface Terms {
+  /** The scope's name. */
+  readonly name?: string | undefined;
+  /** Supplies values, once, before the children render. */
+  readonly setup?: ((scope: Scope) => void) | undefined;
+  /** Takes the error of a failed disposal. The default is `console.error`. */
+  readonly onError?: ((error: unknown) => unknown) | undefined;
+}
+
+/** React says nothing of a render that it drops, or that a server has finished. */
+const dropped = globalThis.FinalizationRegistry
+  ? new FinalizationRegistry<Scope>((scope) => void disposeReporting(scope))
+  : undefined;
+
+/** The scope of one `ScopeProvider`: opened at its first use, and disposed when nothing holds it. */
+export class Lease {
+  /** The latest that the provider was rendered with. */
+  onError: Terms['onError'] = undefined;
+  private scope: Scope | undefined = undefined;
+  private site: Site | undefined = undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
+  private holds = 0;
+
+  /** Whether the provider has been committed, or has already rendered its children. */
+  get isUsable(): boolean {
+    return this.holds > 0 || this.scope !== undefined;
+  }
+
+  /** Opens the scope, once. React repeats a render that throws, and gets the same error. */
+  open(parent: Site, { name, setup }: Terms): Site {
+    if (!this.site) {
+      const scope = (this.scope = parent.host.createScope(name));
+      this.site = siteOf(scope);
+      if (this.holds === 0) dropped?.register(this.site, scope);
+      try {
+        setup?.(scope);
+      } catch (error) {
+        this.failure = { error };
+      }
+    }
+    if (this.failure) throw this.failure.error;
+    return this.site;
+  }
+
+  /** Keeps the scope open until the result is called. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      this.holds--;
+      // The children's clean-ups come after their provider's, and may use their services.
+      void Promise.resolve().then(() => {
+        if (this.holds === 0 && this.scope) void disposeReporting(this.scope, this.onError);
+      });
+    };
+  }
+}

@@ -1,0 +1,109 @@
+import {
+  createElement,
+  useContext,
+  useEffect,
+  useId,
+  useInsertionEffect,
+  useLayoutEffect,
+  useMemo,
+  useState,
+  type ReactNode,
+} from 'react';
+import type { Container } from '../../container/container.js';
+import type { Scope } from '../../container/scope.js';
+import { invalid } from '../../errors/errors.js';
+import { requireFunction, wrongArgument } from '../../errors/options.js';
+import { requireContainer } from '../../injection/default-container.js';
+import { Lease, type Terms } from './lease.js';
+import { requireSite, SiteContext, siteOf, useIsServerPass, type Site } from './site.js';
+
+interface Parent {
+  readonly children?: ReactNode;
+}
+
+/** Either the terms of a scope to open, or a scope that is someone else's to dispose. */
+type ScopeProviderProps = Parent &
+  (
+    | (Terms & { readonly scope?: undefined })
+    | ({ readonly scope: Scope } & { readonly [N in keyof Terms]?: undefined })
+  );
+
+function provide(site: Site, children: ReactNode): ReactNode {
+  return createElement(SiteContext.Provider, { value: site }, children);
+}
+
+/** Gives `container` to the tree below. On a server, the tree resolves in the ambient scope. */
+export function ContainerProvider({
+  container,
+  children,
+}: Parent & { readonly container: Container }): ReactNode {
+  requireContainer('The container of ContainerProvider', container);
+  const isServerPass = useIsServerPass();
+  // Pinned now: a part of the page that is streamed later may be rendered in any context.
+  const site = useMemo(
+    () => siteOf((isServerPass && container.currentScope) || container),
+    [container],
+  );
+  return provide(site, children);
+}
+
+function BorrowedScope({ scope, children }: Parent & { readonly scope: Scope }): ReactNode {
+  const site = useMemo(() => siteOf(scope), [scope]);
+  return provide(site, children);
+}
+
+/**
+ * React may drop a render, state and all, and says nothing. A scope opened in one would leak, and
+ * a child that waits for it would start over for ever. So the children render only once this has
+ * been committed, which is before the browser paints. The server's markup cannot wait for that.
+ */
+function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Site }): ReactNode {
+  const id = useId();
+  const isServerPass = useIsServerPass();
+  const [lease] = useState(() => {
+    if (!isServerPass) return new Lease();
+    if (!parent.drafts.has(id)) parent.drafts.set(id, new Lease());
+    return parent.drafts.get(id)!;
+  });
+  const [, setShown] = useState(isServerPass);
+
+  // StrictMode, Suspense and Activity undo other effects while the children keep their services.
+  useInsertionEffect(() => {
+    parent.drafts.delete(id);
+    return lease.hold();
+  }, [parent, id, lease]);
+  // On unmounting, this one lasts until the children's own effects are undone.
+  useEffect(() => lease.hold(), [lease]);
+  useInsertionEffect(() => void (lease.onError = terms.onError));
+  useLayoutEffect(() => setShown(true), []);
+
+  return isServerPass || lease.isUsable ? provide(lease.open(parent, terms), children) : null;
+}
+
+/**
+ * Opens a scope for the tree below, inside the nearest provider's, and disposes it on unmounting.
+ * Given a `scope`, it passes that one on instead, and never disposes it.
+ */
+export function ScopeProvider(props: ScopeProviderProps): ReactNode {
+  const { scope, name, setup, onError, children } = props;
+  const parent = useContext(SiteContext);
+  if (scope !== undefined) {
+    if (typeof scope?.supply !== 'function') {
+      throw wrongArgument('The scope of ScopeProvider', scope, 'the result of createScope()');
+    }
+    if ((name ?? setup ?? onError) !== undefined) {
+      throw invalid(
+        'INVALID_PROVIDER',
+        'ScopeProvider has both a scope and the props that open one.',
+        'Pass scope alone, or leave it out.',
+      );
+    }
+    return createElement(BorrowedScope, { scope }, children);
+  }
+  requireSite('ScopeProvider', parent);
+  if (setup !== undefined) requireFunction('The setup of ScopeProvider', setup);
+  if (onError !== undefined) requireFunction('The onError of ScopeProvider', onError);
+  // Under another parent or name it is another scope, and no state below may outlive the old one.
+  const key = `${(parent.host.view ?? parent.host.registry).openedAt} ${name}`;
+  return createElement(OwnScope, { key, parent, name, setup, onError }, children);
+}

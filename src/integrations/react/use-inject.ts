@@ -1,0 +1,19 @@
+import { use, useContext, useEffect, useMemo } from 'react';
+import { requireKey, type Key } from '../../keys/key.js';
+import { nameOf } from '../../errors/wording.js';
+import { requireSite, SiteContext, useIsServerPass } from './site.js';
+import { read } from './waits.js';
+
+/**
+ * The value of `key` from the nearest provider, the same for as long as the component is mounted.
+ * The component suspends while an async provider is being built.
+ */
+export function useInject<T>(key: Key<T>): T {
+  requireKey(key, 'The argument of useInject');
+  const site = useContext(SiteContext);
+  requireSite(`useInject(${nameOf(key)})`, site);
+  const isServerPass = useIsServerPass();
+  const { result, release } = useMemo(() => read(site, key, isServerPass), [site, key]);
+  useEffect(() => release?.(), [release]);
+  return use(result)[0] as T;
+}

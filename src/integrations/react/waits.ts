@@ -1,0 +1,105 @@
+import { now } from '../../engine/events.js';
+import type { Box } from '../../engine/frame.js';
+import type { Registry } from '../../engine/registry.js';
+import { requestAsync } from '../../engine/request.js';
+import { invalid } from '../../errors/errors.js';
+import { nameOf } from '../../errors/wording.js';
+import type { Key } from '../../keys/key.js';
+import type { Site } from './site.js';
+
+/**
+ * An async resolution. A component that suspends loses its state, so this is kept outside it until
+ * one has been committed with the value, or has thrown the error.
+ */
+interface Wait {
+  readonly promise: Promise<Box>;
+  /** Whether it follows a failure. */
+  readonly isRetry: boolean;
+  state: 'pending' | 'done' | 'failed';
+  /** When a failure stops being the answer. */
+  staleAt: number;
+}
+
+/** The waits of one container, scope or server-rendered tree. */
+export type Waits = Map<Key, Wait>;
+
+/** What `use` is given for one key. */
+export interface Reading {
+  readonly result: PromiseLike<Box>;
+  /** Call once a component has been committed with the value. */
+  readonly release?: () => void;
+}
+
+/** How long React has to come back for a failure. Without it, each render would start over. */
+const FAILURE_KEPT_MS = 1000;
+/** How many results in a row hydration may drop before it is taken to be going round in circles. */
+const MAX_DROPPED = 10;
+
+/** In a browser, by host: the providers themselves may be dropped along with what suspends. */
+const clientWaits = new WeakMap<Site['host'], Waits>();
+/** How many results have arrived, in server passes, since a render last came back for one. */
+const unread = new WeakMap<Registry, number>();
+
+function waitsAt({ host, waits }: Site, isServerPass: boolean): Waits {
+  // A server's container is shared by its requests, and their transients must not be.
+  if (isServerPass) return waits;
+  if (!clientWaits.has(host)) clientWaits.set(host, new Map());
+  return clientWaits.get(host)!;
+}
+
+/** Hydration with no boundary drops every provider. On an error React renders afresh instead. */
+function requireProgress(registry: Registry, key: Key, promise: Promise<Box>): void {
+  if (typeof document === 'undefined') return;
+  if (unread.get(registry)! >= MAX_DROPPED) {
+    unread.delete(registry);
+    throw invalid(
+      'INVALID_PROVIDER',
+      `Hydration starts over each time it waits for ${nameOf(key)}.`,
+      'Put a <Suspense> boundary between ContainerProvider and the component.',
+      key,
+    );
+  }
+  const count = (): unknown => unread.set(registry, (unread.get(registry) ?? 0) + 1);
+  promise.then(count, count);
+}
+
+function waitFor(promise: Promise<Box>, isRetry: boolean): Wait {
+  const wait: Wait = { promise, isRetry, state: 'pending', staleAt: Infinity };
+  promise.then(
+    () => (wait.state = 'done'),
+    () => {
+      wait.state = 'failed';
+      wait.staleAt = now() + FAILURE_KEPT_MS;
+    },
+  );
+  return wait;
+}
+
+/** `use` reads a promise that is marked like this without suspending. */
+function fulfilled(value: Box): PromiseLike<Box> {
+  return Object.assign(Promise.resolve(value), { status: 'fulfilled', value });
+}
+
+/** Resolves `key` for a component, or finds the resolution that it was suspended on. */
+export function read(site: Site, key: Key, isServerPass: boolean): Reading {
+  const { host } = site;
+  const waits = waitsAt(site, isServerPass);
+  let wait = waits.get(key);
+  if (!wait || wait.staleAt < now()) {
+    const result = requestAsync(host, host.registry.lookup(key));
+    if (!(result instanceof Promise)) return { result: fulfilled(result) };
+    waits.set(key, (wait = waitFor(result, wait !== undefined)));
+    if (isServerPass) requireProgress(host.registry, key, result);
+  } else if (wait.state !== 'pending') {
+    unread.delete(host.registry);
+  }
+  const found = wait;
+  // Resetting an error boundary tries again. So may React, unasked, which is why a second failure
+  // is kept for its full time.
+  if (found.state === 'failed' && !found.isRetry)
+    void Promise.resolve().then(() => (found.staleAt = 0));
+  return {
+    result: found.promise,
+    release: () => void (waits.get(key) === found && waits.delete(key)),
+  };
+}
