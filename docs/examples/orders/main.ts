@@ -1,0 +1,59 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import sqlite from 'node-sqlite3-wasm';
+import { createContainer } from './container.js';
+import { SERVER } from './keys.js';
+
+async function order(url: string, user: string, quantity: number): Promise<string> {
+  const response = await fetch(`${url}/orders`, {
+    method: 'POST',
+    headers: { 'x-user': user },
+    body: JSON.stringify({ item: 'chisel', quantity }),
+  });
+  const { error = 'Created' } = (await response.json()) as { error?: string };
+  return `${user} orders ${quantity}: ${response.status} ${error}`;
+}
+
+function print(heading: string, lines: readonly string[]): void {
+  console.log([heading, ...lines].join('\n  ') + '\n');
+}
+
+async function runService(file: string): Promise<void> {
+  const disposed: string[] = [];
+  {
+    await using container = createContainer({ file, declinedUsers: ['user-2'] });
+    container.on('dispose', ({ key, lifetime }) => disposed.push(`${key.name} (${lifetime})`));
+    await container.start();
+
+    const { url } = container.get(SERVER);
+    const replies = await Promise.all([order(url, 'user-1', 2), order(url, 'user-2', 3)]);
+    print('Two requests at once, with 10 chisels in stock:', replies);
+  }
+  print('Disposed, in this order:', disposed);
+}
+
+function readBack(file: string): void {
+  const db = new sqlite.Database(file, { readOnly: true });
+  const lines = (sql: string): string[] => db.all(sql).map(({ line }) => String(line));
+  print('Read back from the SQLite file, after the shutdown:', [
+    ...lines(`SELECT 'audit: ' || entry AS line FROM audit ORDER BY entry`),
+    ...lines(
+      `SELECT 'order: ' || user || ' has ' || quantity || ' x ' || item AS line FROM orders`,
+    ),
+    ...lines(`SELECT 'stock: ' || quantity || ' x ' || item AS line FROM stock`),
+  ]);
+  const attempts = lines('SELECT entry AS line FROM audit').length;
+  const committed = lines('SELECT id AS line FROM orders').length;
+  console.log(`${committed} committed, ${attempts - committed} rolled back.`);
+  db.close();
+}
+
+const folder = await mkdtemp(join(tmpdir(), 'tenon-orders-'));
+try {
+  const file = join(folder, 'orders.sqlite');
+  await runService(file);
+  readBack(file);
+} finally {
+  await rm(folder, { recursive: true });
+}

@@ -1,0 +1,117 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import sqlite from 'node-sqlite3-wasm';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { createContainer } from '../../docs/examples/orders/container.js';
+import { SERVER, TRANSACTION, USER } from '../../docs/examples/orders/keys.js';
+import { Orders, Payments } from '../../docs/examples/orders/services.js';
+import { runExample } from '../support/examples.js';
+
+test('the demo commits one order, rolls one back, prints the disposal order and exits', () => {
+  const { status, stdout, stderr } = runExample('orders/main.ts');
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect(stdout).toMatchInlineSnapshot(`
+    "Two requests at once, with 10 chisels in stock:
+      user-1 orders 2: 201 Created
+      user-2 orders 3: 402 Card declined
+
+    Disposed, in this order:
+      transaction (scoped)
+      transaction (scoped)
+      server (singleton)
+      AuditLog (singleton)
+      db (singleton)
+
+    Read back from the SQLite file, after the shutdown:
+      audit: user-1 asked for 2 x chisel
+      audit: user-2 asked for 3 x chisel
+      order: user-1 has 2 x chisel
+      stock: 8 x chisel
+
+    1 committed, 1 rolled back.
+    "
+  `);
+});
+
+describe('the order service', () => {
+  async function startService(declinedUsers: string[] = []) {
+    const folder = mkdtempSync(join(tmpdir(), 'tenon-orders-'));
+    const file = join(folder, 'orders.sqlite');
+    const container = createContainer({ file, declinedUsers });
+    onTestFinished(async () => {
+      await container.dispose();
+      rmSync(folder, { recursive: true });
+    });
+    await container.start();
+    const url = `${container.get(SERVER).url}/orders`;
+    return {
+      container,
+      post: (user: string, body = '{ "item": "chisel", "quantity": 1 }') =>
+        fetch(url, { method: 'POST', headers: { 'x-user': user }, body }),
+      list: async (user: string) => (await fetch(url, { headers: { 'x-user': user } })).json(),
+      async shutDownAndRead() {
+        await container.dispose();
+        const db = new sqlite.Database(file, { readOnly: true });
+        const buyers = db.all('SELECT user FROM orders').map(({ user }) => user);
+        const stock = db.get('SELECT quantity FROM stock')!.quantity;
+        db.close();
+        return { buyers: buyers.sort(), stock };
+      },
+    };
+  }
+
+  test('stores exactly the accepted orders when 40 buyers compete for 10 items', async () => {
+    const users = Array.from({ length: 40 }, (_, i) => `user-${i}`);
+    const declined = users.filter((_, i) => i % 2 === 0);
+    const service = await startService(declined);
+
+    const replies = await Promise.all(users.map((user) => service.post(user)));
+    const accepted = users.filter((_, i) => replies[i]!.status === 201);
+    const lists = await Promise.all(users.map(service.list));
+
+    expect(accepted).toHaveLength(10);
+    expect(accepted.filter((user) => declined.includes(user))).toEqual([]);
+    expect(replies.filter(({ status }) => ![201, 402, 409].includes(status))).toEqual([]);
+    expect(lists).toEqual(
+      users.map((user) => (accepted.includes(user) ? [{ item: 'chisel', quantity: 1 }] : [])),
+    );
+    expect(await service.shutDownAndRead()).toEqual({ buyers: accepted.sort(), stock: 0 });
+  });
+
+  test.each(['{', 'null', '{ "item": "chisel", "quantity": -1 }'])(
+    'refuses the body %s and serves the next request',
+    async (body) => {
+      const service = await startService();
+      expect((await service.post('user-1', body)).status).toBe(400);
+      expect((await service.post('user-2')).status).toBe(201);
+    },
+  );
+
+  test('rolls back the running and the waiting transaction at a shutdown', async () => {
+    const { container, shutDownAndRead } = await startService();
+    let answer!: () => void;
+    const answered = new Promise<void>((resolve) => (answer = resolve));
+    const results: Promise<unknown>[] = [];
+    await new Promise<void>((charging) => {
+      container.get(Payments).charge = () => (charging(), answered);
+      for (const id of ['user-1', 'user-2', 'user-3']) {
+        const placed = container.runInScope('request', async (scope) => {
+          const orders = await scope.supply(USER, { id }).getAsync(Orders);
+          return orders.place('chisel', 1);
+        });
+        results.push(placed.catch((error) => error.code));
+      }
+    });
+
+    expect(await shutDownAndRead()).toEqual({ buyers: [], stock: 10 });
+    answer();
+    expect(await Promise.all(results)).toEqual(['DISPOSED', 'DISPOSED', 'DISPOSED']);
+  });
+
+  test('refuses a transaction that is kept beyond its request', async () => {
+    const { container } = await startService();
+    const kept = await container.runInScope('request', (scope) => scope.getAsync(TRANSACTION));
+    expect(() => kept.run('DELETE FROM stock')).toThrow('The transaction has ended.');
+  });
+});
