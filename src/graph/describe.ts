@@ -1,0 +1,152 @@
+import type { Container } from '../container/container.js';
+import { depsOf, type Plan } from '../engine/plan.js';
+import { requireOpen } from '../engine/request.js';
+import { survey } from '../engine/validate.js';
+import type { Problem } from '../errors/errors.js';
+import { nameOf } from '../errors/wording.js';
+import { requireContainer } from '../injection/default-container.js';
+import type { Key } from '../keys/key.js';
+import { NO_DEPS } from '../providers/recipe.js';
+import type { Graph, GraphEdge, GraphNode } from './graph.js';
+
+type EdgeKind = GraphEdge['kind'];
+
+interface Vertex {
+  readonly id: string;
+  readonly plan: Plan;
+  readonly edges: Map<Vertex, EdgeKind>;
+}
+
+/** Of several edges between two nodes, the one that comes first here is kept. */
+const PRECEDENCE: readonly EdgeKind[] = ['direct', 'optional', 'lazy', 'runtime'];
+
+/** The keyed plans that `plan` declares, looking through modifiers and groups. */
+function declaredBy(plan: Plan, kind: EdgeKind = 'direct'): [Plan, EdgeKind][] {
+  let deps: readonly Plan[] = NO_DEPS;
+  try {
+    deps = depsOf(plan);
+  } catch {
+    // A `deps` function that throws is among the survey's problems.
+  }
+  return deps.flatMap((dep): [Plan, EdgeKind][] => {
+    if (dep.key) return [[dep, kind]];
+    const step = dep.recipe.kind;
+    return declaredBy(dep, step === 'optional' || step === 'lazy' ? step : kind);
+  });
+}
+
+/** What `plan` has asked for at run time, as those keys are provided now. */
+function seenBy(plan: Plan): [Plan, EdgeKind][] {
+  return [...(plan.seen ?? [])]
+    .filter(([key]) => !(plan.source && key === plan.key))
+    .map(([key, seen]) => [seen.registry.find(key) ?? seen, 'runtime']);
+}
+
+function nodeOf({ id, plan }: Vertex): GraphNode {
+  const { recipe } = plan;
+  const { lifetime, scope, make, wraps } = recipe;
+  const name = nameOf(plan.key!);
+  const kind = recipe.kind === 'list' ? 'multi' : wraps ? 'decorator' : recipe.kind;
+  const className: unknown = kind === 'class' && make!.name;
+  return {
+    id,
+    name,
+    kind: kind as GraphNode['kind'],
+    ...(kind !== 'alias' && kind !== 'multi' && kind !== 'missing' && { lifetime }),
+    ...(scope !== undefined && { scope }),
+    ...(typeof className === 'string' && className !== '' && className !== name && { className }),
+  };
+}
+
+/**
+ * The nodes that a problem's chain stands for. One key may have several: decorators, `multi`
+ * members, a child's and its parent's. So the chain is followed along the edges.
+ */
+function pathOf({ code, chain }: Problem, byKey: Map<Key, Vertex[]>): string[] {
+  interface Step {
+    readonly vertex: Vertex;
+    readonly index: number;
+    readonly before?: Step;
+  }
+  const steps: Step[] = (byKey.get(chain[0]!) ?? []).map((vertex) => ({ vertex, index: 0 }));
+  const taken = new Set<string>();
+  for (const step of steps) {
+    const { vertex, index } = step;
+    if (index === chain.length - 1) {
+      const path: string[] = [];
+      for (let at: Step | undefined = step; at; at = at.before) path.push(at.vertex.id);
+      const fits =
+        code === 'MISSING_PROVIDER'
+          ? vertex.plan.recipe.kind === 'missing'
+          : code === 'CIRCULAR_DEPENDENCY'
+            ? path.at(-1) === vertex.id
+            : code !== 'CAPTIVE_DEPENDENCY' || vertex.plan.recipe.lifetime === 'scoped';
+      if (fits) return path.reverse();
+    }
+    for (const [next, kind] of vertex.edges) {
+      const nextIndex = next.plan.key === chain[index + 1] ? index + 1 : index;
+      if (kind === 'runtime' || next.plan.key !== chain[nextIndex]) continue;
+      // Only a cycle's end is judged by where it began, so every arrival at the end is tried.
+      const mark = `${next.id} ${nextIndex} ${nextIndex === chain.length - 1 ? vertex.id : ''}`;
+      if (taken.has(mark)) continue;
+      taken.add(mark);
+      steps.push({ vertex: next, index: nextIndex, before: step });
+    }
+  }
+  return chain.flatMap((key) => byKey.get(key)?.[0]?.id ?? []);
+}
+
+/**
+ * The container's providers, their dependencies and the problems that `validate()` would report.
+ * It builds nothing, so it holds the run-time edges of only what has been built so far.
+ */
+export function describeGraph(container: Container): Graph {
+  requireContainer('The argument of describeGraph', container);
+  const { registry } = container;
+  requireOpen(registry);
+  const { problems } = survey(registry);
+
+  const vertices = new Map<Plan, Vertex>();
+  const byKey = new Map<Key, Vertex[]>();
+  const vertexOf = (plan: Plan): Vertex => {
+    const { kind, deps } = plan.recipe;
+    let sameKey = byKey.get(plan.key!);
+    if (!sameKey) byKey.set(plan.key!, (sameKey = []));
+    // A missing key and an empty list get a new plan at each mention, and are one node.
+    const isBlank = kind === 'missing' || (kind === 'list' && deps.length === 0);
+    let vertex = isBlank
+      ? sameKey.find(({ plan: { recipe } }) => recipe.kind === kind && recipe.deps.length === 0)
+      : vertices.get(plan);
+    if (!vertex) {
+      vertex = { id: `n${vertices.size}`, plan, edges: new Map() };
+      vertices.set(plan, vertex);
+      sameKey.push(vertex);
+    }
+    return vertex;
+  };
+
+  for (const key of [...registry.keys(), ...(registry.decorators?.keys() ?? NO_DEPS)]) {
+    vertexOf(registry.find(key) ?? registry.lookup(key));
+  }
+  // The loop also reaches the vertices that it adds.
+  for (const { plan, edges } of vertices.values()) {
+    for (const [dep, kind] of [...declaredBy(plan), ...seenBy(plan)]) {
+      const target = vertexOf(dep);
+      const known = edges.get(target);
+      if (!known || PRECEDENCE.indexOf(kind) < PRECEDENCE.indexOf(known)) edges.set(target, kind);
+    }
+  }
+
+  const all = [...vertices.values()];
+  return {
+    nodes: all.map(nodeOf),
+    edges: all.flatMap(({ id, edges }) =>
+      [...edges].map(([target, kind]) => ({ from: id, to: target.id, kind })),
+    ),
+    problems: problems.map((problem) => ({
+      code: problem.code,
+      message: problem.message,
+      path: pathOf(problem, byKey),
+    })),
+  };
+}

@@ -1,0 +1,28 @@
+import { COLOURS, draw, PROBLEM_COLOUR } from './drawing.js';
+import type { Graph } from './graph.js';
+
+/** Graphviz expands backslash sequences and HTML entities inside a quoted label. */
+function escape(text: string): string {
+  return text.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
+}
+
+/** The graph in Graphviz's DOT language, coloured by lifetime, with problems in red. */
+export function toDot(graph: Graph): string {
+  const { boxes, arrows } = draw(graph);
+  const red = `color="${PROBLEM_COLOUR}", penwidth=3`;
+  const lines = [
+    'rankdir=LR;',
+    'node [shape=box, style="rounded,filled", fontname="Helvetica"];',
+    'edge [fontname="Helvetica"];',
+    ...boxes.map(({ name, detail, colour, isFaulty }, index) => {
+      const { fill, stroke } = COLOURS[colour];
+      const outline = isFaulty ? red : `color="${stroke}"`;
+      return `n${index} [label="${escape(name)}\\n${escape(detail)}", fillcolor="${fill}", ${outline}];`;
+    }),
+    ...arrows.map(({ from, to, label, isFaulty }) => {
+      const style = [label && `label="${label}", style=dashed`, isFaulty && red].filter(Boolean);
+      return `n${from} -> n${to}${style.length > 0 ? ` [${style.join(', ')}]` : ''};`;
+    }),
+  ];
+  return `${['digraph dependencies {', ...lines].join('\n  ')}\n}\n`;
+}

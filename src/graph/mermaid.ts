@@ -1,0 +1,36 @@
+import { COLOURS, draw, PROBLEM_COLOUR, TEXT_COLOUR } from './drawing.js';
+import type { Graph } from './graph.js';
+
+/**
+ * Mermaid reads HTML, Markdown, maths and icons inside a quoted label, and takes any line that holds
+ * "direction TB" for a command. So only plain words pass; all else becomes a character code.
+ */
+const SPECIAL =
+  /[^\p{L}\p{M}\p{N} _-]|(?<![\p{L}\p{N}])[ _-]|[_-](?![\p{L}\p{N}])|(?<=direction) /gu;
+
+function escape(text: string): string {
+  return text.replace(SPECIAL, (char) => `#${char.codePointAt(0)};`);
+}
+
+/** The graph as a Mermaid flowchart, coloured by lifetime, with problems in red. */
+export function toMermaid(graph: Graph): string {
+  const { boxes, arrows } = draw(graph);
+  const red = `stroke:${PROBLEM_COLOUR},stroke-width:3px`;
+  const faultyArrows = arrows.flatMap(({ isFaulty }, index) => (isFaulty ? [index] : []));
+  const lines = [
+    ...boxes.map(
+      ({ name, detail, colour }, index) =>
+        `n${index}["${escape(name)}<br/>${escape(detail)}"]:::${colour}`,
+    ),
+    ...arrows.map(({ from, to, label }) => `n${from} ${label ? `-.->|${label}|` : '-->'} n${to}`),
+    ...Object.entries(COLOURS)
+      .filter(([name]) => boxes.some(({ colour }) => colour === name))
+      .map(
+        ([name, { fill, stroke }]) =>
+          `classDef ${name} fill:${fill},stroke:${stroke},color:${TEXT_COLOUR}`,
+      ),
+    ...boxes.flatMap(({ isFaulty }, index) => (isFaulty ? [`style n${index} ${red}`] : [])),
+    ...(faultyArrows.length > 0 ? [`linkStyle ${faultyArrows.join()} ${red}`] : []),
+  ];
+  return `${['flowchart LR', ...lines].join('\n  ')}\n`;
+}
