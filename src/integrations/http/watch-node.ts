@@ -9,6 +9,13 @@ interface Socket extends Emitter {
   readonly errored?: unknown;
 }
 
+interface Stream extends Emitter {
+  readonly closed: boolean;
+  readonly destroyed: boolean;
+  readonly writableFinished: boolean;
+  readonly rstCode?: number;
+}
+
 /** What is read of Node's request, under HTTP/1 or HTTP/2. */
 export interface NodeRequest {
   readonly socket: Socket;
@@ -22,7 +29,7 @@ export interface NodeResponse extends Emitter {
   readonly destroyed?: boolean;
   readonly socket: unknown;
   /** Under HTTP/2 only. */
-  readonly stream?: { readonly destroyed: boolean; readonly rstCode?: number };
+  readonly stream?: Stream;
   write(...args: never[]): unknown;
   end(...args: never[]): unknown;
 }
@@ -39,6 +46,12 @@ function watchQueued(socket: Socket, response: NodeResponse, onClose: () => void
   }
   queue.add(onClose);
   response.on('socket', () => queue.delete(onClose));
+}
+
+/** Node never closes the response of a stream that is reset, with no error code, in mid-write. */
+function watchReset(stream: Stream, onClose: () => void): void {
+  stream.on('aborted', onClose);
+  stream.on('end', () => stream.closed && !stream.writableFinished && onClose());
 }
 
 /** A closed response emits nothing when it is written to, so the calls themselves are watched. */
@@ -65,7 +78,8 @@ export function watchNode(exchange: Reports, request: NodeRequest, response: Nod
     exchange.left();
   };
   // An earlier middleware may have outlasted the client. The handler has yet to run.
-  if (stream ? stream.destroyed : response.destroyed || socket.destroyed) return leave();
+  if (stream ? stream.closed || stream.destroyed : response.destroyed || socket.destroyed)
+    return leave();
 
   let isWhole = false;
   const onClose = (): void => {
@@ -80,5 +94,6 @@ export function watchNode(exchange: Reports, request: NodeRequest, response: Nod
       : !socket.destroyed && !socket.errored;
   });
   response.on('close', onClose);
-  if (!stream && !response.socket) watchQueued(socket, response, onClose);
+  if (stream) watchReset(stream, onClose);
+  else if (!response.socket) watchQueued(socket, response, onClose);
 }
