@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig } from 'tsup';
 
 export const entries = {
@@ -12,7 +14,33 @@ export const entries = {
   otel: 'src/integrations/otel.ts',
 };
 
-export default defineConfig({
+/** What the bundlers lose on the way: the files affected, and how to put it back. */
+const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
+  // esbuild renames a class that mentions itself. Its own cure, keepNames, slows every closure.
+  [
+    /\.c?js$/,
+    (code) =>
+      [...code.matchAll(/^var (\w+) = class _\1\b/gm)].reduce(
+        (text, [, name]) => text.replace(new RegExp(`\\b_${name}\\b`, 'g'), name),
+        code,
+      ),
+  ],
+  // rollup drops directives.
+  [/^react\.c?js$/, (code) => code.replace(/^('use client';\n)?/, `'use client';\n`)],
+  // A class exported as a type comes out as a value, which would compile and then fail to load.
+  [/^index\.d\.c?ts$/, (code) => code.replace(/(?<=[{,] )\w+ as (Resolver|Scope)\b/g, 'type $&')],
+];
+
+function repairOutput(folder: string): void {
+  for (const name of readdirSync(folder)) {
+    for (const [files, repair] of REPAIRS) {
+      const path = join(folder, name);
+      if (files.test(name)) writeFileSync(path, repair(readFileSync(path, 'utf8')));
+    }
+  }
+}
+
+export default defineConfig(({ outDir = 'dist' }) => ({
   entry: {
     ...entries,
     cli: 'src/cli/index.ts',
@@ -34,4 +62,6 @@ export default defineConfig({
     banner: '/// <reference lib="esnext.disposable" />',
     compilerOptions: { ignoreDeprecations: '6.0' },
   },
-});
+  // The declarations are written later, by a worker that tsup has no hook for.
+  onSuccess: async () => void process.once('beforeExit', () => repairOutput(outDir)),
+}));
