@@ -1,0 +1,3 @@
+import { smoke } from './smoke.js';
+
+void smoke().then((report) => console.log(report));
