@@ -28,6 +28,7 @@ export { getDefaultContainer, setDefaultContainer } from './injection/default-co
 export { inject } from './injection/inject.js';
 export { lazyProxy } from './injection/lazy-proxy.js';
 export { all, lazy, optional } from './injection/modifiers.js';
+export type { ByName, Modifier } from './keys/deps.js';
 export type { Key } from './keys/key.js';
 export type { Lifetime } from './keys/lifetime.js';
 export { Token } from './keys/token.js';

@@ -26,7 +26,7 @@ expectType<string[]>(limited());
 expectError(limited('10'));
 
 const port = inject(
-  () => [PORT],
+  () => [PORT, DB],
   (value) => value,
   { container: new Container(), async: true },
 );

@@ -1,9 +1,8 @@
 import { currentContext } from '../context/ambient.js';
 import { isPromise } from '../context/promises.js';
-import { state } from '../context/state.js';
 import { listen, type ContainerEvent, type EventType } from '../engine/events.js';
-import { currentFrame } from '../engine/frame.js';
-import { override, restore, type Override } from '../engine/override.js';
+import { currentFrame, runningFrame } from '../engine/frame.js';
+import { clearOverrides, override, type Override } from '../engine/override.js';
 import { decorate, register, type Installation } from '../engine/register.js';
 import { Registry } from '../engine/registry.js';
 import { requireOpen } from '../engine/request.js';
@@ -37,6 +36,7 @@ export class Container extends Host {
   constructor(options?: ContainerOptions, parent?: Registry) {
     super();
     this.registry = new Registry(this, parent?.settings ?? settingsIn(options), parent);
+    this.registry.opener = parent && runningFrame();
     this.view = this.installed = this.installation = undefined;
     if (options?.logger !== undefined) logTo(options.logger, this.registry);
   }
@@ -109,6 +109,7 @@ export class Container extends Host {
       }
     } catch (error) {
       while (undo.length > before) undo.pop()!();
+      this.registry.version++;
       throw error;
     } finally {
       this.installation = outer;
@@ -165,12 +166,8 @@ export class Container extends Host {
   }
 
   /** Ends this container's overrides at once. The promise is that of disposing what they built. */
-  async clearOverrides(): Promise<void> {
-    const layers = state.layers.filter(({ registry }) => registry === this.registry).reverse();
-    for (const layer of layers) layer.end();
-    const failures: unknown[] = [];
-    for (const layer of layers) await restore(layer).catch((error) => failures.push(error));
-    if (failures.length > 0) throw failures[0];
+  clearOverrides(): Promise<void> {
+    return clearOverrides(this.registry);
   }
 
   /** Reports on this container, its scopes and its children. Returns the listener's removal. */

@@ -1,5 +1,6 @@
 import { enterScope } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
+import { runningFrame } from '../engine/frame.js';
 import type { Registry } from '../engine/registry.js';
 import { requireOpen } from '../engine/request.js';
 import { ScopeState } from '../engine/scope-state.js';
@@ -27,6 +28,7 @@ export class Scope extends Host {
     if (outer?.registry !== registry) requireOpen(registry);
     this.registry = registry;
     this.view = new ScopeState(this, registry, outer, name);
+    this.view.opener = runningFrame();
   }
 
   /** The name that it was opened with. */

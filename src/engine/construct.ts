@@ -34,11 +34,12 @@ function contextFor(frame: Frame): Context | undefined {
   else if (ambient && scope && visibleAmbient(plan.registry, context)?.scope !== scope) {
     ambient = { scope, at: 0 };
   }
-  if (!(mayAwait || context?.frame || ambient !== context?.ambient)) return undefined;
+  if (!(mayAwait || context?.frame || context?.layers || ambient !== context?.ambient))
+    return undefined;
   // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
   holdContext();
   releaseContext();
-  return amend({ ambient, frame });
+  return amend({ ambient, frame, layers: frame.call.layers });
 }
 
 /** Runs the constructor or the factory of `frame`. */

@@ -17,6 +17,7 @@ export function createdPlan(
   if (!isConstructor(type)) throw notAKey('The class to create', type);
   requireOptions('create', options, ['deps', 'overrides']);
   const source = fromClass(type, type, options?.deps);
+  source.isCreated = true;
   const overrides = options?.overrides;
   if (overrides === undefined) return registry.plan(source);
   if (!Array.isArray(overrides) || !overrides.every(Array.isArray)) {
@@ -27,7 +28,7 @@ export function createdPlan(
     requireKey(key, 'A key in overrides');
     const isMulti = registry.find(key)?.recipe.kind === 'list';
     const given = recipe(key, isMulti ? 'list' : 'value', undefined, NO_DEPS, () => value);
-    child.registered.set(key, child.plan(Object.assign(given, { standsAlone: true })));
+    child.registered.set(child.plan(Object.assign(given, { standsAlone: true })));
   }
   return child.plan(source);
 }

@@ -1,7 +1,9 @@
+import { storage } from '../context/ambient.js';
+import { state } from '../context/state.js';
 import type { Fault } from '../errors/errors.js';
 import { nameOf, nearestName } from '../errors/wording.js';
 import { isToken } from '../keys/key.js';
-import type { Plan } from './plan.js';
+import { isMisread, type Plan } from './plan.js';
 
 function name(plan: Plan): string {
   return nameOf(plan.key!);
@@ -21,14 +23,22 @@ export function missing(plan: Plan): Fault {
       `Call scope.supply(${wanted}, value) first.`,
     ];
   }
-  if (registry.find(key!)) {
+  if (isMisread(plan)) {
     return [
       'MISSING_PROVIDER',
       `${wanted} has only multi providers.`,
       `Read it with getAll(${wanted}) or all(${wanted}).`,
     ];
   }
-  const near = nearestName(wanted, [...registry.keys()].map(nameOf));
+  const names = [...registry.keys()].map(nameOf);
+  if (names.length === 0 && registry === state.defaultContainer?.registry) {
+    return [
+      'MISSING_PROVIDER',
+      `No provider for ${wanted} in the default container, which is empty.`,
+      'inject() falls back on it outside a construction or a scope. Use container.runInScope(fn), or setDefaultContainer(container).',
+    ];
+  }
+  const near = nearestName(wanted, names);
   const hint =
     near === wanted
       ? `A different ${isToken(key) ? 'token' : 'class'} of the same name is registered: keys compare by identity, so import that one. Or call`
@@ -60,12 +70,16 @@ export function captive(holder: Plan, plan: Plan): Fault {
 
 export function noScope(plan: Plan): Fault {
   const { lifetime: kind, scope } = plan.recipe;
+  const near = scope && nearestName(scope, plan.registry.settings.scopes);
   return [
     'NO_SCOPE',
     kind === 'scoped'
       ? `${name(plan)} is ${lifetime(plan)}, and no such scope is open here.`
       : `${name(plan)} is a transient that needs disposing, and nothing here would own it.`,
-    `Ask for it inside container.runInScope(${scope ? `'${scope}', ` : ''}fn), or from a scope.`,
+    near && near !== scope
+      ? `Did you mean scope: '${near}'?`
+      : `Ask for it inside container.runInScope(${scope ? `'${scope}', ` : ''}fn), or from a scope.` +
+        (storage.syncOnly ? ' In this runtime, use the scope argument after an await.' : ''),
   ];
 }
 
@@ -73,7 +87,7 @@ export function notReady(plan: Plan): Fault {
   return [
     'ASYNC_PROVIDER',
     `${name(plan)} is async, and neither get() nor inject(key) waits.`,
-    `Use getAsync(), or list it in deps${plan.recipe.lifetime === 'singleton' ? ', or await container.start() first' : ''}.`,
+    `Use getAsync()${plan.recipe.lifetime === 'singleton' ? ', or await container.start() first' : ''}. Inside a provider, async dependencies belong in deps.`,
   ];
 }
 

@@ -1,4 +1,4 @@
-import type { Context } from '../context/ambient.js';
+import { currentContext, type Context } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { DIError, ResolutionError, resolutionError, type Fault } from '../errors/errors.js';
@@ -44,6 +44,8 @@ export interface Frame {
   flight: Flight | undefined;
   /** Under overrides: the disposable transients that were built for it. */
   parts: Instance[] | undefined;
+  /** Under overrides, once a shared instance is built: those that it was built for. */
+  used: readonly Layer[] | undefined;
 }
 
 /** Carries a value through a promise, which would otherwise unwrap a thenable. */
@@ -58,6 +60,11 @@ const SHALLOW = 100;
 export function currentFrame(context: Context | undefined): Frame | undefined {
   const frame = state.frame ?? state.program?.frame() ?? context?.frame;
   return frame?.done ? undefined : frame;
+}
+
+/** The same, for callers that need no context otherwise. It is quick while nothing is being built. */
+export function runningFrame(): Frame | undefined {
+  return state.busy > 0 || state.frame ? currentFrame(currentContext()) : undefined;
 }
 
 /** The keys of `plans`. A decorator and a list share a key with what they hold, and count once. */
@@ -78,6 +85,13 @@ export function chainTo(plan: Plan, parent: Frame | undefined): Key[] {
   return keysOf([...pathTo(parent), plan]);
 }
 
+/** Closes a cycle of one, which `keysOf` folds away when it runs through a decorator or a list. */
+export function closed(code: Fault[0], chain: Key[]): Key[] {
+  const isOpen =
+    code === 'CIRCULAR_DEPENDENCY' && chain.indexOf(chain.at(-1)!) === chain.length - 1;
+  return isOpen ? [...chain, chain.at(-1)!] : chain;
+}
+
 /** Makes and reports the error of a step from `parent` to `plan`. */
 export function fail(
   fault: Fault,
@@ -87,9 +101,7 @@ export function fail(
   began = 0,
   chain = chainTo(plan, parent),
 ): ResolutionError {
-  // A provider that asks for its own key through a decorator or a list is still a cycle of one.
-  if (fault[0] === 'CIRCULAR_DEPENDENCY' && chain.length === 1) chain.push(chain[0]!);
-  const error = resolutionError(fault, chain, options);
+  const error = resolutionError(fault, closed(fault[0], chain), options);
   emit('error', plan, parent, began, error);
   return error;
 }
@@ -114,6 +126,7 @@ export function openFrame(
     began: 0,
     flight: undefined,
     parts: undefined,
+    used: undefined,
   };
   if (plan.recipe.lifetime !== 'transient') frame.holder = frame;
   plan.active++;

@@ -7,7 +7,7 @@ import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending }
 import { abort, chainTo, openFrame, type Call, type Frame } from './frame.js';
 import { asSeenBy, requireHome, requireOwner } from './home.js';
 import { keep } from './keep.js';
-import { layerFor, layersUsed, variantOf } from './layers.js';
+import { isOver, layerFor, layersUsed, variantOf } from './layers.js';
 import { depsOf, type Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
 import { isStored, load } from './store.js';
@@ -70,7 +70,8 @@ function obtain(
 ): unknown {
   const { recipe } = plan;
   const layer = call.layers && layerFor(plan, call.layers);
-  if (layer) return layer.value;
+  if (layer)
+    return recipe.kind === 'list' && !Array.isArray(layer.value) ? [layer.value] : layer.value;
   if (recipe.read) return recipe.read(plan, scope, parent, call);
 
   if (recipe.lifetime === 'transient') {
@@ -118,7 +119,7 @@ function retryAfter(other: Frame, parent: Frame | undefined, call: Call): unknow
     woken.then(() => {
       state.edgeWaiters.delete(wake);
       waiters.delete(parent!);
-      const layers = call.layers?.filter(({ ended }) => !ended);
+      const layers = call.layers?.filter((layer) => !isOver(layer));
       const again = { ...call, layers: layers?.length ? layers : undefined };
       return boxOf(resolve(other.plan, other.scope, parent, again));
     }),

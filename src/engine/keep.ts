@@ -9,7 +9,7 @@ import { gathers, isFactory, runsUserCode } from '../providers/recipe.js';
 import type { OpenResource } from '../providers/resource.js';
 import { rejected } from './faults.js';
 import { chainTo, closeFrame, fail, type Frame } from './frame.js';
-import { layersUsed, variantOf } from './layers.js';
+import { isMock, isOver, layersUsed, variantOf } from './layers.js';
 import type { Plan } from './plan.js';
 import type { Registry } from './registry.js';
 import { forget, store } from './store.js';
@@ -42,7 +42,7 @@ function disposerOf({ plan, call }: Frame, value: unknown): Disposer | undefined
   const disposer = ownDisposer(value);
   if (!disposer || registry.root.claimed?.has(value)) return undefined;
   // A mock is the test's own, even when a factory passes it on.
-  if (call.layers?.some((layer) => layer.value === value)) return undefined;
+  if (isMock(value, call.layers)) return undefined;
   claim(registry, value);
   return disposer;
 }
@@ -60,18 +60,19 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   if (!scope && call.journal) owners.push(call.journal);
 
   const instance: Instance = { plan, disposer, owners: [home], at: ++state.clock };
-  const closed = owners.find((owner) => owner.closed);
+  const closed = (disposer || isShared ? owners : used).find((owner) => owner.closed);
   if (closed) {
-    disposeLate(instance);
+    if (disposer) disposeLate(instance);
   } else if (disposer || (isShared && owners.length > 1)) {
     for (const owner of owners) share(instance, owner);
     if (!isShared && holder && call.layers) (holder.parts ??= []).push(instance);
   }
-  const ended = closed ?? used.find((layer) => layer.ended);
+  const ended = closed ?? used.find(isOver);
   if (ended) throw disposed(ended.label, chainTo(plan, frame.parent));
   // Checked only now, so that a value that fails is still disposed in its turn.
   requireAccepted(plan, frame.parent, value);
   if (isShared) {
+    frame.used = used;
     store(value, plan, scope, variant);
     instance.forget = () => forget(plan, scope, variant);
   }

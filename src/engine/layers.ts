@@ -1,10 +1,12 @@
 import type { Context } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
+import { isDisposerOf } from '../lifecycle/admit.js';
 import { isWithin, Owner, share, type Instance } from '../lifecycle/owner.js';
-import type { Frame } from './frame.js';
-import { reachedBy, type Plan } from './plan.js';
+import { runningFrame, type Frame } from './frame.js';
+import { isMisread, reachedBy, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
+import type { Origin } from './request.js';
 
 /** One override. It is a second owner of everything that is built with its value. */
 export class Layer extends Owner {
@@ -14,7 +16,10 @@ export class Layer extends Owner {
   declare readonly registry: Registry | undefined;
   /** Whether only the call chains that carry it see it. */
   declare readonly chained: boolean;
+  /** Once set, only the disposers of what was built for it still see it. */
   declare ended: boolean;
+  /** For others to cache under it. It is dropped with the value. */
+  declare memo: WeakMap<object, Map<string, object>> | undefined;
 
   constructor(key: Key, value: unknown, registry: Registry | undefined, chained: boolean) {
     // A child's override may rebuild its parent's singletons, and those must end with the child.
@@ -24,6 +29,8 @@ export class Layer extends Owner {
     this.registry = registry;
     this.chained = chained;
     this.ended = false;
+    this.memo = undefined;
+    this.opener = runningFrame();
     state.layers = [...state.layers, this];
     state.busy++;
   }
@@ -32,48 +39,65 @@ export class Layer extends Owner {
     return 'override';
   }
 
-  /** Hides it from every later call. */
-  end(): void {
-    if (this.ended) return;
+  release(): void {
     this.ended = true;
+    this.value = this.memo = undefined;
+    if (!state.layers.includes(this)) return;
     state.layers = state.layers.filter((layer) => layer !== this);
     state.busy--;
   }
-
-  release(): void {
-    this.end();
-    this.value = undefined;
-  }
 }
 
-export function endLayersOf(registry: Registry): void {
-  for (const layer of state.layers) if (isWithin(layer.registry, registry)) layer.end();
+/** Whether an override has ended for the code that is running. */
+export function isOver(layer: Layer): boolean {
+  return layer.ended && !isDisposerOf(layer);
+}
+
+/** Whether the call chain of `context` carries the override. */
+function carries(context: Context | undefined, layer: Layer): boolean {
+  // What a shared instance has left running serves everyone, unless it was built for this override.
+  const holder = context?.frame?.holder;
+  const isInherited = holder?.used && layer.openedAt <= holder.at && !holder.used.includes(layer);
+  return !isInherited && !!context?.layers?.includes(layer);
 }
 
 /**
- * The overrides that a call on `registry` sees, oldest first. A call from inside a construction
- * keeps to those that the construction began with, so that no instance is built half with a mock.
+ * The overrides that a call sees, oldest first. A call from inside a construction keeps to those
+ * that the construction began with or made itself, so that no instance is built half with a mock.
  */
 export function layersAt(
-  registry: Registry,
+  { registry, frame }: Origin,
   context: Context | undefined,
   caller: Frame | undefined,
 ): readonly Layer[] | undefined {
-  const inherits = caller?.plan.registry.root === registry.root;
   const layers = state.layers.filter((layer) => {
-    if (layer.chained && context?.layers?.includes(layer)) return true;
+    if (layer.ended) return !isOver(layer);
+    if (layer.chained && carries(context, layer)) return true;
     const visible = layer.registry?.root !== registry.root || isWithin(registry, layer.registry);
-    if (caller?.call.layers?.includes(layer)) return inherits || visible;
-    return !layer.chained && visible && (!caller || (!inherits && !!layer.registry));
+    if (caller?.call.layers?.includes(layer)) {
+      return visible || caller.plan.registry.root === registry.root;
+    }
+    if (layer.chained) return false;
+    if (caller) return visible && layer.opener === caller;
+    // A parent's singleton that was rebuilt for a child's override keeps to it in its lazy edges.
+    return visible || !!frame?.holder?.used?.includes(layer);
   });
   return layers.length > 0 ? layers : undefined;
 }
 
 /** The newest of `layers` that replaces the key of `plan`. */
-export function layerFor({ key, registry }: Plan, layers: readonly Layer[]): Layer | undefined {
-  return layers.findLast(
-    (layer) => layer.key === key && (layer.registry ?? registry).root === registry.root,
+export function layerFor(plan: Plan, layers: readonly Layer[]): Layer | undefined {
+  const { key, registry, recipe } = plan;
+  const layer = layers.findLast(
+    (each) => each.key === key && (each.registry ?? registry).root === registry.root,
   );
+  // `create` builds the class whatever its key gives, and a `multi` key is never one value.
+  return layer && !recipe.isCreated && !isMisread(plan) ? layer : undefined;
+}
+
+/** Whether `value` is the mock of one of `layers`, or a member of a mocked list. */
+export function isMock(value: unknown, layers: readonly Layer[] | undefined): boolean {
+  return !!layers?.some((layer) => [layer.value].flat().includes(value) || layer.value === value);
 }
 
 /** Those of `layers` whose values an instance of `plan` would be built with. */

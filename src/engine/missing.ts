@@ -1,4 +1,4 @@
-import type { Key } from '../keys/key.js';
+import { requireKey, type Key } from '../keys/key.js';
 import { NO_DEPS, recipe, type Read, type Recipe } from '../providers/recipe.js';
 import { missing } from './faults.js';
 import { fail } from './frame.js';
@@ -9,5 +9,6 @@ const readMissing: Read = (plan, _scope, parent) => {
 
 /** A key with no provider still has its place in the graph, since an override may fill it. */
 export function missingRecipe(key: Key): Recipe {
+  requireKey(key);
   return recipe(key, 'missing', undefined, NO_DEPS, readMissing);
 }

@@ -1,6 +1,8 @@
+import { state } from '../context/state.js';
 import { requireKey, type Key } from '../keys/key.js';
-import { dispose, disposeUnawaited } from '../lifecycle/dispose.js';
+import { dispose, disposeAll, disposeQuietly, disposeUnawaited } from '../lifecycle/dispose.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../lifecycle/disposer.js';
+import { isWithin } from '../lifecycle/owner.js';
 import { dropFlight } from './flight.js';
 import { Layer, layersUsed } from './layers.js';
 import type { Registry } from './registry.js';
@@ -12,7 +14,7 @@ export interface Override extends Disposable, AsyncDisposable {
 }
 
 function end(layer: Layer): void {
-  layer.end();
+  layer.ended = true;
   // Every construction under the override was listed, but only its dependents are waited for.
   for (const frames of layer.holdings?.flights.values() ?? []) {
     for (const frame of frames) {
@@ -30,6 +32,21 @@ export function restore(layer: Layer, causedBy?: ErrorOptions): Promise<void> {
 export function restoreNow(layer: Layer, causedBy?: ErrorOptions): void {
   end(layer);
   disposeUnawaited(layer, causedBy);
+}
+
+function confinedTo(isMeant: (registry: Registry | undefined) => boolean): Layer[] {
+  const layers = state.layers.filter(({ registry }) => isMeant(registry)).reverse();
+  layers.forEach(end);
+  return layers;
+}
+
+export function clearOverrides(registry: Registry): Promise<void> {
+  return disposeAll(confinedTo((each) => each === registry));
+}
+
+/** For a container that has closed. Another container may have built something with its mocks. */
+export function endOverridesOf(registry: Registry): void {
+  for (const layer of confinedTo((each) => isWithin(each, registry))) disposeQuietly(layer);
 }
 
 export function override(key: Key, value: unknown, registry?: Registry): Override {

@@ -1,7 +1,7 @@
 import { isPlanner } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import { linksIn } from '../providers/read-deps.js';
-import { NO_DEPS, type Link, type Recipe } from '../providers/recipe.js';
+import { alwaysDisposes, NO_DEPS, type Link, type Recipe } from '../providers/recipe.js';
 import type { Program } from './program.js';
 import type { Registry } from './registry.js';
 
@@ -25,7 +25,7 @@ export interface Plan {
   /** The registry's stamp when `deps` was linked. */
   linkedAt: number;
   /** What its factory or constructor has asked for at run time. */
-  seen: Map<Key, Plan> | undefined;
+  seen: Map<object, Plan> | undefined;
   /** Its constructions under way. At zero, a step into it cannot close a cycle. */
   active: number;
   /** How often it has been asked for and interpreted. */
@@ -67,6 +67,20 @@ export function depsOf(plan: Plan): readonly Plan[] {
     plan.linkedAt = stamp;
   }
   return plan.deps;
+}
+
+/** Whether `plan` asks for a `multi` key as if it were one value. */
+export function isMisread({ key, recipe, registry }: Plan): boolean {
+  return recipe.kind === 'missing' && !!registry.find(key!);
+}
+
+/** Whether an instance of `plan` is good only for the scope that it was asked for in. */
+export function isTiedToScope(plan: Plan): boolean {
+  const reached = reachedBy([plan], ({ recipe }) => recipe.lifetime === 'singleton');
+  return [...reached].some(
+    ({ recipe }) =>
+      recipe.lifetime === 'scoped' || (recipe.lifetime === 'transient' && alwaysDisposes(recipe)),
+  );
 }
 
 export function slotOf(plan: Plan): number {

@@ -117,10 +117,8 @@ function warm(plan: Plan): Program | undefined {
   }
 }
 
-function isOpen(scope: ScopeState): boolean {
-  return (
-    scope.closingAt === 0 && (scope.outer ? isOpen(scope.outer) : scope.registry.closingAt === 0)
-  );
+function isOpen({ closingAt, registry, outer }: ScopeState): boolean {
+  return closingAt === 0 && registry.closingAt === 0 && (outer === undefined || isOpen(outer));
 }
 
 /**

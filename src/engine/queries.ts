@@ -5,7 +5,7 @@ import type { Call } from './frame.js';
 import { findHome } from './home.js';
 import { resolve } from './interpret.js';
 import { layerFor } from './layers.js';
-import { depsOf, type Plan } from './plan.js';
+import { depsOf, isMisread, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 import type { ScopeState } from './scope-state.js';
 import { supplierOf, undecorated } from './supplied.js';
@@ -21,8 +21,8 @@ export function isProvided(plan: Plan, scope: ScopeState | undefined, { layers }
 const readOptional: Read = (plan, scope, parent, call) => {
   const target = depsOf(plan)[0]!;
   // Reading a `multi` key as one value is a mistake, not an absence.
-  const isMisread = target.recipe.kind === 'missing' && plan.registry.find(target.key!);
-  if (isMisread || isProvided(target, scope, call)) return resolve(target, scope, parent, call);
+  if (isMisread(target) || isProvided(target, scope, call))
+    return resolve(target, scope, parent, call);
   // A holder that could never be given the value is told so, even while there is none.
   if (target.recipe.lifetime === 'scoped') findHome(target, scope, parent, call);
   return undefined;

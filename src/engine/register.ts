@@ -11,6 +11,7 @@ import type { Make, Recipe } from '../providers/recipe.js';
 import { fixed, listRecipe, membersOf } from './derive.js';
 import { claim } from './keep.js';
 import type { Plan } from './plan.js';
+import { PlanTable } from './plan-table.js';
 import type { Registry } from './registry.js';
 import { requireOpen } from './request.js';
 import { forget } from './store.js';
@@ -45,23 +46,12 @@ function requireUnbuilt(registry: Registry, key: Key, action: string): void {
   }
 }
 
-function put<V>(
-  registry: Registry,
-  map: Map<Key, V>,
-  key: Key,
-  value: V,
-  installation: Installation | undefined,
-): void {
+function put(table: PlanTable, plan: Plan, installation: Installation | undefined): void {
   if (installation) {
-    const before = map.get(key);
-    installation.undo.push(() => {
-      if (before) map.set(key, before);
-      else map.delete(key);
-      registry.changed(key);
-    });
+    const before = table.get(plan.key!);
+    installation.undo.push(() => (before ? table.set(before) : table.pop()));
   }
-  map.set(key, value);
-  registry.changed(key);
+  table.set(plan);
 }
 
 /** Makes the plan of a provider. A value is claimed now, before any factory can pass it on. */
@@ -83,7 +73,7 @@ export function register(
   const options = optionsOf(key, provider);
   const source = normalize(key, options);
   source.isDefault = isDefault;
-  const plans = isDefault ? (registry.defaults ??= new Map()) : registry.registered;
+  const plans = isDefault ? (registry.defaults ??= new PlanTable()) : registry.registered;
   const replaced = installation?.replaced;
   const replace = options.replace || (!!replaced && !replaced.has(key));
   const existing: Plan | undefined = plans.get(key);
@@ -107,13 +97,13 @@ export function register(
   if (members) {
     members.push(fixed(plan));
     installation?.undo.push(() => members.pop());
-    put(registry, plans, key, existing, installation);
   } else if (options.multi) {
     const list = Object.assign(listRecipe(key, [fixed(plan)], replace), { isDefault });
-    put(registry, plans, key, registry.plan(list), installation);
+    put(plans, registry.plan(list), installation);
   } else {
-    put(registry, plans, key, plan, installation);
+    put(plans, plan, installation);
   }
+  registry.version++;
   replaced?.add(key);
   if (source.kind === 'value' && source.dispose) {
     // The value exists already, so it is disposed whether or not anything asks for it.
@@ -139,5 +129,8 @@ export function decorate(
   requireUnbuilt(registry, key, 'decorate');
   const decorators = (registry.decorators ??= new Map());
   const decorator = { make, deps: links, wrappers: new WeakMap() };
-  put(registry, decorators, key, [...(decorators.get(key) ?? []), decorator], installation);
+  const before = decorators.get(key);
+  installation?.undo.push(() => (before ? decorators.set(key, before) : decorators.delete(key)));
+  decorators.set(key, [...(before ?? []), decorator]);
+  registry.version++;
 }

@@ -1,15 +1,16 @@
 import { FactoryResolver } from '../container/resolver.js';
 import type { Container } from '../container/container.js';
 import { state } from '../context/state.js';
-import { requireKey, type Key } from '../keys/key.js';
-import type { Token } from '../keys/token.js';
+import type { Key } from '../keys/key.js';
 import { Owner } from '../lifecycle/owner.js';
 import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
 import { derive, type Decorator } from './derive.js';
 import type { Listener } from './events.js';
-import { endLayersOf } from './layers.js';
+import type { Journal } from './journal.js';
 import { missingRecipe } from './missing.js';
+import { endOverridesOf } from './override.js';
 import { createPlan, type Plan } from './plan.js';
+import { PlanTable } from './plan-table.js';
 import type { Variants } from './scope-state.js';
 import { forget } from './store.js';
 
@@ -35,19 +36,18 @@ export class Registry extends Owner {
   declare readonly root: Registry;
   declare readonly front: Container;
   declare readonly settings: Settings;
-  declare readonly registered: Map<Key, Plan>;
+  declare registered: PlanTable;
   /** Providers from `given`. */
-  declare defaults: Map<Key, Plan> | undefined;
+  declare defaults: PlanTable | undefined;
   declare decorators: Map<Key, readonly Decorator[]> | undefined;
   /** On a root: the plans of keys that nobody registered, from class marks and the fallback. */
   declare implied: WeakMap<Key, Plan> | undefined;
   /** A child's own plans for its ancestors' recipes. They keep their slots for good. */
   declare adopted: WeakMap<Plan, Plan> | undefined;
   /** What `derive` has found, good until the stamp changes. */
-  declare derived: Map<Key, Plan> | undefined;
+  declare derived: PlanTable | undefined;
   declare derivedAt: number;
-  /** On a root: a cache in front of `find`, indexed by token id. Its length is a power of two. */
-  declare table: (Plan | undefined)[];
+  /** Grows with each change to its providers. */
   declare version: number;
   declare slotCount: number;
   declare resolver: Plan | undefined;
@@ -55,6 +55,8 @@ export class Registry extends Owner {
   declare listeners: Set<Listener> | undefined;
   /** On a root: the objects that a provider has already taken charge of, or has borrowed. */
   declare claimed: WeakSet<object> | undefined;
+  /** On a root: the calls of `start()` under way. */
+  declare journals: Set<Journal> | undefined;
   /** On a root: whether disposal has more to heed than the order of building. */
   declare hasLazyEdges: boolean;
 
@@ -63,11 +65,10 @@ export class Registry extends Owner {
     this.root = parent?.root ?? this;
     this.front = front;
     this.settings = settings;
-    this.registered = new Map();
+    this.registered = new PlanTable();
     this.defaults = this.decorators = this.implied = this.adopted = this.derived = undefined;
     this.derivedAt = this.version = this.slotCount = 0;
-    this.table = [undefined];
-    this.resolver = this.variants = this.listeners = this.claimed = undefined;
+    this.resolver = this.variants = this.listeners = this.claimed = this.journals = undefined;
     this.hasLazyEdges = false;
   }
 
@@ -80,51 +81,27 @@ export class Registry extends Owner {
     return this.version + (this.parent ? this.parent.stamp() : state.markCount);
   }
 
-  /** Call after any change to the providers of `key`. */
-  changed(key: Key): void {
-    this.version++;
-    if (typeof key === 'object') {
-      this.table[(key as Token<unknown>).tokenId & (this.table.length - 1)] = undefined;
-    }
-  }
-
   /** The plan of a key's provider, or of its list of `multi` providers. */
   find(key: Key): Plan | undefined {
-    const plain = !this.parent && !this.decorators && this.registered.get(key);
-    if (plain) return plain;
+    const isPlain = this.parent === undefined && this.decorators === undefined;
+    return (isPlain ? this.registered.get(key) : undefined) ?? this.search(key);
+  }
+
+  private search(key: Key): Plan | undefined {
     const stamp = this.stamp();
     if (this.derivedAt !== stamp) this.derived = undefined;
     this.derivedAt = stamp;
     let plan = this.derived?.get(key);
-    if (!plan && (plan = derive(this, key))) (this.derived ??= new Map()).set(key, plan);
+    if (!plan && (plan = derive(this, key))) (this.derived ??= new PlanTable()).set(plan);
     return plan;
   }
 
   /** The plan that `get(key)` follows. For a key with no provider, it is a plan that fails. */
   lookup(key: Key): Plan {
-    if (typeof key === 'object' && key !== null) {
-      const { table } = this;
-      const plan = table[(key as Token<unknown>).tokenId & (table.length - 1)];
-      if (plan !== undefined && plan.key === key) return plan;
-    }
-    return this.search(key);
-  }
-
-  private search(key: Key): Plan {
     const plan = this.find(key);
-    if (!plan || plan.recipe.kind === 'list') {
-      requireKey(key);
-      return this.plan(missingRecipe(key));
-    }
-    if (!this.parent && typeof key === 'object') {
-      let { length } = this.table;
-      if (length < this.registered.size) {
-        while (length < this.registered.size) length *= 2;
-        this.table = new Array<Plan | undefined>(length).fill(undefined);
-      }
-      this.table[(key as Token<unknown>).tokenId & (length - 1)] = plan;
-    }
-    return plan;
+    return plan !== undefined && (plan.built === true || plan.recipe.kind !== 'list')
+      ? plan
+      : this.plan(missingRecipe(key));
   }
 
   plan(source: Recipe): Plan {
@@ -151,8 +128,8 @@ export class Registry extends Owner {
   keys(): Set<Key> {
     return new Set([
       ...(this.parent?.keys() ?? NO_DEPS),
-      ...this.registered.keys(),
-      ...(this.defaults?.keys() ?? NO_DEPS),
+      ...this.registered.keys,
+      ...(this.defaults?.keys ?? NO_DEPS),
     ]);
   }
 
@@ -167,11 +144,11 @@ export class Registry extends Owner {
     // A child or a scope that outlives this container may still point at its plans.
     for (const plans of [this.registered, this.defaults, this.derived]) {
       for (const plan of plans?.values() ?? NO_DEPS) if (plan.registry === this) forget(plan);
-      plans?.clear();
     }
     this.decorators = this.implied = this.adopted = this.variants = undefined;
-    this.table = [undefined];
+    this.registered = new PlanTable();
+    this.defaults = this.derived = undefined;
     this.version++;
-    if (state.layers.length > 0) endLayersOf(this);
+    if (state.layers.length > 0) endOverridesOf(this);
   }
 }

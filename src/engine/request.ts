@@ -4,11 +4,12 @@ import { disposed } from '../errors/errors.js';
 import { barredBy } from '../lifecycle/admit.js';
 import type { Owner } from '../lifecycle/owner.js';
 import { programFor, type Program } from './program.js';
+import { noteEdge } from './edges.js';
 import { boxOf } from './flight.js';
-import { chainTo, currentFrame, type Box, type Call, type Frame } from './frame.js';
+import { chainTo, currentFrame, runningFrame, type Box, type Call, type Frame } from './frame.js';
 import { resolve } from './interpret.js';
 import { layersAt } from './layers.js';
-import { depsOf, type Plan } from './plan.js';
+import { isTiedToScope, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 import type { ScopeState } from './scope-state.js';
 import { scopeAt, scopeLater } from './view.js';
@@ -30,18 +31,9 @@ export interface Entry extends Call {
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
   if (owner.closingAt === 0 && owner.parent === undefined) return;
-  const since = currentFrame(currentContext())?.call.since ?? state.clock;
+  const since = runningFrame()?.call.since ?? state.clock;
   const barrier = barredBy(owner, since);
   if (barrier) throw disposed(barrier.label);
-}
-
-/** Records an edge that no `deps` declares. */
-function note(dependent: Plan, plan: Plan): void {
-  if (!plan.key) return depsOf(plan).forEach((dep) => note(dependent, dep));
-  const seen = (dependent.seen ??= new Map());
-  const isNew = !seen.has(plan.key);
-  seen.set(plan.key, plan);
-  if (isNew) state.edgeWaiters.forEach((wake) => wake());
 }
 
 function requireAdmitted(origin: Origin, plan: Plan, { scope, caller, since }: Entry): void {
@@ -69,14 +61,16 @@ export function enter(origin: Origin, plan: Plan, wait: boolean, journal?: Owner
   }
   const entry: Entry = {
     wait,
-    layers: state.layers.length > 0 ? layersAt(registry, context, caller) : undefined,
+    layers: state.layers.length > 0 ? layersAt(origin, context, caller) : undefined,
     journal: journal ?? caller?.call.journal,
     since: caller ? caller.call.since : state.clock,
     scope,
     caller,
   };
   requireAdmitted(origin, plan, entry);
-  if (caller) note(caller.plan, plan);
+  if (caller) noteEdge(caller.plan, plan);
+  const { journals } = registry.root;
+  if (journals?.size) for (const each of journals) if (each !== entry.journal) each.noteCall(plan);
   return entry;
 }
 
@@ -128,9 +122,11 @@ export function requestAsync(origin: Origin, plan: Plan, journal?: Owner): Box |
   if (caller) return caller.depth > FRESH_STACK_DEPTH ? Promise.resolve().then(attempt) : attempt();
   const promise = attempt();
   if (!(promise instanceof Promise)) return promise;
-  const view = origin.view ?? (barredBy(entry.scope, entry.since) ? undefined : entry.scope);
   return promise.then((box) => {
-    // A construction may finish during a disposal, but what it built is not handed out.
+    // A construction may finish during a disposal, but what it built is not handed out. The end of
+    // an ambient scope concerns only what lives there.
+    const isCutOff = !!barredBy(scope, state.clock) && isTiedToScope(plan);
+    const view = origin.view ?? (isCutOff ? scope : undefined);
     requireAdmitted({ registry: origin.registry, view }, plan, { ...entry, since: state.clock });
     return box;
   });

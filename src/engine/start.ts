@@ -1,22 +1,12 @@
-import { dispose } from '../lifecycle/dispose.js';
-import { disown, Owner } from '../lifecycle/owner.js';
 import { noop } from '../context/promises.js';
+import { state } from '../context/state.js';
+import { dispose } from '../lifecycle/dispose.js';
+import { Journal } from './journal.js';
 import type { Registry } from './registry.js';
 import { requestAsync, requireOpen } from './request.js';
 import { validate } from './validate.js';
 
-/** A second owner of all that one `start()` builds. */
-class Journal extends Owner {
-  get label(): string {
-    return 'start';
-  }
-
-  release(): void {}
-}
-
-export async function start(registry: Registry): Promise<void> {
-  requireOpen(registry);
-  const journal = new Journal(undefined);
+async function buildSingletons(registry: Registry, journal: Journal): Promise<void> {
   const origin = { registry, view: undefined };
   const builds: Promise<unknown>[] = [];
   try {
@@ -34,9 +24,20 @@ export async function start(registry: Registry): Promise<void> {
     await dispose(journal, undefined, { cause: error }).finally(() => registry.root.version++);
     throw error;
   }
-  for (const instance of [...(journal.holdings?.instances ?? [])]) {
-    journal.holdings!.instances.delete(instance);
-    instance.owners.splice(instance.owners.indexOf(journal), 1);
-    if (!instance.disposer && instance.owners.length === 1) disown(instance);
-  }
+  journal.spare(() => true);
+}
+
+/** A second call while one is under way shares its result. */
+export async function start(registry: Registry): Promise<void> {
+  requireOpen(registry);
+  const journals = (registry.root.journals ??= new Set());
+  for (const { origin, done } of journals) if (origin === registry && done) return done;
+  const journal = new Journal(registry);
+  journals.add(journal);
+  // The journal has to hear of every call, so no singleton may be read by the short way.
+  state.busy++;
+  return (journal.done = buildSingletons(registry, journal).finally(() => {
+    state.busy--;
+    journals.delete(journal);
+  }));
 }

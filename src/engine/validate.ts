@@ -3,10 +3,10 @@ import { explain, reasonOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
 import { NO_DEPS } from '../providers/recipe.js';
 import { captive, circular, failed, missing } from './faults.js';
-import { keysOf } from './frame.js';
+import { closed, keysOf } from './frame.js';
 import { layerFor, layersAt } from './layers.js';
 import { currentContext } from '../context/ambient.js';
-import { depsOf, rankOf, type Plan } from './plan.js';
+import { depsOf, isMisread, rankOf, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 
 export interface Survey {
@@ -33,7 +33,7 @@ const SHOWN = 20;
 export function survey(registry: Registry): Survey {
   const problems: Problem[] = [];
   const reported = new Map<unknown, Set<unknown>>();
-  const layers = layersAt(registry, currentContext(), undefined);
+  const layers = layersAt({ registry, view: undefined }, currentContext(), undefined);
   const visits = new Map<Plan, Visit>();
   const order: Plan[] = [];
   const path: Visit[] = [];
@@ -44,7 +44,7 @@ export function survey(registry: Registry): Survey {
     if (targets.has(to.key)) return;
     reported.set(from, targets.add(to.key));
     const [code, problem, remedy] = fault();
-    const chain = keysOf(plans());
+    const chain = closed(code, keysOf(plans()));
     problems.push({ code, chain, message: explain(problem, remedy, chain) });
   };
   const pathTo = (plan: Plan): Plan[] => [...path.map((visit) => visit.plan), plan];
@@ -83,7 +83,7 @@ export function survey(registry: Registry): Survey {
     if (kind === 'lazy' && !isMissing(target!)) {
       roots.push(target!);
       deps = NO_DEPS;
-    } else if (kind === 'optional' && isMissing(target!) && !plan.registry.find(target!.key!)) {
+    } else if (kind === 'optional' && isMissing(target!) && !isMisread(target!)) {
       deps = NO_DEPS;
     }
     const need = lifetime === 'scoped' && !(layers && layerFor(plan, layers)) ? rankOf(plan) : -1;

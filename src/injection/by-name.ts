@@ -3,7 +3,7 @@ import { currentFrame, fail } from '../engine/frame.js';
 import type { Registry } from '../engine/registry.js';
 import { request, requireOpen } from '../engine/request.js';
 import type { Fault } from '../errors/errors.js';
-import { nearestName } from '../errors/wording.js';
+import { nameOf, nearestName } from '../errors/wording.js';
 import type { ByName, Planner } from '../keys/deps.js';
 import { isToken, type Key } from '../keys/key.js';
 import { Token } from '../keys/token.js';
@@ -39,11 +39,12 @@ function namesIn(registry: Registry): Names {
 }
 
 function faultOf(name: string, names: Names): Fault {
-  const count = names.get(name)?.length;
-  if (count) {
+  const keys = names.get(name);
+  if (keys) {
+    const found = keys.map((key) => `the ${isToken(key) ? 'token' : 'class'} ${nameOf(key)}`);
     return [
       'AMBIGUOUS_NAME',
-      `${count} keys are named ${name}.`,
+      `${keys.length} keys are named ${name}: ${found.join(', ')}.`,
       'Rename all but one, or list the key in deps in place of byName.',
     ];
   }

@@ -1,6 +1,6 @@
 import { nameOf } from '../errors/wording.js';
-import type { Class } from '../keys/key.js';
-import { markOf } from '../providers/marks.js';
+import { isClass, type Class } from '../keys/key.js';
+import { constructorOwner, markOf } from '../providers/marks.js';
 import { NO_DEPS, planner, recipe, type Link } from '../providers/recipe.js';
 import {
   CIRCULAR_IMPORT,
@@ -15,6 +15,13 @@ function leftAlone(): Link {
   return planner(recipe(undefined, 'group', () => undefined, NO_DEPS));
 }
 
+/** Whether the constructor could be `(...args) { super(...args) }`, with a parent that needs them. */
+function mayForward(type: Class, types: unknown[]): boolean {
+  const base: unknown = Object.getPrototypeOf(type);
+  const isErased = types.length === 1 && (!types[0] || types[0] === Object || types[0] === Array);
+  return isErased && isClass(base) && constructorOwner(base).length > 0;
+}
+
 /**
  * The dependencies of a class's own constructor, from `@Inject` and from emitted types.
  * Nothing, if there is no sign that it has a constructor of its own.
@@ -23,6 +30,14 @@ export function constructorDeps(type: Class, isStandard: boolean): Link[] | unde
   const types = paramTypesOf(type);
   const params = markOf(type)?.params;
   if (!types && !params && type.length === 0) return undefined;
+  if (!params && type.length === 0 && mayForward(type, types!)) {
+    throw notInjectable(
+      `parameter 1 of ${nameOf(type)}`,
+      'it may be a rest parameter that carries the dependencies of the parent class',
+      'List the keys with @injectable({ deps: [...] }), or write deps: [] if it needs none.',
+      type,
+    );
+  }
   // `length` stops at the first parameter with a default value.
   return Array.from({ length: Math.max(type.length, params?.length ?? 0) }, (_, i) => {
     const emitted = types?.[i];

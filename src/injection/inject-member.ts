@@ -34,13 +34,8 @@ function markParameter(owner: object, index: number, link: Link): void {
 }
 
 function markField(type: Class, member: string | symbol, link: Link): void {
-  const fillEarlier = markOf(type)?.fill;
-  addToMark(type, {
-    fill(instance) {
-      fillEarlier?.(instance);
-      Reflect.set(instance, member, valueOf(link, ambientOrigin()));
-    },
-  });
+  const fields = new Map(markOf(type)?.fields);
+  addToMark(type, { fields: fields.set(member, () => valueOf(link, ambientOrigin())) });
 }
 
 /** Says what to inject into a parameter (legacy decorators) or a field (both kinds). */

@@ -1,4 +1,4 @@
-import { requireFunction } from '../errors/options.js';
+import { requireFunction, wrongArgument } from '../errors/options.js';
 import { isPlanner, type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { linksIn, readDeps } from '../providers/read-deps.js';
@@ -20,6 +20,13 @@ type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P)
   : never;
 
 function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
+  if (typeof fn === 'string' || (fn as { kind?: unknown } | undefined)?.kind === 'method') {
+    throw wrongArgument(
+      'The second argument of inject',
+      fn,
+      'a function. On a method, write @inject()',
+    );
+  }
   requireFunction('The second argument of inject', fn);
   const links = { deps: readDeps(deps, fn as unknown as Key) };
   const injected = injecting(

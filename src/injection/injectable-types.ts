@@ -8,14 +8,16 @@ export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions
   readonly deps?: Deferrable<D>;
   /** Makes the class the default provider of this key. */
   readonly provides?: Key<T>;
+  /** Keeps a class from passing for these options. */
+  readonly [Symbol.hasInstance]?: never;
 }
 
 type Fitting<D, T> = [D] extends [never] ? Class<T> : abstract new (...args: Args<D>) => T;
 
 /** A class decorator, with or without options: standard, legacy, or a plain call. */
 export interface Injectable<Omitted extends string = never> {
-  <C extends Class>(type: C, context?: ClassDecoratorContext): C;
   <const D extends AnyDeps = never, T = unknown>(
     options?: InjectableOptions<D, T> & { readonly [Name in Omitted]?: never },
   ): <C extends Fitting<D, T>>(type: C, context?: ClassDecoratorContext) => C;
+  <C extends Class>(type: C, context?: ClassDecoratorContext): C;
 }

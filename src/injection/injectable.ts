@@ -10,6 +10,7 @@ import { classDeps } from '../providers/read-deps.js';
 import type { Recipe } from '../providers/recipe.js';
 import { constructorDeps } from './constructor-deps.js';
 import type { Injectable, InjectableOptions } from './injectable-types.js';
+import { notInjectable } from './metadata.js';
 
 type Options = InjectableOptions<Deps, unknown>;
 
@@ -27,6 +28,23 @@ function ownDeps(type: Class, deps: unknown, isStandard: boolean): Recipe['deps'
     throw new ValidationError(code, error.message, [
       { code, chain: [type], message: error.message },
     ]);
+  }
+}
+
+/** `@inject()` replaces a method, so one that still has marked parameters lacks it. */
+function requireMethodsInjected(type: Class): void {
+  for (const owner of [type, type.prototype as object]) {
+    for (const name of Reflect.ownKeys(owner)) {
+      const method: unknown = Object.getOwnPropertyDescriptor(owner, name)!.value;
+      if (isConstructor(method) || !markOf(method)?.params) continue;
+      const place = `${nameOf(type)}.${String(name)}()`;
+      throw notInjectable(
+        place,
+        '@Inject on a parameter does nothing alone',
+        'Add @inject() to the method.',
+        type,
+      );
+    }
   }
 }
 
@@ -55,6 +73,7 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
       'Put the decorator on a class.',
     );
   }
+  requireMethodsInjected(type);
   const deps = ownDeps(type, options.deps, typeof context === 'object');
   const { provides, scope } = options;
   if ('provides' in options) {

@@ -1,43 +1,44 @@
 import { claim } from '../engine/keep.js';
-import { layersUsed } from '../engine/layers.js';
-import { reachedBy, type Plan } from '../engine/plan.js';
+import { layersUsed, variantOf } from '../engine/layers.js';
+import { isTiedToScope } from '../engine/plan.js';
 import { enter, request, type Origin } from '../engine/request.js';
 import { nameOf } from '../errors/wording.js';
 import type { Modifier } from '../keys/deps.js';
 import { isClass, type Key } from '../keys/key.js';
-import { alwaysDisposes, type Read } from '../providers/recipe.js';
+import type { Read } from '../providers/recipe.js';
 import { lazyPlan, modifier } from './modifiers.js';
-
-/** Whether an instance of the transient `plan` is good only for the scope that it was built in. */
-function isTiedToScope(plan: Plan): boolean {
-  const reached = reachedBy([plan], ({ recipe }) => recipe.lifetime === 'singleton');
-  return [...reached].some(
-    ({ recipe }) =>
-      recipe.lifetime === 'scoped' || (recipe.lifetime === 'transient' && alwaysDisposes(recipe)),
-  );
-}
 
 /**
  * Finds the object behind a stand-in. A transient is remembered, or each property would come from
  * a new one, but never across the scopes or overrides that it was built with.
  */
 function targetFinder(origin: Origin, key: Key): () => object {
-  const byScope = new WeakMap<object, WeakMap<object, object>>();
+  const byPlace = new WeakMap<object, Map<string, object>>();
   let tied = false;
   return () => {
     const plan = origin.registry.lookup(key);
     if (plan.recipe.lifetime !== 'transient') return request(origin, plan) as object;
     const { scope, layers } = enter(origin, plan, false);
-    const place = (): object => (tied && scope) || origin;
-    const version = (): object => layersUsed(plan, layers).at(-1) ?? plan;
-    const known = tied && scope?.closed ? undefined : byScope.get(place())?.get(version());
-    if (known) return known;
+    const cell = (): [targets: Map<string, object>, variant: string] => {
+      const used = layersUsed(plan, layers);
+      const newest = used.at(-1);
+      const own = entryIn(byPlace, (tied && scope) || origin);
+      return [newest ? entryIn((newest.memo ??= new WeakMap()), own) : own, variantOf(used)];
+    };
+    let [targets, variant] = cell();
+    if (targets.has(variant) && !(tied && scope?.closed)) return targets.get(variant)!;
     const target = request(origin, plan) as object;
     // Only building it has shown what it asks for at run time.
     tied ||= isTiedToScope(plan);
-    byScope.set(place(), (byScope.get(place()) ?? new WeakMap()).set(version(), target));
+    [targets, variant] = cell();
+    targets.set(variant, target);
     return target;
   };
+}
+
+function entryIn(maps: WeakMap<object, Map<string, object>>, owner: object): Map<string, object> {
+  if (!maps.has(owner)) maps.set(owner, new Map());
+  return maps.get(owner)!;
 }
 
 /** What loggers, formatters and `await` look for. Answering them must not build anything. */
@@ -82,8 +83,8 @@ function standIn(find: () => object, key: Key): object {
 
 /** Injects a stand-in that resolves `key` when it is used, under the rules of `lazy`. */
 export function lazyProxy<T extends object>(key: Key<T>): Modifier<T> {
-  const read: Read = ({ registry }, view) => {
-    const proxy = standIn(targetFinder({ registry, view, frame: null }, key), key);
+  const read: Read = ({ registry }, view, frame) => {
+    const proxy = standIn(targetFinder({ registry, view, frame: frame ?? null }, key), key);
     // A factory that passes it on must not dispose what stands behind it.
     claim(registry, proxy);
     return proxy;

@@ -36,8 +36,8 @@ export function all<T>(key: Key<T>): Modifier<T[]> {
  * it resolves in the ambient scope of the call.
  */
 export function lazy<T>(key: Key<T>): Modifier<() => T> {
-  const read: Read = ({ registry }, view) => {
-    const origin = { registry, view, frame: null };
+  const read: Read = ({ registry }, view, frame) => {
+    const origin = { registry, view, frame: frame ?? null };
     return () => request(origin, registry.lookup(key));
   };
   return modifier('lazy', key, (registry) => lazyPlan(registry, key, read));

@@ -36,6 +36,8 @@ export function barredBy(owner: Owner | undefined, since: number): Owner | undef
     } else if (owner.holdings?.waits.size) {
       awaited = true;
     }
+    const host = owner.host && !awaited ? barredBy(owner.host, since) : undefined;
+    if (host) return host;
   }
   return undefined;
 }

@@ -1,6 +1,5 @@
-import { currentContext } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
-import { currentFrame } from '../engine/frame.js';
+import { runningFrame } from '../engine/frame.js';
 import { LifecycleError } from '../errors/errors.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { explain, nameOf, reasonOf } from '../errors/wording.js';
@@ -18,11 +17,11 @@ const DONE = Promise.resolve();
 /** Timers fire at once when given more than this. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-function bounded(what: string, promise: Promise<unknown>, timeoutMs: number): Promise<unknown> {
+function bounded(promise: Promise<unknown>, timeoutMs: number): Promise<unknown> {
   if (timeoutMs > LONGEST_TIMER) return promise;
   return new Promise((resolve, reject) => {
     const overrun = (): void =>
-      reject(new LifecycleError('DISPOSAL_FAILED', `${what} timed out after ${timeoutMs} ms.`));
+      reject(new LifecycleError('DISPOSAL_FAILED', `Timed out after ${timeoutMs} ms.`));
     const timer = setTimeout(overrun, timeoutMs);
     void promise.then(resolve, reject).then(() => clearTimeout(timer));
   });
@@ -31,7 +30,7 @@ function bounded(what: string, promise: Promise<unknown>, timeoutMs: number): Pr
 /** Runs synchronously up to the first step that has to wait. It never rejects. */
 async function drive(steps: Steps, timeoutMs = Infinity): Promise<void> {
   for (let step = steps.next(); !step.done;) {
-    step = await bounded(...step.value, timeoutMs).then(
+    step = await bounded(step.value[1], timeoutMs).then(
       () => steps.next(),
       (error: unknown) => steps.throw(error),
     );
@@ -44,7 +43,7 @@ function report(failures: Failure[], options?: ErrorOptions): void {
   throw new LifecycleError(
     'DISPOSAL_FAILED',
     explain(
-      `Disposal failed.${taken.map(({ what, error }) => `\n  - ${what}${reasonOf(error)}`).join('')}`,
+      `Disposal failed.${taken.map(({ what, error }) => `\n  - ${what}${reasonOf(error).split('\n')[0]}`).join('')}`,
       'See the errors property. Everything else was disposed.',
     ),
     taken.map(({ error }) => error),
@@ -54,7 +53,7 @@ function report(failures: Failure[], options?: ErrorOptions): void {
 
 /** Whether the disposal of `owner` waits for the caller, who therefore must not wait for it. */
 function waitsForCaller(owner: Owner): boolean {
-  for (let frame = currentFrame(currentContext()); frame; frame = frame.parent) {
+  for (let frame = runningFrame(); frame; frame = frame.parent) {
     if (isWithin(frame.scope, owner) || isWithin(frame.plan.registry, owner)) return true;
     if (frame.call.layers?.includes(owner as never)) return true;
   }
@@ -69,22 +68,32 @@ function timeoutIn(options: DisposeOptions | undefined): number | undefined {
   throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
 }
 
-async function disposeHoldings(
-  owner: Owner,
-  options: DisposeOptions | undefined,
-  causedBy: ErrorOptions | undefined,
+/** Disposes `owners` in turn, and reports all their failures together. */
+export async function disposeAll(
+  owners: readonly Owner[],
+  options?: DisposeOptions,
+  causedBy?: ErrorOptions,
 ): Promise<void> {
   const timeoutMs = timeoutIn(options);
-  if (waitsForCaller(owner)) {
-    // The next caller from outside gets the failures.
-    void DONE.then(() => drive(drain(owner, [], false), timeoutMs));
-    return;
-  }
   const failures: Failure[] = [];
-  await drive(drain(owner, failures, false), timeoutMs);
-  const { disposal } = owner;
-  if (owner.closed && !disposal!.forced) report(disposal!.failures, causedBy);
+  for (const owner of owners) {
+    if (waitsForCaller(owner)) {
+      // The next caller from outside gets the failures.
+      void DONE.then(() => disposeQuietly(owner, timeoutMs));
+      continue;
+    }
+    const own: Failure[] = [];
+    await drive(drain(owner, own, false), timeoutMs);
+    const disposal = owner.disposal!;
+    if (owner.closed && !disposal.forced) failures.push(...disposal.failures.splice(0));
+    failures.push(...own.splice(0));
+  }
   report(failures, causedBy);
+}
+
+/** Begins a disposal that nobody waits for. */
+export function disposeQuietly(owner: Owner, timeoutMs?: number): void {
+  void drive(drain(owner, [], false), timeoutMs);
 }
 
 /** Disposes `owner`, or waits for the disposal under way. Each failure is reported once. */
@@ -93,7 +102,7 @@ export function dispose(
   options?: DisposeOptions,
   causedBy?: ErrorOptions,
 ): Promise<void> {
-  if (owner.holdings || owner.disposal || options) return disposeHoldings(owner, options, causedBy);
+  if (owner.holdings || owner.disposal || options) return disposeAll([owner], options, causedBy);
   close(owner);
   return DONE;
 }

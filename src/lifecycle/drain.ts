@@ -5,6 +5,7 @@ import { emit, now } from '../engine/events.js';
 import type { Plan } from '../engine/plan.js';
 import type { ScopeState } from '../engine/scope-state.js';
 import { nameOf } from '../errors/wording.js';
+import { backlogOf, type Wait } from './backlog.js';
 import { dependenciesFirst } from './order.js';
 import {
   disown,
@@ -27,7 +28,7 @@ const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined })
 export function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
   owner.closed = true;
-  owner.outcome = undefined;
+  owner.outcome = owner.opener = undefined;
   owner.release();
 }
 
@@ -67,8 +68,19 @@ export function* disposeInstance(instance: Instance, failures: Failure[], sync: 
       releaseContext();
     }
   }
-  instance.forget?.();
   disown(instance);
+}
+
+/** Waits until any one of `waits` settles. If none does in time, it gives up on them all. */
+function* waitForAny(waits: readonly Wait[], failures: Failure[]): Steps {
+  try {
+    yield [waits[0]!.what, Promise.race(waits.map(({ promise }) => promise)).then(noop, noop)];
+  } catch (error) {
+    for (const { what, abandon } of waits) {
+      failures.push({ what, error });
+      abandon();
+    }
+  }
 }
 
 /** Disposes all that `owner` holds, and closes it. */
@@ -90,25 +102,25 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
 
   // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
   while (!holdsNothing(owner)) {
-    const { flights, inner, instances } = owner.holdings!;
-    for (const [plan, frames] of flights) {
-      for (const { flight } of frames) {
-        yield* waitFor(nameOf(plan.recipe.key ?? { name: 'deps' }), flight!.promise, failures);
-      }
-      // What is left has overrun. It is disposed whenever it lands.
-      if (flights.get(plan) === frames) flights.delete(plan);
+    const { ready, waits } = backlogOf(owner);
+    for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
+    if (ready.length > 0) continue;
+    if (waits.length > 0) {
+      yield* waitForAny(waits, failures);
+      continue;
     }
-    for (const each of [...inner].sort((a, b) => b.openedAt - a.openedAt)) {
-      yield* drain(each, failures, sync, true);
-      inner.delete(each);
-    }
-    if (flights.size + inner.size > 0) continue;
+    const { instances } = owner.holdings!;
+    owner.prune?.();
     const queue = dependenciesFirst(instances);
     while (queue.length > 0 && instances.size <= queue.length) {
       const instance = queue.pop()!;
       if (!instances.has(instance)) continue;
+      const isHome = instance.owners[0] === owner;
+      // Its home goes on serving other callers, who must not be handed it from here on.
+      if (!isHome) instance.forget?.();
       yield* disposeInstance(instance, failures, sync);
-      if (instance.forget && instance.owners[0] === owner) spent.add(instance.plan);
+      if (isHome) instance.forget?.();
+      if (isHome && instance.forget) spent.add(instance.plan);
     }
   }
   close(owner);

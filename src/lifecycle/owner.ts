@@ -48,6 +48,8 @@ export abstract class Owner {
   declare readonly parent: Owner | undefined;
   /** A second owner that it must not outlive. */
   declare host: Owner | undefined;
+  /** The construction whose factory opened it, if any. */
+  declare opener: Frame | undefined;
   declare readonly openedAt: number;
   /** When it began to refuse new callers, or 0. */
   declare closingAt: number;
@@ -59,7 +61,7 @@ export abstract class Owner {
 
   constructor(parent: Owner | undefined) {
     this.parent = parent;
-    this.host = undefined;
+    this.host = this.opener = undefined;
     this.openedAt = ++state.clock;
     this.closingAt = 0;
     this.closed = false;
@@ -73,6 +75,9 @@ export abstract class Owner {
 
   /** Drops every reference to a provided value. */
   abstract release(): void;
+
+  /** Lets go of what it should not dispose after all. Called before it takes its instances. */
+  prune?(): void;
 }
 
 export interface Disposal {
@@ -98,8 +103,10 @@ export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
 
 /** The owner's holdings, to add to. Its ancestors know it from here on. */
 export function hold(owner: Owner): Holdings {
-  if (owner.parent) hold(owner.parent).inner.add(owner);
-  if (owner.host) hold(owner.host).inner.add(owner);
+  for (const outer of [owner.parent, owner.host]) {
+    // One that has closed gave up on this owner after a timeout.
+    if (outer && !outer.closed) hold(outer).inner.add(owner);
+  }
   return (owner.holdings ??= {
     instances: new Set(),
     flights: new Map(),

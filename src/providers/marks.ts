@@ -11,8 +11,8 @@ export interface Mark extends LifetimeOptions {
   readonly deps?: Recipe['deps'] | undefined;
   /** The parameters that `@Inject` marked, by position. Methods carry these too. */
   readonly params?: readonly (Link | undefined)[];
-  /** Fills the fields that legacy decorators marked. */
-  readonly fill?: (instance: object) => void;
+  /** How to fill each field that a legacy decorator marked. */
+  readonly fields?: ReadonlyMap<string | symbol, () => unknown>;
 }
 
 export function markOf(type: unknown): Mark | undefined {
@@ -41,15 +41,15 @@ export function constructorOwner(type: Class): Class {
 /** `type`, or a stand-in for it that also fills marked fields, its ancestors' first. */
 export function withFields(type: Class): Class {
   if (state.markCount === 0) return type;
-  const fills: NonNullable<Mark['fill']>[] = [];
+  let fields = new Map<string | symbol, () => unknown>();
   for (let owner: unknown = type; owner; owner = Object.getPrototypeOf(owner)) {
-    const fill = markOf(owner)?.fill;
-    if (fill) fills.unshift(fill);
+    const own = markOf(owner)?.fields;
+    if (own) fields = new Map([...own, ...fields]);
   }
-  if (fills.length === 0) return type;
+  if (fields.size === 0) return type;
   return function (...args: unknown[]): object {
     const instance: object = Reflect.construct(type, args);
-    for (const fill of fills) fill(instance);
+    for (const [name, value] of fields) Reflect.set(instance, name, value());
     return instance;
   } as unknown as Class;
 }

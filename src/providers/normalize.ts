@@ -102,10 +102,11 @@ function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe
     throw wrong(key, source, fn, 'a function; a class goes in useClass');
   }
   if (assisted) {
+    const type = construct && withFields(fn);
     const bind: Make =
       (...injected) =>
       (...rest: never[]) =>
-        construct ? Reflect.construct(fn, [...injected, ...rest]) : fn(...injected, ...rest);
+        type ? Reflect.construct(type, [...injected, ...rest]) : fn(...injected, ...rest);
     return recipe(key, 'assisted', bind, readDeps(deps ?? [], key));
   }
   if (deps === undefined && fn.length > 1) requireEnough(0, fn, key);

@@ -19,8 +19,8 @@ function requireLink(dep: unknown, place: number | string, owner: Key): Link {
 
 function linksOf(deps: unknown, owner: Key): Link[] {
   if (Array.isArray(deps)) {
-    const links: Link[] = deps.slice();
-    for (let i = 0; i < links.length; i++) requireLink(links[i], i, owner);
+    const links: Link[] = new Array(deps.length);
+    for (let i = 0; i < links.length; i++) links[i] = requireLink(deps[i], i, owner);
     return links;
   }
   if (isPlanner(deps)) return [deps];

@@ -53,6 +53,8 @@ export interface Recipe {
   read: Read | undefined;
   /** Whether it yields to any registration: it came from `given` or from a class mark. */
   isDefault: boolean;
+  /** Whether it serves one call of `create`, and is nobody's provider. */
+  isCreated: boolean;
   /** Whether it is a decorator. Its first dependency is then what it wraps. */
   wraps: boolean;
   /** Whether a factory has ever returned a promise. Unknown until it has run. */
@@ -79,6 +81,7 @@ export function recipe(
     eager: true,
     read,
     isDefault: false,
+    isCreated: false,
     wraps: false,
     async: undefined,
   };

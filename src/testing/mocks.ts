@@ -13,7 +13,7 @@ export type Mocked<T> = { [K in keyof T]: MockFunction<T[K]> } & T;
 
 /** The options of `mockService`. */
 export interface MockOptions {
-  /** Makes each method, so that it is the test runner's own: `vi.fn`, `jest.fn` or `mock.fn`. */
+  /** Makes each method, so that it is the test runner's own: `vi.fn`, or `(fn) => mock.fn(fn)`. */
   readonly spy?: ((implementation: never) => unknown) | undefined;
 }
 
@@ -78,15 +78,31 @@ export function mockService<T extends object>(
   for (const name of Reflect.ownKeys(partial)) {
     const descriptor = Object.getOwnPropertyDescriptor(partial, name)!;
     if (name === 'then') continue;
+    if (!isPlain && typeof descriptor.value !== 'function') {
+      // The fake's methods change its own fields, so those are not copied.
+      Object.defineProperty(members, name, {
+        get: () => Reflect.get(partial, name),
+        set: (value) => Reflect.set(partial, name, value),
+        configurable: true,
+        enumerable: true,
+      });
+      continue;
+    }
     if ('value' in descriptor) define(name, double(descriptor.value));
     else Object.defineProperty(members, name, descriptor);
   }
 
   return new Proxy(members, {
     get(_members, name, mock) {
-      if (Object.hasOwn(members, name) || name in Object.prototype) {
+      if (Object.hasOwn(members, name) || name === 'constructor')
         return Reflect.get(members, name, mock);
-      }
+      // `toString` and its like are the plain ones, never the real class's.
+      const plain: unknown = Reflect.get(Object.prototype, name, mock);
+      if (
+        name in Object.prototype &&
+        (name === '__proto__' || Reflect.get(partial, name) === plain)
+      )
+        return plain;
       if (name !== 'then' && name in partial) {
         const given: unknown = Reflect.get(partial, name);
         if (typeof given !== 'function') return given;

@@ -9,7 +9,9 @@ import type { Substitute } from '../providers/provider-types.js';
 function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   requireKey(key);
   requireFunction('The third argument of overrideDependency', fn);
-  const layer = new Layer(key, value, undefined, true);
+  // Without async context the chain is lost at the first `await`, and the real value must not come
+  // back silently. There, the override holds for every caller until `fn` settles.
+  const layer = new Layer(key, value, undefined, !storage.syncOnly);
   const outer = currentContext()?.layers?.filter(({ ended }) => !ended) ?? [];
   let result: unknown;
   holdContext();

@@ -1,7 +1,9 @@
 import { Container } from '../container/container.js';
 import { amend, holdContext, releaseContext, storage } from '../context/ambient.js';
+import { state } from '../context/state.js';
 import { fixed, listRecipe, membersOf, type ListRecipe } from '../engine/derive.js';
 import type { Plan } from '../engine/plan.js';
+import { PlanTable } from '../engine/plan-table.js';
 import { planProvider } from '../engine/register.js';
 import type { Registry } from '../engine/registry.js';
 import { requireOpen } from '../engine/request.js';
@@ -40,18 +42,22 @@ function copyPlan(plan: Plan, into: Registry, inherited: Plan | undefined): Plan
 /** Flattens `from` and its ancestors into one container, so that a test can replace any of it. */
 function copyProviders(from: Registry, into: Registry): void {
   if (from.parent) copyProviders(from.parent, into);
-  for (const [key, plan] of from.defaults ?? []) {
-    (into.defaults ??= new Map()).set(key, copyPlan(plan, into, undefined));
-  }
-  for (const [key, plan] of from.registered) {
-    into.registered.set(key, copyPlan(plan, into, into.registered.get(key)));
-    // An ancestor's decorators wrap only the ancestor's provider.
-    if (!membersOf(plan)) into.decorators?.delete(key);
-  }
+  const copy = (plan: Plan, table: PlanTable): void => {
+    const key = plan.key!;
+    const inherited = into.registered.get(key) && into.find(key);
+    const isDefault = table !== into.registered;
+    table.set(copyPlan(plan, into, isDefault ? undefined : inherited));
+    // An ancestor's decorators wrap only the ancestor's providers.
+    if (!isDefault || !inherited) into.decorators?.delete(key);
+    into.version++;
+  };
+  for (const plan of from.defaults?.values() ?? []) copy(plan, (into.defaults ??= new PlanTable()));
+  for (const plan of from.registered.values()) copy(plan, into.registered);
   for (const [key, decorators] of from.decorators ?? []) {
     const all = (into.decorators ??= new Map());
     all.set(key, [...(all.get(key) ?? []), ...decorators]);
   }
+  into.version++;
   for (const module of from.front.installed ?? []) (into.front.installed ??= new Set()).add(module);
 }
 
@@ -60,6 +66,8 @@ export function createTestContainer(options?: TestContainerOptions): Container {
   requireOptions('createTestContainer', options, ['from', 'modules', 'autoMock']);
   const { from, modules = [], autoMock } = options ?? {};
   if (!Array.isArray(modules)) throw wrongArgument('modules', modules, 'an array of modules');
+  if (autoMock !== undefined && typeof autoMock !== 'boolean')
+    throw wrongArgument('autoMock', autoMock, 'true or false');
   const container = new Container();
   const { registry } = container;
   if (from !== undefined) {
@@ -83,12 +91,16 @@ export async function withTestContainer<R>(
   let causedBy: ErrorOptions | undefined;
   holdContext();
   const context = amend({ container, ambient: undefined });
+  // Without async context, only the process-wide default outlasts an `await`.
+  const outer = state.defaultContainer;
+  if (storage.syncOnly) state.defaultContainer = container;
   try {
     return await storage.run(context, fn, container);
   } catch (cause) {
     causedBy = { cause };
     throw cause;
   } finally {
+    if (storage.syncOnly) state.defaultContainer = outer;
     const disposal = storage.run(context, dispose, container.registry, undefined, causedBy);
     await disposal.finally(releaseContext);
   }
