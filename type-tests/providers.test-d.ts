@@ -81,7 +81,10 @@ expectError(container.register(PORT, { useFactory: async () => '80' }));
 expectError(container.register(DB, { useFactory: (config: Config) => new Db(config) }));
 const makeUsers = (db: Db, config: Config) => new Users(db, config);
 container.register(Users, { useFactory: makeUsers, deps: [DB, CONFIG] });
-container.register(Users, { useFactory: (db, config) => makeUsers(db, config), deps: () => [DB, CONFIG] });
+container.register(Users, {
+  useFactory: (db, config) => makeUsers(db, config),
+  deps: () => [DB, CONFIG],
+});
 expectError(container.register(Users, { useFactory: makeUsers, deps: [CONFIG, DB] }));
 expectError(container.register(Users, { useFactory: makeUsers, deps: [DB] }));
 expectError(container.register(Users, { useFactory: makeUsers, deps: [DB, optional(CONFIG)] }));

@@ -14,6 +14,7 @@ import { invalid } from '../errors/errors.js';
 import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
+import { barredBy, hasEnded, timeOfCall } from '../lifecycle/admit.js';
 import type { Module } from '../providers/module.js';
 import type { Field, Provider, Substitute } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
@@ -109,7 +110,7 @@ export class Container extends Host {
       }
     } catch (error) {
       while (undo.length > before) undo.pop()!();
-      this.registry.version++;
+      this.registry.changed();
       throw error;
     } finally {
       this.installation = outer;
@@ -138,7 +139,7 @@ export class Container extends Host {
   get currentScope(): Scope | undefined {
     const context = currentContext();
     const scope = scopeAt(this.registry, context, currentFrame(context));
-    return scope?.closed ? undefined : scope?.front;
+    return scope && !hasEnded(scope) ? scope.front : undefined;
   }
 
   /** Opens a top-level scope. */
@@ -185,6 +186,8 @@ export function outerFor(registry: Registry, name: string | undefined): ScopeSta
   if (rank < 1) return undefined;
   const context = currentContext();
   let scope = scopeAt(registry, context, currentFrame(context));
+  const since = timeOfCall(scope);
   while (scope && !scopes.slice(0, rank).includes(scope.name!)) scope = scope.outer;
-  return scope;
+  // A job may well outlive the session that began it.
+  return barredBy(scope, since) ? undefined : scope;
 }

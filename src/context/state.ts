@@ -74,3 +74,8 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   markCount: 0,
   defaultContainer: undefined,
 });
+
+/** Tells the compiled graph that is running, if one is, that what it was compiled for has changed. */
+export function interrupt(): void {
+  if (state.program !== undefined) state.program.interrupted = true;
+}

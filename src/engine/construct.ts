@@ -22,7 +22,7 @@ export interface Constructor {
  * to be known again after an `await`, and nothing that an instance starts may inherit a scope that
  * the instance does not belong to.
  */
-function contextFor(frame: Frame): Context | undefined {
+export function contextFor(frame: Frame): Context | undefined {
   const { plan, scope, holder } = frame;
   const { recipe } = plan;
   const context = currentContext();
@@ -34,7 +34,10 @@ function contextFor(frame: Frame): Context | undefined {
   else if (ambient && scope && visibleAmbient(plan.registry, context)?.scope !== scope) {
     ambient = { scope, at: 0 };
   }
-  if (!(mayAwait || context?.frame || context?.layers || ambient !== context?.ambient))
+  // A constructor further up is done before anything that this one starts can run.
+  const outer = context?.frame;
+  const isInFactory = !!outer && !outer.done && isFactory(outer.plan.recipe);
+  if (!(mayAwait || isInFactory || context?.layers || ambient !== context?.ambient))
     return undefined;
   // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
   holdContext();
@@ -42,13 +45,10 @@ function contextFor(frame: Frame): Context | undefined {
   return amend({ ambient, frame, layers: frame.call.layers });
 }
 
-/** Runs the constructor or the factory of `frame`. */
-export function construct(frame: Frame, args: unknown[]): unknown {
-  const context = contextFor(frame);
-  if (context === undefined) return invoke(frame.plan, args);
-  return frame.plan.recipe.kind === 'class'
-    ? storage.run(context, invoke, frame.plan, args)
-    : storage.run(context, frame.plan.recipe.make!, ...(args as never[]));
+/** The constructor or the factory of `plan`, as a function to call. */
+export function makerOf({ recipe }: Plan): (...args: unknown[]) => unknown {
+  const make = recipe.make as Constructor;
+  return recipe.kind === 'class' ? (...args) => new make(...args) : make;
 }
 
 export function invoke({ recipe }: Plan, args: unknown[]): unknown {

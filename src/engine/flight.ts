@@ -93,6 +93,7 @@ export function startWaiting(target: Frame, parent: Frame | undefined, call: Cal
       for (let next = target; !own.includes(next.plan); path.push(next.plan)) {
         next = waitsFor.get(next)!;
       }
+      path.length = path.findIndex((plan, i) => plan.key && path.indexOf(plan) < i) + 1;
       const repeated = path.at(-1)!;
       throw fail(circular(repeated), repeated, parent, undefined, 0, keysOf(path));
     }

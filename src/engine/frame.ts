@@ -20,6 +20,8 @@ export interface Call {
   readonly layers: readonly Layer[] | undefined;
   /** The `start()` that takes back these singletons if it fails. */
   readonly journal: Owner | undefined;
+  /** The plans further up that must also record what is asked for at run time. */
+  readonly witnesses: readonly Plan[] | undefined;
   /** When the outermost call began. */
   readonly since: number;
 }

@@ -50,14 +50,15 @@ export function generate(program: Program): Code | undefined {
     if (source === 'singleton') {
       return `if((${value}=${constant(plan)}.value)===undefined)${interpret}`;
     }
-    if (source !== 'slot') return inline ? build(site) : interpret;
+    if (source !== 'slot')
+      return inline ? `if(p.interrupted)${interpret}else{${build(site)}}` : interpret;
     const { scope } = plan.recipe;
     const isElsewhere = scope === undefined ? '' : `s.name!==${constant(scope)}||`;
     const absent = inline
       ? `if(${constant(plan)}.active>0)${interpret}else{${build(site)}}`
       : interpret;
     return (
-      `${value}=slots[${plan.slot}];if(${isElsewhere}${value}===${constant(VOID)})${interpret}` +
+      `${value}=slots[${plan.slot}];if(p.interrupted||${isElsewhere}${value}===${constant(VOID)})${interpret}` +
       `else if(${value}===undefined){${absent}}`
     );
   };

@@ -1,3 +1,4 @@
+import { storage } from '../context/ambient.js';
 import { disposed } from '../errors/errors.js';
 import { barredBy } from '../lifecycle/admit.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
@@ -21,6 +22,11 @@ export function outlives(holder: Plan, plan: Plan): boolean {
   return rankOf(holder) < rankOf(plan);
 }
 
+function isOpenedBy(holder: Frame, { opener, openedAt }: ScopeState): boolean {
+  // Without async context, a scope that was opened after an `await` has no known opener.
+  return opener ? opener.holder === holder : !!storage.syncOnly && openedAt > holder.at;
+}
+
 /** The scope, if there is one, that the scoped `plan` lives in. The asker must be fit to hold it. */
 export function findHome(
   plan: Plan,
@@ -31,7 +37,7 @@ export function findHome(
   const home = nearest(scope, plan.recipe.scope);
   const holder = parent?.holder;
   // A factory may open a scope of its own, and use what lives there.
-  if (holder && !(home && home.openedAt > holder.at)) {
+  if (holder && !(home && isOpenedBy(holder, home))) {
     if (outlives(holder.plan, plan) || (home && !isWithin(holder.scope, home))) {
       throw fail(captive(holder.plan, plan), plan, parent);
     }

@@ -1,11 +1,12 @@
+import { storage } from '../context/ambient.js';
 import { isPromise, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
 import { alwaysDisposes, isFactory } from '../providers/recipe.js';
-import { construct } from './construct.js';
+import { contextFor, invoke, makerOf } from './construct.js';
 import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending } from './flight.js';
 import { abort, chainTo, openFrame, type Call, type Frame } from './frame.js';
-import { asSeenBy, requireHome, requireOwner } from './home.js';
+import { asSeenBy, requireHome, requireOwner, requireUsable } from './home.js';
 import { keep } from './keep.js';
 import { isOver, layerFor, layersUsed, variantOf } from './layers.js';
 import { depsOf, type Plan } from './plan.js';
@@ -22,17 +23,30 @@ export function resolve(
   parent: Frame | undefined,
   call: Call,
 ): unknown {
-  const found = obtain(plan, scope, parent, call);
-  const frame = opened;
-  if (frame === undefined) return found;
-  opened = undefined;
+  const value = obtain(plan, scope, parent, call);
+  const frame = takeOpened();
+  return frame === undefined ? value : build(frame);
+}
 
+/** The construction that `obtain` has just opened. */
+export function takeOpened(): Frame | undefined {
+  const frame = opened;
+  opened = undefined;
+  return frame;
+}
+
+/** Runs a construction. `args` is given when it is resumed after waiting for them. */
+export function build(frame: Frame, args?: unknown[]): unknown {
   const outer = state.frame;
   state.frame = frame;
-  let args: unknown[] | undefined;
   try {
-    args = gather(frame);
-    return args ? finish(frame, construct(frame, args)) : undefined;
+    args ??= gather(frame);
+    if (args === undefined) return undefined;
+    const context = contextFor(frame);
+    const result = context
+      ? storage.run(context, makerOf(frame.plan), ...args)
+      : invoke(frame.plan, args);
+    return finish(frame, result);
   } catch (thrown) {
     // A construction that `get` cannot wait for goes on.
     throw frame.flight ? thrown : abort(frame, thrown, args !== undefined);
@@ -49,7 +63,8 @@ function gather(frame: Frame): unknown[] | undefined {
   for (let i = 0; i < deps.length; i++) {
     const dep = deps[i]!;
     const isReady = dep.built && frame.call.layers === undefined;
-    const value = isReady ? dep.value : resolve(dep, frame.scope, frame, frame.call);
+    let value = isReady ? dep.value : obtain(dep, frame.scope, frame, frame.call);
+    if (opened !== undefined) value = build(takeOpened()!);
     if (state.pending !== undefined) (waits ??= []).push(fillLater(args, i));
     else args[i] = value;
   }
@@ -61,8 +76,11 @@ function gather(frame: Frame): unknown[] | undefined {
 /** The second result of `obtain`, taken at once by `resolve`. */
 let opened: Frame | undefined;
 
-/** Gives the value of `plan` if there is nothing to build. Otherwise opens its construction. */
-function obtain(
+/**
+ * Gives the value of `plan` if there is nothing to build. Otherwise it opens the construction, for
+ * `resolve` to run. A recipe's `read` may pass the step on to another plan by returning this.
+ */
+export function obtain(
   plan: Plan,
   scope: ScopeState | undefined,
   parent: Frame | undefined,
@@ -83,9 +101,8 @@ function obtain(
     const variant = call.layers ? variantOf(layersUsed(plan, call.layers)) : '';
     if (isStored(plan, scope, variant)) return load(plan, scope, variant);
     const home = scope ?? plan.registry;
-    if (home.closed || home.disposal?.spent.has(plan)) {
-      throw disposed(home.closed ? home.label : 'instance', chainTo(plan, parent));
-    }
+    requireUsable(home, plan, parent, call);
+    if (home.disposal?.spent.has(plan)) throw disposed('instance', chainTo(plan, parent));
     const others = plan.active > 0 ? home.holdings?.flights.get(plan) : undefined;
     if (others)
       for (const other of others) {
@@ -136,12 +153,7 @@ function fillLater(values: unknown[], i: number): Promise<unknown> {
 function resumeLater(frame: Frame, waits: Promise<unknown>[], args: unknown[]): void {
   const work = Promise.all(waits).then(
     () => {
-      state.frame = frame;
-      try {
-        return boxOf(finish(frame, construct(frame, args)));
-      } finally {
-        state.frame = undefined;
-      }
+      return boxOf(build(frame, args));
     },
     (error: unknown) => {
       throw abort(frame, error, false);
@@ -156,7 +168,7 @@ export function finish(frame: Frame, result: unknown): unknown {
   if (isFactory(recipe)) {
     if (isPromise(result)) {
       // Compiled graphs have taken it for synchronous.
-      if (recipe.async === false) frame.plan.registry.root.version++;
+      if (recipe.async === false) frame.plan.registry.root.changed();
       recipe.async = true;
       return suspend(
         frame,

@@ -2,6 +2,7 @@ import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
 import { rejectionBy } from '../keys/check.js';
 import type { Token } from '../keys/token.js';
+import { hasEnded } from '../lifecycle/admit.js';
 import { disposeLate } from '../lifecycle/dispose.js';
 import { isObject, optionDisposer, ownDisposer } from '../lifecycle/disposer.js';
 import { share, type Disposer, type Instance, type Owner } from '../lifecycle/owner.js';
@@ -60,7 +61,7 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   if (!scope && call.journal) owners.push(call.journal);
 
   const instance: Instance = { plan, disposer, owners: [home], at: ++state.clock };
-  const closed = (disposer || isShared ? owners : used).find((owner) => owner.closed);
+  const closed = (disposer || isShared ? owners : used).find(hasEnded);
   if (closed) {
     if (disposer) disposeLate(instance);
   } else if (disposer || (isShared && owners.length > 1)) {

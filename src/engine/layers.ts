@@ -71,7 +71,8 @@ export function layersAt(
   caller: Frame | undefined,
 ): readonly Layer[] | undefined {
   const layers = state.layers.filter((layer) => {
-    if (layer.ended) return !isOver(layer);
+    if (isDisposerOf(layer)) return true;
+    if (layer.ended) return false;
     if (layer.chained && carries(context, layer)) return true;
     const visible = layer.registry?.root !== registry.root || isWithin(registry, layer.registry);
     if (caller?.call.layers?.includes(layer)) {

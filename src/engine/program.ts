@@ -26,6 +26,8 @@ export class Program {
   // The state of the run. Runs never overlap, because a nested call is interpreted.
   /** The index of the site reached, with its bits inverted while the interpreter has the step. */
   declare site: number;
+  /** Set when a constructor registers or disposes something. The rest is then interpreted. */
+  declare interrupted: boolean;
   declare scope: ScopeState | undefined;
   declare since: number;
   declare frames: Map<Site, Frame> | undefined;
@@ -35,6 +37,7 @@ export class Program {
     this.stamp = plan.registry.stamp();
     this.graph = graph;
     this.site = this.since = 0;
+    this.interrupted = false;
     this.scope = this.frames = this.context = undefined;
     const root = graph.sites[0]!;
     this.code = (plan.registry.settings.jit && generate(this)) || ((s) => walk(this, root, s));
@@ -42,6 +45,7 @@ export class Program {
 
   run(scope: ScopeState | undefined): unknown {
     this.scope = scope;
+    this.interrupted = false;
     this.since = state.clock;
     state.program = this;
     state.busy++;
@@ -64,7 +68,13 @@ export class Program {
   }
 
   private call(): Call {
-    return { wait: false, layers: undefined, journal: undefined, since: this.since };
+    return {
+      wait: false,
+      layers: undefined,
+      journal: undefined,
+      witnesses: undefined,
+      since: this.since,
+    };
   }
 
   /** The frame that the interpreter would have at `site`. */

@@ -3,7 +3,7 @@ import { identity, recipe, type Read } from '../providers/recipe.js';
 import { listRecipe } from './derive.js';
 import type { Call } from './frame.js';
 import { findHome } from './home.js';
-import { resolve } from './interpret.js';
+import { obtain } from './interpret.js';
 import { layerFor } from './layers.js';
 import { depsOf, isMisread, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
@@ -22,7 +22,7 @@ const readOptional: Read = (plan, scope, parent, call) => {
   const target = depsOf(plan)[0]!;
   // Reading a `multi` key as one value is a mistake, not an absence.
   if (isMisread(target) || isProvided(target, scope, call))
-    return resolve(target, scope, parent, call);
+    return obtain(target, scope, parent, call);
   // A holder that could never be given the value is told so, even while there is none.
   if (target.recipe.lifetime === 'scoped') findHome(target, scope, parent, call);
   return undefined;

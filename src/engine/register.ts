@@ -74,7 +74,7 @@ export function register(
   const source = normalize(key, options);
   source.isDefault = isDefault;
   const plans = isDefault ? (registry.defaults ??= new PlanTable()) : registry.registered;
-  const replaced = installation?.replaced;
+  const replaced = isDefault ? undefined : installation?.replaced;
   const replace = options.replace || (!!replaced && !replaced.has(key));
   const existing: Plan | undefined = plans.get(key);
   const members = options.multi && !replace ? membersOf(existing) : undefined;
@@ -103,7 +103,7 @@ export function register(
   } else {
     put(plans, plan, installation);
   }
-  registry.version++;
+  registry.changed();
   replaced?.add(key);
   if (source.kind === 'value' && source.dispose) {
     // The value exists already, so it is disposed whether or not anything asks for it.
@@ -132,5 +132,5 @@ export function decorate(
   const before = decorators.get(key);
   installation?.undo.push(() => (before ? decorators.set(key, before) : decorators.delete(key)));
   decorators.set(key, [...(before ?? []), decorator]);
-  registry.version++;
+  registry.changed();
 }

@@ -1,6 +1,6 @@
 import { FactoryResolver } from '../container/resolver.js';
 import type { Container } from '../container/container.js';
-import { state } from '../context/state.js';
+import { interrupt, state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { Owner } from '../lifecycle/owner.js';
 import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
@@ -79,6 +79,12 @@ export class Registry extends Owner {
   /** Changes whenever a key here may have come to mean something else. */
   stamp(): number {
     return this.version + (this.parent ? this.parent.stamp() : state.markCount);
+  }
+
+  /** Call after any change to its providers. */
+  changed(): void {
+    this.version++;
+    interrupt();
   }
 
   /** The plan of a key's provider, or of its list of `multi` providers. */

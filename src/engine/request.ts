@@ -1,13 +1,13 @@
 import { currentContext } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
-import { barredBy } from '../lifecycle/admit.js';
+import { barredBy, timeOfCall } from '../lifecycle/admit.js';
 import type { Owner } from '../lifecycle/owner.js';
 import { programFor, type Program } from './program.js';
 import { noteEdge } from './edges.js';
 import { boxOf } from './flight.js';
 import { chainTo, currentFrame, runningFrame, type Box, type Call, type Frame } from './frame.js';
-import { resolve } from './interpret.js';
+import { build, obtain, resolve, takeOpened } from './interpret.js';
 import { layersAt } from './layers.js';
 import { isTiedToScope, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
@@ -31,20 +31,22 @@ export interface Entry extends Call {
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
   if (owner.closingAt === 0 && owner.parent === undefined) return;
-  const since = runningFrame()?.call.since ?? state.clock;
+  const since =
+    runningFrame()?.call.since ??
+    Math.min(timeOfCall(owner), timeOfCall(currentContext()?.ambient?.scope));
   const barrier = barredBy(owner, since);
   if (barrier) throw disposed(barrier.label);
 }
 
-function requireAdmitted(origin: Origin, plan: Plan, { scope, caller, since }: Entry): void {
-  const { registry, view } = origin;
-  // An ambient scope that has ended bars only what lives in it. One that `waitUntil` keeps open
-  // also keeps its container usable.
-  let barrier = view && barredBy(view, since);
-  if (!barrier && view?.registry !== registry) {
-    barrier = barredBy(registry, since);
-    if (barrier && scope?.registry === registry && !barredBy(scope, since)) barrier = undefined;
-  }
+/** An ambient scope is not checked here: when it has ended, it bars only what lives in it. */
+function requireAdmitted(
+  { registry, view }: Origin,
+  plan: Plan,
+  caller: Frame | undefined,
+  since: number,
+): void {
+  const barrier =
+    barredBy(view, since) ?? (view?.registry === registry ? undefined : barredBy(registry, since));
   if (barrier) throw disposed(barrier.label, chainTo(plan, caller));
 }
 
@@ -59,24 +61,25 @@ export function enter(origin: Origin, plan: Plan, wait: boolean, journal?: Owner
   else if (frame !== undefined && !isOwnCall) {
     scope = scopeLater(registry, scope, scopeAt(registry, context, caller));
   }
+  const since = caller ? caller.call.since : timeOfCall(scope);
+  requireAdmitted(origin, plan, caller, since);
   const entry: Entry = {
     wait,
     layers: state.layers.length > 0 ? layersAt(origin, context, caller) : undefined,
     journal: journal ?? caller?.call.journal,
-    since: caller ? caller.call.since : state.clock,
+    witnesses: caller && noteEdge(caller, plan),
+    since,
     scope,
     caller,
   };
-  requireAdmitted(origin, plan, entry);
-  if (caller) noteEdge(caller.plan, plan);
   const { journals } = registry.root;
   if (journals?.size) for (const each of journals) if (each !== entry.journal) each.noteCall(plan);
   return entry;
 }
 
 /** The terms alone. A frame keeps its call, and must not keep the asker's scope through it. */
-function callOf({ wait, layers, journal, since }: Entry): Call {
-  return { wait, layers, journal, since };
+function callOf({ wait, layers, journal, witnesses, since }: Entry): Call {
+  return { wait, layers, journal, witnesses, since };
 }
 
 /** Whether nothing is under construction or overridden anywhere, and `origin` is plainly open. */
@@ -100,13 +103,19 @@ function programAt({ scope, caller, wait }: Entry, plan: Plan): Program | undefi
   return isPlain ? programFor(plan, scope, currentContext(), wait) : undefined;
 }
 
-/** Resolves `plan` for a caller that does not wait. */
-export function request(origin: Origin, plan: Plan): unknown {
+function begin(origin: Origin, plan: Plan): unknown {
   const entry = enter(origin, plan, false);
   const program = programAt(entry, plan);
   return program
     ? program.run(entry.scope)
-    : resolve(plan, entry.scope, entry.caller, callOf(entry));
+    : obtain(plan, entry.scope, entry.caller, callOf(entry));
+}
+
+/** Resolves `plan` for a caller that does not wait. It stays on the stack, so it is kept small. */
+export function request(origin: Origin, plan: Plan): unknown {
+  const value = begin(origin, plan);
+  const frame = takeOpened();
+  return frame === undefined ? value : build(frame);
 }
 
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */
@@ -125,9 +134,10 @@ export function requestAsync(origin: Origin, plan: Plan, journal?: Owner): Box |
   return promise.then((box) => {
     // A construction may finish during a disposal, but what it built is not handed out. The end of
     // an ambient scope concerns only what lives there.
-    const isCutOff = !!barredBy(scope, state.clock) && isTiedToScope(plan);
+    const since = timeOfCall(scope);
+    const isCutOff = !!barredBy(scope, since) && isTiedToScope(plan);
     const view = origin.view ?? (isCutOff ? scope : undefined);
-    requireAdmitted({ registry: origin.registry, view }, plan, { ...entry, since: state.clock });
+    requireAdmitted({ registry: origin.registry, view }, plan, undefined, since);
     return box;
   });
 }

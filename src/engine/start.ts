@@ -21,7 +21,7 @@ async function buildSingletons(registry: Registry, journal: Journal): Promise<vo
   } catch (error) {
     for (const build of builds) build.catch(noop);
     // Compiled graphs have taken these singletons for built.
-    await dispose(journal, undefined, { cause: error }).finally(() => registry.root.version++);
+    await dispose(journal, undefined, { cause: error }).finally(() => registry.root.changed());
     throw error;
   }
   journal.spare(() => true);

@@ -31,7 +31,7 @@ export interface Unfolded {
 }
 
 /** Past this many sites the rest is interpreted, since engines do not optimise huge functions. */
-const MAX_SITES = 256;
+const MAX_SITES = 200;
 
 function isAbove(plan: Plan, site: Site | undefined): boolean {
   return !!site && (site.plan === plan || isAbove(plan, site.parent));

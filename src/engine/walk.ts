@@ -13,6 +13,7 @@ export function walk(program: Program, site: Site, scope: ScopeState | undefined
   const { index, plan, source, deps } = site;
   const { recipe } = plan;
   if (source === 'resolver') return new FactoryResolver(plan.registry, scope);
+  if (program.interrupted) return program.interpret(index);
   if (source === 'slot') {
     const value = scope!.slots[plan.slot];
     const isHere = recipe.scope === undefined || recipe.scope === scope!.name;

@@ -35,6 +35,7 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
   let nearest: string | undefined;
   let least = Infinity;
   for (const candidate of candidates) {
+    if (candidate === name) return name;
     const b = candidate.toLowerCase();
     const shorter = Math.min(a.length, b.length);
     let same = 0;

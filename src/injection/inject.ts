@@ -1,10 +1,13 @@
+import { planOf } from '../engine/plan.js';
+import { request } from '../engine/request.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import { isPlanner, type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { linksIn, readDeps } from '../providers/read-deps.js';
+import type { Link } from '../providers/recipe.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
-import { ambientOrigin, valueOf } from './origin.js';
+import { ambientOrigin } from './origin.js';
 
 /** The parameters `P`, less as many leading ones as `Given` has. */
 type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer More]
@@ -18,6 +21,11 @@ type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer Mo
 type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P) => infer R
   ? (this: This, ...args: Remaining<P, Given>) => Async extends true ? Promise<Awaited<R>> : R
   : never;
+
+function requireDep(dep: unknown): Link {
+  if (!isPlanner(dep)) requireKey(dep, 'The argument of inject');
+  return dep;
+}
 
 function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
   if (typeof fn === 'string' || (fn as { kind?: unknown } | undefined)?.kind === 'method') {
@@ -52,10 +60,9 @@ export function inject<
 >(deps: Deferrable<D>, fn: F, options?: InjectOptions<Async>): Injecting<F, Args<D>, Async>;
 /** On a method: fills the class-typed and `@Inject` parameters that the caller leaves undefined. */
 export function inject(): MethodDecorator;
-export function inject(...args: unknown[]): unknown {
-  const [dep, fn, options] = args;
-  if (args.length === 0) return injectMethod;
-  if (args.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
-  if (!isPlanner(dep)) requireKey(dep, 'The argument of inject');
-  return valueOf(dep, ambientOrigin());
+export function inject(dep?: unknown, fn?: unknown, options?: unknown): unknown {
+  if (arguments.length === 0) return injectMethod;
+  if (arguments.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
+  const origin = ambientOrigin();
+  return request(origin, planOf(requireDep(dep), origin.registry));
 }

@@ -1,4 +1,5 @@
 import { currentContext, storage } from '../context/ambient.js';
+import { state } from '../context/state.js';
 import { isWithin, type Owner } from './owner.js';
 
 /** Whether the caller is one of the disposers that the end of `owner` runs. */
@@ -22,22 +23,28 @@ function runsDisposer({ holdings }: Owner): boolean {
 }
 
 /**
+ * The time that a call made now in `owner` counts as having begun at. Work that `waitUntil` keeps a
+ * scope open for is as old as that scope, so the shutdown that waits for it does not bar it.
+ */
+export function timeOfCall(owner: Owner | undefined): number {
+  for (; owner !== undefined && owner.closingAt === 0; owner = owner.parent) {
+    if (owner.holdings?.waits.size) return owner.openedAt;
+  }
+  return state.clock;
+}
+
+/**
  * The owner, if any, whose disposal bars a call that began at the time `since` from using `owner`.
- * A disposal under way still serves the constructions that it waits for and its own disposers,
- * and a scope that `waitUntil` keeps open is not barred by the shutdown that waits for it.
+ * A disposal under way still serves the constructions that it waits for, and its own disposers.
  */
 export function barredBy(owner: Owner | undefined, since: number): Owner | undefined {
-  let awaited = false;
-  for (; owner; owner = owner.parent) {
-    if (owner.closingAt > 0) {
-      if (owner.closed || !(awaited || since < owner.closingAt || isDisposerOf(owner))) {
-        return owner;
-      }
-    } else if (owner.holdings?.waits.size) {
-      awaited = true;
-    }
-    const host = owner.host && !awaited ? barredBy(owner.host, since) : undefined;
-    if (host) return host;
-  }
-  return undefined;
+  if (owner === undefined) return undefined;
+  const { closingAt, host } = owner;
+  if (closingAt > 0 && (owner.closed || !(since < closingAt || isDisposerOf(owner)))) return owner;
+  return barredBy(owner.parent, since) ?? (host && barredBy(host, since));
+}
+
+/** Whether `owner` has closed, or anything around it has. One that held nothing is not told. */
+export function hasEnded(owner: Owner): boolean {
+  return !!barredBy(owner, 0);
 }

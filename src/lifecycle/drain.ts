@@ -1,6 +1,6 @@
 import { amend, holdContext, releaseContext, storage } from '../context/ambient.js';
 import { isAwaitable, noop } from '../context/promises.js';
-import { state } from '../context/state.js';
+import { interrupt, state } from '../context/state.js';
 import { emit, now } from '../engine/events.js';
 import type { Plan } from '../engine/plan.js';
 import type { ScopeState } from '../engine/scope-state.js';
@@ -28,6 +28,7 @@ const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined })
 export function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
   owner.closed = true;
+  interrupt();
   owner.outcome = owner.opener = undefined;
   owner.release();
 }
@@ -96,6 +97,7 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
     owner.holdings!.waits.delete(promise);
   }
   owner.closingAt = ++state.clock;
+  interrupt();
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
   owner.disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);

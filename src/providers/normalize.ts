@@ -2,13 +2,13 @@ import { isAsyncFunction } from '../context/promises.js';
 import { invalid } from '../errors/errors.js';
 import { unknownWord, wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
-import type { Planner } from '../keys/deps.js';
 import { isClass, isConstructor, isToken, requireKey, type Key } from '../keys/key.js';
 import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
+import { assistedRecipe } from './assisted.js';
 import { markOf, withFields } from './marks.js';
 import type { ProviderFields } from './provider-types.js';
 import { classDeps, readDeps, requireEnough } from './read-deps.js';
-import { identity, recipe, type Make, type Recipe } from './recipe.js';
+import { identity, recipe, RESOLVER, type Make, type Recipe } from './recipe.js';
 import { openerOf } from './resource.js';
 
 type Options = ProviderFields<unknown> & { readonly deps?: unknown };
@@ -25,9 +25,6 @@ const SOURCES = [
 const SETTINGS = ['deps', 'lifetime', 'scope', 'dispose', 'multi', 'replace', 'eager'];
 
 type Source = (typeof SOURCES)[number];
-
-/** The argument of a factory that has no `deps`. */
-export const RESOLVER: Planner = { planIn: (registry) => registry.resolverPlan() };
 
 function wrong(key: Key, field: string, value: unknown, wanted: string): Error {
   return wrongArgument(`${field} of ${nameOf(key)}`, value, wanted);
@@ -97,18 +94,10 @@ export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
 
 function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe {
   const assisted = source === 'useAssisted';
-  const construct = isClass(fn);
-  if (typeof fn !== 'function' || (construct && !assisted)) {
+  if (typeof fn !== 'function' || (isClass(fn) && !assisted)) {
     throw wrong(key, source, fn, 'a function; a class goes in useClass');
   }
-  if (assisted) {
-    const type = construct && withFields(fn);
-    const bind: Make =
-      (...injected) =>
-      (...rest: never[]) =>
-        type ? Reflect.construct(type, [...injected, ...rest]) : fn(...injected, ...rest);
-    return recipe(key, 'assisted', bind, readDeps(deps ?? [], key));
-  }
+  if (assisted) return assistedRecipe(key, fn, deps);
   if (deps === undefined && fn.length > 1) requireEnough(0, fn, key);
   const links = deps === undefined ? [RESOLVER] : readDeps(deps, key, fn);
   const result =
@@ -121,6 +110,9 @@ function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe
 
 function fromSource(key: Key, source: Source | undefined, options: Options): Recipe {
   const { deps } = options;
+  if (!source && Object.getPrototypeOf(Object.getPrototypeOf(options) ?? options)) {
+    throw wrong(key, 'The provider', options, 'an instance as { useValue }');
+  }
   if (!source || source === 'useClass') {
     return fromClass(key, source ? options.useClass : key, deps);
   }

@@ -112,3 +112,6 @@ export function identity<T>(value: T): T {
 export function planner(source: Recipe): Planner {
   return { planIn: (registry) => registry.plan(source) };
 }
+
+/** The argument of a factory that has no `deps`. */
+export const RESOLVER: Planner = { planIn: (registry) => registry.resolverPlan() };

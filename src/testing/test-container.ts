@@ -49,7 +49,7 @@ function copyProviders(from: Registry, into: Registry): void {
     table.set(copyPlan(plan, into, isDefault ? undefined : inherited));
     // An ancestor's decorators wrap only the ancestor's providers.
     if (!isDefault || !inherited) into.decorators?.delete(key);
-    into.version++;
+    into.changed();
   };
   for (const plan of from.defaults?.values() ?? []) copy(plan, (into.defaults ??= new PlanTable()));
   for (const plan of from.registered.values()) copy(plan, into.registered);
@@ -57,7 +57,7 @@ function copyProviders(from: Registry, into: Registry): void {
     const all = (into.decorators ??= new Map());
     all.set(key, [...(all.get(key) ?? []), ...decorators]);
   }
-  into.version++;
+  into.changed();
   for (const module of from.front.installed ?? []) (into.front.installed ??= new Set()).add(module);
 }
 
