@@ -1,0 +1,375 @@
+import { readFileSync } from 'node:fs';
+import { buildSync } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { installPacked, type Project } from '../support/packed.js';
+import { toolchains, type Format, type Toolchain } from './decorators/toolchains.js';
+
+const FORMATS: Format[] = ['esm', 'cjs'];
+const withMetadata = toolchains.filter(({ metadata }) => metadata);
+const sample = (name: string) =>
+  readFileSync(new URL(`decorators/sample/${name}`, import.meta.url), 'utf8');
+
+let project: Project;
+let folders = 0;
+beforeAll(() => void (project = installPacked(['reflect-metadata'])));
+afterAll(() => project.remove());
+
+/** Compiles each source to a file of its name, runs `main`, and parses what it prints. */
+function run(
+  toolchain: Pick<Toolchain, 'compile'>,
+  format: Format,
+  sources: Record<string, string>,
+) {
+  const folder = `case-${folders++}`;
+  const type = format === 'esm' ? 'module' : 'commonjs';
+  project.write({ [`${folder}/package.json`]: JSON.stringify({ type }) });
+  for (const [name, source] of Object.entries(sources)) {
+    project.write({ [`${folder}/${name}.js`]: toolchain.compile(source, format) });
+  }
+  return JSON.parse(project.node(`${folder}/main.js`));
+}
+
+/** A program that loads the modules in turn, and prints the `result` or the error of each. */
+function loader(names: string[], format: Format): string {
+  return `
+    (async () => {
+      const results = {};
+      for (const name of ${JSON.stringify(names)}) {
+        try {
+          const path = './' + name + '.js';
+          results[name] = await (${format === 'esm' ? 'await import' : 'require'}(path)).result;
+        } catch (error) {
+          results[name] = (error.code ?? error.name) + ': ' + error.message;
+        }
+      }
+      console.log(JSON.stringify(results));
+    })();`;
+}
+
+const PRELUDE = `
+  import { Container, Inject, inject, injectable, lazy, singleton, Token } from 'tenon-di';
+  interface Settings { url: string }
+  const URL = new Token<string>('url');
+  @singleton class Db { name = 'db'; }
+  const container = new Container().register(URL, { useValue: 'url' });
+`;
+
+/** Runs each snippet as a module of its own, in one process. */
+function evaluate(
+  toolchain: Toolchain,
+  snippets: Record<string, string>,
+  reflect = true,
+): Record<string, unknown> {
+  const prelude = `${reflect ? "import 'reflect-metadata';" : ''}${PRELUDE}`;
+  const modules = Object.entries(snippets).map(([name, code]) => [name, prelude + code]);
+  return run(toolchain, 'esm', {
+    ...Object.fromEntries(modules),
+    main: loader(Object.keys(snippets), 'esm'),
+  });
+}
+
+/** A refusal that names the place, then the cause, then the remedy. */
+const refusal = (place: string, cause: string, remedy: string) =>
+  expect.stringMatching(new RegExp(`^NOT_INJECTABLE: .*${place}.*${cause}.*\\n  Fix: .*${remedy}`));
+
+describe('the sample program', () => {
+  const program = (classes: string) => ({
+    keys: sample('keys.ts'),
+    classes: sample(classes),
+    main: sample('main.js'),
+  });
+  const expected = {
+    marked: true,
+    sameClass: true,
+    shown: ['user-1', 'user-2'],
+    provides: true,
+    scoped: true,
+    transient: true,
+    admins: ['user-3', 20, 'admin', true],
+    guests: ['guest', 1, true, 'none'],
+    log: ['users closed', 'show 1', 'users closed', 'store closed'],
+  };
+
+  describe.each(FORMATS)('as %s', (format) => {
+    test.each(toolchains)('gives the same result from $name', (toolchain) => {
+      expect(run(toolchain, format, program('listed.ts'))).toEqual(expected);
+    });
+
+    test.each(withMetadata)('gives the same result from $name with no deps listed', (toolchain) => {
+      expect(run(toolchain, format, program('inferred.ts'))).toEqual(expected);
+    });
+  });
+
+  test('gives the same result as plain JavaScript', () => {
+    const sources = program('plain.js');
+    sources.keys = toolchains[0]!.compile(sources.keys, 'esm');
+    expect(run({ compile: (source) => source }, 'esm', sources)).toEqual(expected);
+  });
+});
+
+describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name', (toolchain) => {
+  const { legacy, metadata } = toolchain;
+  const untyped = {
+    type: `@injectable class Users { constructor(readonly db: Db) {} }`,
+    method: `class Users { @inject() find(db?: Db) {} }`,
+  };
+  const refusals = (cause: string) => ({
+    type: refusal('parameter 1 of Users', cause, String.raw`deps: \[`),
+    method: refusal(String.raw`find\(\)`, cause, String.raw`inject\(Db\)`),
+  });
+
+  test('a class that cannot be built is refused at definition', () => {
+    expect(
+      evaluate(toolchain, {
+        few: `@injectable({ deps: [Db] }) class Users { constructor(db: Db, url: string) {} }`,
+        onMethod: `class Users { @injectable find() {} }`,
+        onStatic: `class Users { @Inject(URL) static url: string; }`,
+        injectOnMethod: `class Users { @Inject(URL) find() {} }`,
+        undefinedKey: `class Users { @Inject(undefined) url: string; }`,
+      }),
+    ).toEqual({
+      few: refusal('Parameter 2 of Users', 'no entry in deps', 'List a key'),
+      onMethod: refusal('@injectable', 'not a class', 'on a class'),
+      onStatic: refusal('url', 'instance fields', 'Move it'),
+      injectOnMethod: refusal('find', 'instance fields', 'Move it'),
+      undefinedKey: refusal('url', 'circular import', String.raw`deps: \(\) =>`),
+    });
+  });
+
+  if (!metadata) {
+    test('types are not available, and the refusal says why', () => {
+      const cause = legacy ? 'emitDecoratorMetadata, which esbuild' : 'standard decorators';
+      expect(evaluate(toolchain, untyped)).toEqual(refusals(cause));
+    });
+  }
+
+  if (legacy) {
+    test('without reflect-metadata, the refusal names it', () => {
+      expect(evaluate(toolchain, untyped, false)).toEqual(
+        refusals('reflect-metadata is not imported'),
+      );
+    });
+
+    test('@inject without parentheses is refused', () => {
+      const bare = `class Users { @inject find(db?: Db) {} }`;
+      expect(evaluate(toolchain, { bare }).bare).toMatch(/\n {2}Fix: .*@inject\(\)/);
+    });
+
+    test('@Inject on every parameter needs no metadata', () => {
+      const marked = `
+        @injectable class Users {
+          constructor(@Inject(Db) readonly db: Db, @Inject(URL) readonly url: string) {}
+          @inject() find(id: number, @Inject(URL) url?: string) { return [this.db.name, this.url, id, url]; }
+        }
+        export const result = container.runInScope(() => container.get(Users).find(1));`;
+      expect(evaluate(toolchain, { marked }, false)).toEqual({ marked: ['db', 'url', 1, 'url'] });
+    });
+
+    test('@Inject on the parameter of a method without @inject() is not silently undefined', () => {
+      const forgotten = `
+        @injectable class Users { find(@Inject(URL) url?: string) { return url ?? 'undefined'; } }
+        export const result = container.runInScope(() => container.get(Users).find());`;
+      expect(evaluate(toolchain, { forgotten })).toEqual({
+        forgotten: refusal('find', '', String.raw`@inject\(\)`),
+      });
+    });
+  } else {
+    test('@Inject fills a #private field before the constructor runs', () => {
+      const hidden = `
+        @injectable class Users {
+          @Inject(URL) #url!: string;
+          seen: string;
+          constructor() { this.seen = this.#url; }
+        }
+        export const result = container.get(Users).seen;`;
+      expect(evaluate(toolchain, { hidden })).toEqual({ hidden: 'url' });
+    });
+  }
+
+  test('another decorator may replace the class with a subclass', () => {
+    const replaced = `
+      const stamped = (type: any) => class extends type { stamp = true; };
+      @injectable @stamped @injectable({ deps: [Db] })
+      class Users { constructor(readonly db: Db) {} }
+      export const result = container.get(Users);`;
+    expect(evaluate(toolchain, { replaced })).toEqual({
+      replaced: { db: { name: 'db' }, stamp: true },
+    });
+  });
+});
+
+describe.each(withMetadata.filter(({ minified }) => !minified))(
+  'with the metadata of $name',
+  (toolchain) => {
+    test('a type that is not a class is refused unless it has @Inject', () => {
+      const types = [
+        'Settings',
+        'string',
+        'number',
+        'boolean',
+        'bigint',
+        'symbol',
+        'Db | string',
+        'Db | undefined',
+        'Db[]',
+        '() => Db',
+        'Promise<Db>',
+        'unknown',
+      ];
+      const snippets = types.map((type, i) => [
+        `type${i}`,
+        `@injectable class Users { constructor(db: Db, other: ${type}) {} }`,
+      ]);
+      expect(Object.values(evaluate(toolchain, Object.fromEntries(snippets)))).toEqual(
+        types.map(() =>
+          refusal(
+            'parameter 2 of Users',
+            'an interface, a primitive or a union',
+            String.raw`@Inject\(key\)`,
+          ),
+        ),
+      );
+    });
+
+    test("constructors get their own dependencies, or else their parent's", () => {
+      const base = `@injectable class Base { constructor(readonly db: Db) {} }`;
+      const get = `export const result = container.get(Users);`;
+      const db = { name: 'db' };
+      expect(
+        evaluate(toolchain, {
+          inherits: `${base} @injectable class Users extends Base { own = 1; } ${get}`,
+          own: `${base} @injectable class Users extends Base { constructor(@Inject(URL) url: string) { super({ name: url }); } } ${get}`,
+          defaults: `@injectable class Users { constructor(readonly db: Db, readonly spare: Db = { name: 'spare' }) {} } ${get}`,
+          listed: `@injectable({ deps: [URL] }) class Users { constructor(readonly db: Db) {} } ${get}`,
+          abstract: `abstract class Cache {} @injectable({ provides: Cache }) class Lru { size = 1; } @injectable class Users { constructor(readonly cache: Cache) {} } ${get}`,
+        }),
+      ).toEqual({
+        inherits: { db, own: 1 },
+        own: { db: { name: 'url' } },
+        defaults: { db, spare: { name: 'spare' } },
+        listed: { db: 'url' },
+        abstract: { cache: { size: 1 } },
+      });
+    });
+
+    test('a constructor that forwards its rest parameter is not silently given nothing', () => {
+      const forwards = `
+      @injectable class Base { constructor(readonly db: Db) {} }
+      @injectable class Users extends Base {
+        constructor(...args: ConstructorParameters<typeof Base>) { super(...args); }
+      }
+      export const result = container.get(Users).db?.name ?? 'undefined';`;
+      expect(evaluate(toolchain, { forwards }).forwards).toBeOneOf([
+        'db',
+        refusal('Users', '', 'deps'),
+      ]);
+    });
+
+    test('@inject() fills the class-typed and marked parameters that the caller leaves undefined', () => {
+      const users = `
+      const doubled = (_target: object, _name: string, descriptor: PropertyDescriptor) => {
+        const { value } = descriptor;
+        descriptor.value = function (...args: unknown[]) { return [value.apply(this, args), 2]; };
+      };
+      class Slow { name = 'slow'; }
+      container.register(Slow, async () => new Slow());
+      class Users {
+        id = 7;
+        @inject() find(db?: Db, page?: number, @Inject(URL) url?: string, spare: Db = { name: 'spare' }) {
+          return [this.id, db.name, page ?? 'none', url, spare.name];
+        }
+        @inject() static count(db?: Db) { return db.name; }
+        @inject() async load(slow?: Slow) { return slow.name; }
+        @inject() @doubled inner(db?: Db) { return db.name; }
+        @doubled @inject() outer(db?: Db) { return db.name; }
+        @inject() *rows(db?: Db) { yield db.name; }
+      }
+      const users = new Users();
+      export const result = container.runInScope(async () => [
+        users.find(), users.find({ name: 'given' }, 2, 'mine'), Users.count(), await users.load(),
+        users.inner(), users.outer(), [...users.rows()],
+      ]);`;
+      expect(evaluate(toolchain, { users }).users).toEqual([
+        [7, 'db', 'none', 'url', 'spare'],
+        [7, 'given', 2, 'mine', 'spare'],
+        'db',
+        'slow',
+        ['db', 2],
+        ['db', 2],
+        ['db'],
+      ]);
+    });
+  },
+);
+
+describe.each(FORMATS)('two %s files that import each other', (format) => {
+  /** The orders file is entered first, so the users file is evaluated before `Orders` exists. */
+  function load(toolchain: Toolchain, users: string): unknown {
+    const imports = `import 'reflect-metadata'; import { Container, Inject, inject, lazy, singleton } from 'tenon-di';`;
+    const orders = `${imports} import { Users } from './users.js';
+      @singleton({ deps: [Users] })
+      export class Orders { constructor(readonly users: Users) {} }
+      const orders = new Container().get(Orders);
+      export const result = orders.users.orders() === orders;`;
+    return run(toolchain, format, {
+      orders,
+      users: `${imports} import { Orders } from './orders.js'; ${users}`,
+      main: loader(['orders'], format),
+    }).orders;
+  }
+
+  /** Where a module's binding cannot be read early, the language refuses before any decorator runs. */
+  const tooEarly = expect.stringMatching(/^ReferenceError: Cannot access '_?Orders' before/);
+  const readsUndefined = ({ name }: Toolchain) => format === 'cjs' && name.startsWith('tsc');
+  const named = toolchains.filter(({ minified }) => !minified);
+
+  test.each(toolchains)('work with deferred deps, from $name', (toolchain) => {
+    const users = `@singleton({ deps: () => [lazy(Orders)] })
+      export class Users { constructor(readonly orders: () => Orders) {} }`;
+    expect(load(toolchain, users)).toBe(true);
+  });
+
+  test.each(named)('are refused with deps that are not deferred, from $name', (toolchain) => {
+    const users = `@singleton({ deps: [Orders] }) export class Users { constructor(orders: unknown) {} }`;
+    expect(load(toolchain, users)).toEqual(
+      readsUndefined(toolchain)
+        ? refusal(String.raw`deps\[0\] of Users`, 'circular import', String.raw`deps: \(\) =>`)
+        : tooEarly,
+    );
+  });
+
+  test.each(named.filter(({ metadata }) => metadata))(
+    'are refused with emitted types, from $name',
+    (toolchain) => {
+      const users = `@singleton export class Users { constructor(orders: Orders) {} }`;
+      expect(load(toolchain, users)).toEqual(
+        readsUndefined(toolchain)
+          ? refusal('parameter 1 of Users', 'circular import', String.raw`deps: \(\) =>`)
+          : tooEarly,
+      );
+    },
+  );
+});
+
+test('in a bundle, a circular import leaves a dependency undefined, and is refused', () => {
+  const file = (name: string, other: string) => `
+    import { singleton } from 'tenon-di';
+    import { ${other} } from './${other}.js';
+    @singleton({ deps: [${other}] }) export class ${name} { constructor(other: ${other}) {} }`;
+  project.write({
+    'bundle/Orders.ts': file('Orders', 'Users'),
+    'bundle/Users.ts': file('Users', 'Orders'),
+    'bundle/main.js': loader(['out'], 'esm'),
+  });
+  buildSync({
+    entryPoints: [project.path('bundle/Orders.ts')],
+    outfile: project.path('bundle/out.js'),
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'es2022',
+  });
+  expect(JSON.parse(project.node('bundle/main.js')).out).toEqual(
+    refusal(String.raw`deps\[0\] of Users`, 'circular import', String.raw`deps: \(\) =>`),
+  );
+});

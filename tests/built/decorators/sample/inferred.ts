@@ -1,0 +1,73 @@
+// The classes of listed.ts, with their dependencies left to emitted metadata.
+import 'reflect-metadata';
+import {
+  controller,
+  Inject,
+  inject,
+  injectable,
+  optional,
+  scoped,
+  service,
+  singleton,
+} from 'tenon-di';
+import { PREFIX, STORE, TRACER, type Store } from './keys.js';
+
+@singleton
+export class Log {
+  static readonly create = () => new Log();
+  readonly lines: string[] = [];
+}
+
+@singleton({ provides: STORE })
+export class MemoryStore implements Store {
+  constructor(
+    @Inject(PREFIX) readonly prefix: string,
+    readonly log: Log,
+  ) {}
+
+  find(id: number): string {
+    return `${this.prefix}-${id}`;
+  }
+
+  dispose(): void {
+    this.log.lines.push('store closed');
+  }
+}
+
+@scoped
+export class Users {
+  @Inject(Log) readonly log!: Log;
+  @Inject(optional(TRACER)) readonly tracer: string | undefined;
+
+  constructor(
+    @Inject(STORE) readonly store: Store,
+    readonly pageSize = 20,
+  ) {}
+
+  dispose(): void {
+    this.log.lines.push('users closed');
+  }
+}
+
+@service
+export class Admins extends Users {
+  readonly role = 'admin';
+}
+
+@injectable
+export class Guests extends Users {
+  constructor() {
+    super({ find: () => 'guest' }, 1);
+  }
+}
+
+@controller
+export class Routes {
+  constructor(readonly users: Users) {}
+
+  @inject()
+  show(id: number, log?: Log): string {
+    log!.lines.push(`show ${id}`);
+    return this.users.store.find(id);
+  }
+}
