@@ -20,8 +20,10 @@ declare global {
 function bindBodyEvents(request: Request, scope: Scope): void {
   const { headers, emit } = request;
   if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) return;
-  request.emit = (...args: unknown[]) =>
+  // Assigned straight to the property, V8 would put it in old space, and the request with it.
+  const bound = (...args: unknown[]): boolean =>
     reenter(scope, () => Reflect.apply(emit, request, args) as boolean);
+  request.emit = bound;
 }
 
 /** Middleware that gives each request a `'request'` scope: ambient, and at `req.scope`. */

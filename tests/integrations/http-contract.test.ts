@@ -316,6 +316,13 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
       await ended('rollback a');
     });
 
+    it('before the handler begins a stream has its scope disposed then', async () => {
+      const { handler, entered, release } = paused(() => ({ events: endless() }));
+      const { ended } = await leaveEarly({ handler }, entered);
+      release();
+      await ended('rollback a');
+    });
+
     it('before a handler that never replies has its scope disposed after the grace', async () => {
       const { handler, entered, release } = paused();
       const { ended } = await leaveEarly({ handler, abortGraceMs: 5 }, entered);

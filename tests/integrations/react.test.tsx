@@ -1,5 +1,15 @@
 // @vitest-environment jsdom
-import { act, Activity, Component, StrictMode, Suspense, useEffect, type ReactNode } from 'react';
+import {
+  act,
+  Activity,
+  Component,
+  startTransition,
+  StrictMode,
+  Suspense,
+  useEffect,
+  type ReactNode,
+} from 'react';
+import { flushSync } from 'react-dom';
 import { createRoot, hydrateRoot, type Root } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { Container, LifecycleError, Token, type Key, type Scope } from 'tenon-di';
@@ -274,6 +284,33 @@ describe('ScopeProvider', () => {
     await mount(null);
     expect(stores).toEqual([{ id: 1, open: true }]);
     await scope.dispose();
+  });
+});
+
+describe('on React’s own scheduler', () => {
+  beforeEach(() => {
+    Object.assign(globalThis, { IS_REACT_ACT_ENVIRONMENT: false });
+    root = createRoot(element, { onCaughtError() {} });
+  });
+  afterEach(() => void Object.assign(globalThis, { IS_REACT_ACT_ENVIRONMENT: true }));
+
+  it('the children of nested scopes are there before the browser could paint', () => {
+    provideStore();
+    flushSync(() => root!.render(app(scoped(scoped()))));
+    expect(shown()).toBe('1');
+  });
+
+  it('a transition to an async scoped service builds it once', async () => {
+    provideStore(settle);
+    startTransition(() => root!.render(app(waiting(scoped()))));
+    await until(() => expect(shown()).toBe('1'));
+    expect(stores).toHaveLength(1);
+  });
+
+  it('a provider that always fails reaches the error boundary', async () => {
+    container.register(TEXT, () => settle().then(() => Promise.reject(new Error('offline'))));
+    root!.render(<Boundary>{waiting(app(<Show />))}</Boundary>);
+    await until(() => expect(shown()).toContain('offline'));
   });
 });
 

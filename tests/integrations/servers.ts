@@ -6,7 +6,7 @@ import multipart from '@fastify/multipart';
 import { getRequestListener } from '@hono/node-server';
 import express from 'express';
 import fastify from 'fastify';
-import { Hono } from 'hono';
+import { Hono, type Context } from 'hono';
 import { streamSSE } from 'hono/streaming';
 import multer from 'multer';
 import type { Container, Scope } from 'tenon-di';
@@ -111,7 +111,7 @@ export function honoApp(app: App): Hono {
   server.use(
     honoScope(
       app.container,
-      optionsOf(app, (c) => c.req.header('x-id')),
+      optionsOf(app, (c: Context) => c.req.header('x-id')),
     ),
   );
   server.use(async (c, next) => {

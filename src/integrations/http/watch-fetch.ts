@@ -45,11 +45,12 @@ function collectTexts(c: Context): unknown[] {
   const makers = c as unknown as Record<string, (...args: unknown[]) => unknown>;
   for (const name of ['text', 'json', 'html']) {
     const make = makers[name]!;
-    makers[name] = (...args) => {
+    const collect = (...args: unknown[]): unknown => {
       const response = make(...args);
       if (typeof args[0] === 'string' || name === 'json') texts.push(response);
       return response;
     };
+    makers[name] = collect;
   }
   return texts;
 }
