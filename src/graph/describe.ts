@@ -17,6 +17,13 @@ interface Vertex {
   readonly edges: Map<Vertex, EdgeKind>;
 }
 
+/** A vertex that stands for the key at `index` in a problem's chain. */
+interface Step {
+  readonly vertex: Vertex;
+  readonly index: number;
+  readonly before?: Step;
+}
+
 /** Of several edges between two nodes, the one that comes first here is kept. */
 const PRECEDENCE: readonly EdgeKind[] = ['direct', 'optional', 'lazy', 'runtime'];
 
@@ -37,9 +44,15 @@ function declaredBy(plan: Plan, kind: EdgeKind = 'direct'): [Plan, EdgeKind][] {
 
 /** What `plan` has asked for at run time, as those keys are provided now. */
 function seenBy(plan: Plan): [Plan, EdgeKind][] {
-  return [...(plan.seen ?? [])]
-    .filter(([key]) => !(plan.source && key === plan.key))
-    .map(([key, seen]) => [seen.registry.find(key) ?? seen, 'runtime']);
+  return [...(plan.seen?.values() ?? NO_DEPS)]
+    .flatMap((seen) => (seen.key ? seen : declaredBy(seen).map(([target]) => target)))
+    .flatMap((seen): [Plan, EdgeKind][] => {
+      const target = seen.registry.find(seen.key!) ?? seen;
+      // A child's plan also records the ancestor's plan of its own key, which is no dependency.
+      const isSelf = plan.source && seen.key === plan.key;
+      // A keyed group is the trace of a provider in a short-lived child container.
+      return isSelf || target.recipe.kind === 'group' ? [] : [[target, 'runtime']];
+    });
 }
 
 function nodeOf({ id, plan }: Vertex): GraphNode {
@@ -58,39 +71,36 @@ function nodeOf({ id, plan }: Vertex): GraphNode {
   };
 }
 
+/** Whether a problem of this `code` can be a path that has come as far as `step`. */
+function endsAt({ vertex, before }: Step, start: Vertex, code: Problem['code']): boolean {
+  const { kind, lifetime } = vertex.plan.recipe;
+  if (code === 'MISSING_PROVIDER') return kind === 'missing';
+  if (code === 'CIRCULAR_DEPENDENCY') return vertex === start && before !== undefined;
+  return code !== 'CAPTIVE_DEPENDENCY' || lifetime === 'scoped';
+}
+
 /**
  * The nodes that a problem's chain stands for. One key may have several: decorators, `multi`
  * members, a child's and its parent's. So the chain is followed along the edges.
  */
 function pathOf({ code, chain }: Problem, byKey: Map<Key, Vertex[]>): string[] {
-  interface Step {
-    readonly vertex: Vertex;
-    readonly index: number;
-    readonly before?: Step;
-  }
-  const steps: Step[] = (byKey.get(chain[0]!) ?? []).map((vertex) => ({ vertex, index: 0 }));
-  const taken = new Set<string>();
-  for (const step of steps) {
-    const { vertex, index } = step;
-    if (index === chain.length - 1) {
-      const path: string[] = [];
-      for (let at: Step | undefined = step; at; at = at.before) path.push(at.vertex.id);
-      const fits =
-        code === 'MISSING_PROVIDER'
-          ? vertex.plan.recipe.kind === 'missing'
-          : code === 'CIRCULAR_DEPENDENCY'
-            ? path.at(-1) === vertex.id
-            : code !== 'CAPTIVE_DEPENDENCY' || vertex.plan.recipe.lifetime === 'scoped';
-      if (fits) return path.reverse();
-    }
-    for (const [next, kind] of vertex.edges) {
-      const nextIndex = next.plan.key === chain[index + 1] ? index + 1 : index;
-      if (kind === 'runtime' || next.plan.key !== chain[nextIndex]) continue;
-      // Only a cycle's end is judged by where it began, so every arrival at the end is tried.
-      const mark = `${next.id} ${nextIndex} ${nextIndex === chain.length - 1 ? vertex.id : ''}`;
-      if (taken.has(mark)) continue;
-      taken.add(mark);
-      steps.push({ vertex: next, index: nextIndex, before: step });
+  for (const start of byKey.get(chain[0]!) ?? []) {
+    const steps: Step[] = [{ vertex: start, index: 0 }];
+    const taken = new Set<string>();
+    for (const step of steps) {
+      const { vertex, index } = step;
+      if (index === chain.length - 1 && endsAt(step, start, code)) {
+        const path: string[] = [];
+        for (let at: Step | undefined = step; at; at = at.before) path.push(at.vertex.id);
+        return path.reverse();
+      }
+      for (const [next, kind] of vertex.edges) {
+        const nextIndex = next.plan.key === chain[index + 1] ? index + 1 : index;
+        const mark = `${next.id} ${nextIndex}`;
+        if (kind === 'runtime' || next.plan.key !== chain[nextIndex] || taken.has(mark)) continue;
+        taken.add(mark);
+        steps.push({ vertex: next, index: nextIndex, before: step });
+      }
     }
   }
   return chain.flatMap((key) => byKey.get(key)?.[0]?.id ?? []);

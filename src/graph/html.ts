@@ -25,8 +25,9 @@ export function toHtml(graph: Graph): string {
 <body>
 <header>
   <input id="search" type="search" placeholder="Search by name or lifetime ( / )" aria-label="Search" autocomplete="off">
-  <button id="reset" hidden>Show all (Esc)</button>
+  <label><input id="fit" type="checkbox"> Fit to window</label>
   <span id="status" role="status"></span>
+  <button id="reset" hidden>Show all (Esc)</button>
   <span id="legend">
     ${swatches.join('')}<span class="box other faulty">problem</span>
     <span class="key">needs</span><span class="key dashed">lazy, optional</span><span class="key dotted">run time</span>

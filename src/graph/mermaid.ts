@@ -8,8 +8,13 @@ import type { Graph } from './graph.js';
 const SPECIAL =
   /[^\p{L}\p{M}\p{N} _-]|(?<![\p{L}\p{N}])[ _-]|[_-](?![\p{L}\p{N}])|(?<=direction) /gu;
 
+/** It finds line breaks, maths and icons even after decoding, so an invisible joiner splits them. */
+const INSIDE_MARKUP = /(?<=\\)(?=n)|(?<=\$)(?=\$)|(?<=:)(?=fa-)/g;
+
 function escape(text: string): string {
-  return text.replace(SPECIAL, (char) => `#${char.codePointAt(0)};`);
+  return text
+    .replace(INSIDE_MARKUP, '\u2060')
+    .replace(SPECIAL, (char) => `#${char.codePointAt(0)};`);
 }
 
 /** The graph as a Mermaid flowchart, coloured by lifetime, with problems in red. */

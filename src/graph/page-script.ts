@@ -17,13 +17,11 @@ for (const arrow of arrows) {
 
 // Up to this many boxes, each has room for its second line.
 const ROOMY = 45;
-// The height of a box with the gap below it, in pixels.
-const ROW = { roomy: 58, tight: 26 };
+// The height of a box with the gap below it, in pixels: the least, and the most.
+const ROW = { roomy: 58, tight: 26, spread: 120 };
 
-// The selected box, or the boxes on the selected problem's path.
-let chosen = [];
-let problem;
-let shown = everything;
+// The selected box, the selected problem, the matches of the search, and the boxes on view.
+let chosen, problem, found, shown;
 let paths = new Map();
 
 function element(tag, className, ...children) {
@@ -78,19 +76,39 @@ function reach(start, links, end) {
 
 function select(index) {
   const related = [...reach(index, outgoing, 'to'), ...reach(index, incoming, 'from')];
-  show([index], new Set(related));
+  show({ chosen: index, shown: new Set(related) });
 }
 
-function show(newChosen, newShown, newProblem) {
-  [chosen, shown, problem] = [newChosen, newShown, newProblem];
-  search.value = '';
+function show(next) {
+  ({ chosen, problem, found, shown = everything } = next);
+  if (!found) search.value = '';
   arrange();
   describe();
-  reveal(chosen[0]);
+  highlight();
+  view.scrollLeft = view.scrollTop = 0;
+  buttons[chosen]?.scrollIntoView({ block: 'center', inline: 'center' });
 }
 
-function reveal(index) {
-  buttons[index]?.scrollIntoView({ block: 'center', inline: 'center' });
+// In a part of the graph, each box moves up to its shown dependents, and level with them.
+function shownLayers() {
+  if (shown === everything) return layers;
+  const depths = new Map();
+  const packed = [];
+  for (const index of layers.flat().filter((index) => shown.has(index))) {
+    const after = (deepest, { from }) => Math.max(deepest, (depths.get(from) ?? -1) + 1);
+    depths.set(index, incoming[index].reduce(after, 0));
+    (packed[depths.get(index)] ??= []).push(index);
+  }
+  const heights = new Map();
+  const pull = (index) => {
+    const known = incoming[index].flatMap(({ from }) => heights.get(from) ?? []);
+    return known.reduce((sum, height) => sum + height / known.length, 0);
+  };
+  for (const layer of packed) {
+    layer.sort((a, b) => pull(a) - pull(b));
+    layer.forEach((index, row) => heights.set(index, (row + 0.5) / layer.length));
+  }
+  return packed;
 }
 
 // A layer that is too tall for the window is dealt out over several columns.
@@ -98,8 +116,7 @@ function arrange() {
   const isRoomy = shown.size <= ROOMY;
   const fitting = Math.floor((view.clientHeight - 48) / (isRoomy ? ROW.roomy : ROW.tight));
   const rows = Math.max(fitting, Math.ceil(2 * Math.sqrt(shown.size)));
-  const columns = layers.flatMap((layer) => {
-    const members = layer.filter((index) => shown.has(index));
+  const columns = shownLayers().flatMap((members) => {
     const length = Math.ceil(members.length / rows);
     return Array.from({ length }, (_, part) => members.filter((_, row) => row % length === part));
   });
@@ -107,8 +124,14 @@ function arrange() {
   byId('columns').replaceChildren(
     ...columns.map((column) => element('div', 'column', ...column.map((index) => buttons[index]))),
   );
-  buttons.forEach((button, index) => button.classList.toggle('chosen', chosen.includes(index)));
+  buttons.forEach((button, index) => button.classList.toggle('chosen', index === chosen));
+  // Arrows are measured at full size, and then shrink with the boxes.
+  const tallest = columns.reduce((most, { length }) => Math.max(most, length), 0);
+  canvas.style.zoom = 1;
+  byId('columns').style.minHeight = Math.min(view.clientHeight - 24, tallest * ROW.spread) + 'px';
   drawArrows(columns);
+  const scale = Math.min(view.clientWidth / canvas.offsetWidth, view.clientHeight / canvas.offsetHeight);
+  if (byId('fit').checked && scale < 1) canvas.style.zoom = scale * 0.99;
 }
 
 // An arrow crosses a column through a gap between two boxes, so that it never seems to end at one.
@@ -137,7 +160,7 @@ function drawArrows(columns) {
   const route = (from, to) => {
     const step = Math.sign(to.lane - from.lane);
     const [exit, entry] = step < 0 ? ['left', 'right'] : ['right', step ? 'left' : 'right'];
-    let [x, y] = [lanes[from.lane][exit], from.y + (step > 0 ? 0 : 5)];
+    let [x, y] = [lanes[from.lane][exit], from.y + (step > 0 ? 0 : 6)];
     let d = 'M' + [x, y];
     const curveTo = (endX, endY) => {
       const bend = step ? (x + endX) / 2 : x + 30;
@@ -150,7 +173,7 @@ function drawArrows(columns) {
       d += 'H' + (x = lanes[lane][exit]);
     }
     const back = step > 0 ? -5 : 5;
-    curveTo(lanes[to.lane][entry] + back, to.y - (step > 0 ? 0 : 5));
+    curveTo(lanes[to.lane][entry] + back, to.y + (step > 0 ? 0 : step ? 6 : -6));
     return d + 'h' + -back + 'm' + [back, -3] + 'l' + [-back, 3, back, 3];
   };
 
@@ -168,18 +191,17 @@ function drawArrows(columns) {
   svg.style.setProperty('--ink', Math.min(0.9, Math.max(0.15, 4.5 / Math.sqrt(paths.size + 1))));
 }
 
-// Brings forward the box under the pointer with its neighbours, or else the matches.
+// Brings forward the links of the box under the pointer, or else of the selected one.
 function highlight(pointed) {
   const isPointing = pointed !== undefined;
-  const centre = isPointing ? pointed : problem ? undefined : chosen[0];
+  const centre = pointed ?? chosen;
   const own = new Set(centre === undefined ? [] : [...outgoing[centre], ...incoming[centre]]);
-  const front = isPointing ? [pointed, ...[...own].flatMap(({ from, to }) => [from, to])] : matches();
-  const kept = front ? new Set(front) : everything;
+  const ends = [...own].flatMap(({ from, to }) => [from, to]);
+  const kept = isPointing ? new Set([pointed, ...ends]) : everything;
   buttons.forEach((button, index) => button.classList.toggle('dim', !kept.has(index)));
   for (const [arrow, path] of paths) {
-    const isKept = isPointing ? own.has(arrow) : kept.has(arrow.from) && kept.has(arrow.to);
     path.classList.toggle('lit', own.has(arrow));
-    path.classList.toggle('dim', !isKept);
+    path.classList.toggle('dim', isPointing && !own.has(arrow));
   }
 }
 
@@ -191,21 +213,20 @@ function problemSection(listed) {
   const items = listed.map((each) => {
     const [first, ...rest] = each.message.split('\n');
     const button = element('button', 'problem', element('strong', '', first), rest.join('\n'));
-    button.onclick = () => show(each.path.slice(-1), new Set(each.path), each);
+    button.onclick = () => show({ problem: each, shown: new Set(each.path) });
     return button;
   });
   return section(count(listed.length, 'problem'), items);
 }
 
-function sections(found) {
+function sections() {
   const note = (text) => element('p', '', text);
   if (found) {
     const items = found.map((index) => boxButton(index));
     return section('Matches', items.length ? items : [note('None.')]);
   }
   if (problem) return problemSection([problem]);
-  const [index] = chosen;
-  if (index === undefined) {
+  if (chosen === undefined) {
     const help = 'Each service lies to the left of what it needs. Point at one to see its links. ' +
       'Click it to see only what it needs and what needs it.';
     return [...section('Dependency graph', [note(help)]), ...problemSection(problems)];
@@ -213,48 +234,41 @@ function sections(found) {
   const links = (title, list, end) =>
     section(title + ' (' + list.length + ')', list.map((arrow) => boxButton(arrow[end], arrow.label)));
   return [
-    ...section(boxes[index].name, [note(boxes[index].detail)]),
-    ...problemSection(problems.filter(({ path }) => path.includes(index))),
-    ...links('Needs', outgoing[index], 'to'),
-    ...links('Needed by', incoming[index], 'from'),
+    ...section(boxes[chosen].name, [note(boxes[chosen].detail)]),
+    ...problemSection(problems.filter(({ path }) => path.includes(chosen))),
+    ...links('Needs', outgoing[chosen], 'to'),
+    ...links('Needed by', incoming[chosen], 'from'),
   ];
 }
 
 function describe() {
-  const found = matches();
-  const isPart = found || chosen.length > 0;
-  panel.replaceChildren(...sections(found));
+  const isPart = shown !== everything;
+  panel.replaceChildren(...sections());
   panel.scrollTop = 0;
   byId('reset').hidden = !isPart;
   byId('status').textContent =
-    (isPart ? (found ? found.length : shown.size) + ' of ' : '') +
+    (isPart ? shown.size + ' of ' : '') +
     count(boxes.length, 'service') + ', ' + count(problems.length, 'problem');
-  highlight();
 }
 
 search.oninput = () => {
-  if (chosen.length > 0) {
-    [chosen, shown, problem] = [[], everything, undefined];
-    arrange();
-  }
-  describe();
-  reveal(matches()?.[0]);
+  const found = matches();
+  show(found ? { found, shown: new Set(found) } : {});
 };
 search.onkeydown = ({ key }) => {
-  const best = matches()?.[0];
-  if (key === 'Enter' && best !== undefined) select(best);
+  if (key === 'Enter' && found?.length) select(found[0]);
 };
-byId('reset').onclick = () => show([], everything);
+byId('reset').onclick = () => show({});
 document.onkeydown = (event) => {
-  if (event.key === 'Escape') show([], everything);
+  if (event.key === 'Escape') show({});
   if (event.key === '/' && event.target !== search) {
     event.preventDefault();
     search.focus();
   }
 };
-window.onresize = () => {
+window.onresize = byId('fit').onchange = () => {
   arrange();
   highlight();
 };
-show([], everything);
+show({});
 `;

@@ -35,7 +35,7 @@ aside .box small { display: inline; margin-left: 6px; }
 main { overflow: auto; display: flex; }
 #canvas { position: relative; flex: 1 0 auto; margin: auto 0; }
 #arrows { position: absolute; width: 100%; height: 100%; overflow: visible; }
-#columns { display: flex; justify-content: space-evenly; gap: 44px; padding: 16px; }
+#columns { display: flex; justify-content: space-evenly; gap: 44px; padding: 16px 36px 16px 16px; }
 .column { display: flex; flex-direction: column; justify-content: space-around; gap: 5px; }
 .column .box { position: relative; max-width: 230px; overflow: hidden; text-overflow: ellipsis; }
 .box { padding: 1px 6px; border: 1px solid; border-radius: 4px; font-size: 12px; white-space: nowrap; }
