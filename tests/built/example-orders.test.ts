@@ -1,12 +1,9 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createContainer } from '../../docs/examples/orders/container.js';
 import { SERVER, TRANSACTION, USER } from '../../docs/examples/orders/keys.js';
 import { Orders, Payments } from '../../docs/examples/orders/services.js';
-import { runExample } from '../support/examples.js';
+import { runExample, scratchFile } from '../support/examples.js';
 
 test('the demo commits one order, rolls one back, prints the disposal order and exits', () => {
   const { status, stdout, stderr } = runExample('orders/main.ts');
@@ -36,13 +33,9 @@ test('the demo commits one order, rolls one back, prints the disposal order and 
 
 describe('the order service', () => {
   async function startService(declinedUsers: string[] = []) {
-    const folder = mkdtempSync(join(tmpdir(), 'tenon-orders-'));
-    const file = join(folder, 'orders.sqlite');
+    const file = scratchFile('orders.sqlite');
     const container = createContainer({ file, declinedUsers });
-    onTestFinished(async () => {
-      await container.dispose();
-      rmSync(folder, { recursive: true });
-    });
+    onTestFinished(() => container.dispose());
     await container.start();
     const url = `${container.get(SERVER).url}/orders`;
     return {
@@ -88,7 +81,7 @@ describe('the order service', () => {
     },
   );
 
-  test('rolls back the running and the waiting transaction at a shutdown', async () => {
+  test('rolls back the running and the waiting transactions at a shutdown', async () => {
     const { container, shutDownAndRead } = await startService();
     let answer!: () => void;
     const answered = new Promise<void>((resolve) => (answer = resolve));

@@ -1,4 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { root, type Result } from './packed.js';
 
 /** Runs a TypeScript file of docs/examples against dist. One that never exits is an error. */
@@ -14,4 +18,11 @@ export function runExample(
   );
   if (error) throw error;
   return { status, stdout, stderr };
+}
+
+/** The path of a file that does not exist yet, in a folder that is removed after the test. */
+export function scratchFile(name: string): string {
+  const folder = mkdtempSync(join(tmpdir(), 'tenon-example-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return join(folder, name);
 }
