@@ -107,17 +107,18 @@ describe('without async context', () => {
     },
   );
 
-  it('a shutdown is awaited although an unrelated scope is in the middle of its disposer', async () => {
+  it('dispose() does not wait while a disposer inside is running, and the disposal still happens', async () => {
     const [log, slow] = [[] as string[], gate()];
     const c = new Container()
       .register(db, closing(log, 'db'))
       .register(app, { ...holding(db), dispose: () => slow });
     const request = c.runInScope((scope) => scope.get(app));
     await turn();
-    const ended = c.dispose().then(() => log.push('ended'));
-    await turn().then(slow.open);
-    await Promise.all([request, ended]);
-    expect(log).toEqual(['db', 'ended']);
+    await c.dispose();
+    expect(log).toEqual([]);
+    slow.open();
+    await request.then(turn);
+    expect(log).toEqual(['db']);
   });
 
   it('transactions commit and roll back', async () => {

@@ -123,6 +123,43 @@ describe('a shutdown while one scope waits for what another holds', () => {
   });
 });
 
+describe('a shutdown during a construction', () => {
+  it('leaves alone the scope that the factory has opened, and takes other scopes at once', async () => {
+    const [log, slow] = [[] as string[], gate()];
+    const c = new Container()
+      .register(part, closing(log, 'own'))
+      .register(app, closing(log, 'other'));
+    c.register(db, {
+      ...closing(log, 'db'),
+      useFactory: () => c.runInScope(() => (c.get(part), slow.then(() => c.get(part)))),
+    });
+    const asked = asyncFault(c.getAsync(db));
+    c.createScope().get(app);
+    const ended = c.dispose();
+    expect([await isWaiting(ended), log]).toEqual([true, ['other']]);
+    slow.open();
+    await ended;
+    expect([await asked, log]).toEqual(['DISPOSED', ['other', 'own', 'own', 'db']]);
+  });
+
+  it('keeps the scope around a busy one open, and takes its idle ones', async () => {
+    const [log, slow] = [[] as string[], gate()];
+    const c = new Container()
+      .register(part, closing(log, 'outer'))
+      .register(app, closing(log, 'idle'))
+      .register(slowOne, { ...closing(log, 'busy'), useFactory: () => slow });
+    const outer = c.createScope();
+    outer.get(part);
+    outer.createScope().get(app);
+    const asked = asyncFault(outer.createScope().getAsync(slowOne));
+    const ended = c.dispose();
+    expect([await isWaiting(ended), log]).toEqual([true, ['idle']]);
+    slow.open();
+    await ended;
+    expect([await asked, log]).toEqual(['DISPOSED', ['idle', 'busy', 'outer']]);
+  });
+});
+
 describe('a second dispose', () => {
   it('waits for the first, and disposes nothing again', async () => {
     const slow = gate();
