@@ -1,0 +1,209 @@
+// Faults that the model brought to light, each reduced to a plain test.
+import { all, Container, inject, lazy, Token, type LifecycleError } from 'tenon-di';
+import { overrideDependency } from 'tenon-di/testing';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { gate, turn } from '../support/turns.js';
+
+describe('cycles', () => {
+  it('closes the path of a multi member that depends on its own list', () => {
+    const APP = new Token<object>('app');
+    const PLUGIN = new Token<object>('plugin');
+    const container = new Container()
+      .register(APP, { useFactory: (plugins) => ({ plugins }), deps: [all(PLUGIN)] })
+      .register(PLUGIN, { useFactory: (peers) => ({ peers }), deps: [all(PLUGIN)], multi: true });
+
+    expect(() => container.get(APP)).toThrow('app -> plugin -> plugin');
+  });
+});
+
+describe('overrides', () => {
+  it('leaves no rejection unhandled when an injected function outlives its scope', async () => {
+    const CLOCK = new Token<string>('clock');
+    const container = new Container();
+    const override = container.override(CLOCK, 'mock');
+    const read = inject([CLOCK], async (clock) => clock, { container });
+    const unhandled: unknown[] = [];
+    const record = (reason: unknown) => unhandled.push(reason);
+    process.on('unhandledRejection', record);
+    onTestFinished(() => void process.off('unhandledRejection', record));
+
+    const later = gate();
+    let job: Promise<string> | undefined;
+    await container.runInScope(() => void (job = later.then(read)));
+    later.open();
+    const result = await job!.catch((error: unknown) => error);
+    await override.restore();
+    await turn();
+
+    expect(unhandled).toEqual([]);
+    // It needs nothing from the scope, so it works as it does without the override.
+    expect(result).toBe('mock');
+  });
+
+  it('ends although the disposers of what it built use each other lazily', async () => {
+    type Peer = { peer: () => unknown };
+    const URL = new Token<string>('url');
+    const LEFT = Token.singleton<Peer>('left');
+    const RIGHT = Token.singleton<Peer>('right');
+    let disposals = 0;
+    const dispose = ({ peer }: Peer) => ++disposals < 100 && peer();
+    const useFactory = (_url: string, peer: () => unknown) => ({ peer });
+    const container = new Container()
+      .register(LEFT, { useFactory, deps: [URL, lazy(RIGHT)], dispose })
+      .register(RIGHT, { useFactory, deps: [URL, lazy(LEFT)], dispose });
+    const override = container.override(URL, 'mock');
+    container.get(LEFT).peer();
+
+    // The second disposer is refused the instance that has gone, as at a container's disposal.
+    await override.restore().catch(() => {});
+
+    expect(disposals).toBe(2);
+  });
+
+  it('reports every disposer that fails in clearOverrides', async () => {
+    const container = new Container();
+    for (const name of ['first', 'second']) {
+      const URL = new Token<string>(`${name} url`);
+      const CLIENT = Token.singleton<string>(name);
+      const dispose = () => Promise.reject(new Error(name));
+      container.register(CLIENT, { useFactory: (url) => url, deps: [URL], dispose });
+      container.override(URL, 'mock');
+      container.get(CLIENT);
+    }
+
+    const error = await container.clearOverrides().catch((thrown: LifecycleError) => thrown);
+
+    expect(error?.errors).toHaveLength(2);
+  });
+
+  it("gives a child's mock to the lazy edge of a singleton that was rebuilt for it", async () => {
+    const MAILER = new Token<string>('mailer');
+    const SIGNUP = Token.singleton<{ mailer: () => string }>('signup');
+    const parent = new Container()
+      .register(MAILER, { useValue: 'real' })
+      .register(SIGNUP, { useFactory: (mailer) => ({ mailer }), deps: [lazy(MAILER)] });
+    const child = parent.createChild();
+    const override = child.override(MAILER, 'mock');
+    onTestFinished(() => override.restore());
+
+    expect(child.get(SIGNUP)).not.toBe(parent.get(SIGNUP));
+    expect(child.get(SIGNUP).mailer()).toBe('mock');
+    expect(parent.get(SIGNUP).mailer()).toBe('real');
+  });
+});
+
+describe('start', () => {
+  it('succeeds although the scope that it was called in has ended', async () => {
+    const DB = Token.singleton<string>('db');
+    const connected = gate();
+    const container = new Container().register(DB, () => connected.then(() => 'db'));
+
+    let started: Promise<void> | undefined;
+    await container.runInScope(() => void (started = container.start()));
+    connected.open();
+    await started;
+
+    expect(container.get(DB)).toBe('db');
+  });
+
+  it('does not hand out a singleton that it is rolling back', async () => {
+    const DB = Token.singleton<{ open: boolean }>('db');
+    const BROKEN = Token.singleton<never>('broken');
+    const closed = gate();
+    const container = new Container()
+      .register(DB, {
+        useFactory: () => ({ open: true }),
+        dispose: async (db) => {
+          db.open = false;
+          await closed;
+        },
+      })
+      .register(BROKEN, () => {
+        throw new Error('no');
+      });
+
+    const started = container.start().catch(() => {});
+    await turn();
+    const asked = container.getAsync(DB).catch(() => 'refused');
+    closed.open();
+    await started;
+
+    expect(await asked).not.toEqual({ open: false });
+  });
+
+  it('does not share its result with a call under other overrides', async () => {
+    const DB = Token.singleton<string>('db');
+    const refused = gate();
+    const container = new Container().register(DB, () =>
+      refused.then(() => Promise.reject(new Error('no'))),
+    );
+
+    const real = container.start();
+    const mocked = overrideDependency(DB, 'mock', () => container.start());
+    refused.open();
+
+    const results = await Promise.allSettled([real, mocked]);
+    expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
+  });
+
+  it("leaves no other caller's singleton holding what it has rolled back", async () => {
+    const DB = Token.singleton<{ open: boolean }>('db');
+    const USERS = Token.singleton<{ db: { open: boolean } }>('users');
+    const CACHE = Token.singleton<never>('cache');
+    const refused = gate();
+    const container = new Container()
+      .register(DB, { useFactory: () => ({ open: true }), dispose: (db) => (db.open = false) })
+      .register(USERS, { useFactory: (db) => ({ db }), deps: [DB], eager: false })
+      .register(CACHE, () => refused.then(() => Promise.reject(new Error('no'))));
+
+    const started = container.start().catch(() => {});
+    container.get(USERS);
+    refused.open();
+    await started;
+
+    expect(container.get(USERS).db).toEqual({ open: true });
+  });
+});
+
+describe('waitUntil', () => {
+  it('keeps what was built for create() through a shutdown', async () => {
+    const FILE = new Token<{ open: boolean }>('file');
+    const NAME = new Token<string>('name');
+    class Export {
+      constructor(readonly file: { open: boolean }) {}
+    }
+    const container = new Container().register(FILE, {
+      useFactory: () => ({ open: true }),
+      dispose: (file) => (file.open = false),
+    });
+    const scope = container.createScope();
+    const { file } = scope.create(Export, { deps: [FILE], overrides: [[NAME, 'report']] });
+    const written = gate();
+    scope.waitUntil(written);
+
+    const disposed = container.dispose();
+    await turn();
+    expect(file.open).toBe(true);
+
+    written.open();
+    await disposed;
+    expect(file.open).toBe(false);
+  });
+});
+
+describe('children', () => {
+  it("ends a child's scope with the child, also inside a parent's session", async () => {
+    const TENANT = new Token<string>('tenant');
+    const parent = new Container().register(TENANT, { useValue: 'default' });
+    const child = parent.createChild().register(TENANT, { useValue: 'tenant-1' });
+
+    const asked = parent.runInScope('session', () =>
+      child.runInScope('request', async (request) => {
+        await child.dispose();
+        return request.get(TENANT);
+      }),
+    );
+
+    await expect(asked).rejects.toMatchObject({ code: 'DISPOSED' });
+  });
+});
