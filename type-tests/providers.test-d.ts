@@ -79,6 +79,8 @@ expectError(container.register(PORT, () => '80'));
 expectError(container.register(PORT, { useFactory: () => '80' }));
 expectError(container.register(PORT, { useFactory: async () => '80' }));
 expectError(container.register(DB, { useFactory: (config: Config) => new Db(config) }));
+container.register(DB, { useFactory: (config) => new Db(config), deps: [CONFIG, PORT] });
+container.register(PORT, { useFactory: () => 80, deps: [CONFIG, DB] });
 const makeUsers = (db: Db, config: Config) => new Users(db, config);
 container.register(Users, { useFactory: makeUsers, deps: [DB, CONFIG] });
 container.register(Users, {

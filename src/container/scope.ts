@@ -10,7 +10,8 @@ import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
 import { dispose } from '../lifecycle/dispose.js';
-import { hold, letGo, type Outcome } from '../lifecycle/owner.js';
+import { hold, letGo } from '../lifecycle/holdings.js';
+import type { Outcome } from '../lifecycle/owner.js';
 import { Host } from './host.js';
 
 const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefined });
@@ -64,7 +65,7 @@ export class Scope extends Host {
     }
     if (view.closingAt > 0) throw disposed(view.label);
     requireOpen(view);
-    const { waits } = hold(view);
+    const waits = (hold(view).waits ??= new Set());
     const settled: Promise<void> = Promise.resolve(promise)
       .then(noop, noop)
       .then(() => {

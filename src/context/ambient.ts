@@ -96,10 +96,16 @@ export function releaseContext(): void {
   else startTimer(switchOffIfIdle);
 }
 
-/** The current context with some fields changed. */
-export function amend(changes: Context): Context {
-  const { ambient, frame, layers, disposing, container } = currentContext() ?? {};
-  return { ambient, frame, layers, disposing, container, ...changes };
+/** A copy of the current context, to change before running something in it. */
+export function copyContext(): { -readonly [Field in keyof Context]: Context[Field] } {
+  const context = currentContext();
+  return {
+    ambient: context?.ambient,
+    frame: context?.frame,
+    layers: context?.layers,
+    disposing: context?.disposing,
+    container: context?.container,
+  };
 }
 
 /** Runs `fn` with `scope` ambient. */
@@ -111,8 +117,9 @@ export function enterScope<A extends unknown[], R>(
   state.contextOn = state.ambientUsed = true;
   // A scope of the same container would be hidden anyway. Dropping it keeps a chain of jobs, each
   // started by the last, from holding every scope it ever had.
-  const outer = without(currentContext()?.ambient, scope);
-  return storage.run(amend({ ambient: { scope, outer, at: ++state.clock } }), fn, ...args);
+  const context = copyContext();
+  context.ambient = { scope, outer: without(context.ambient, scope), at: ++state.clock };
+  return storage.run(context, fn, ...args);
 }
 
 function without(ambient: Ambient | undefined, scope: ScopeState): Ambient | undefined {

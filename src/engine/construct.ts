@@ -1,5 +1,5 @@
 import {
-  amend,
+  copyContext,
   currentContext,
   holdContext,
   releaseContext,
@@ -32,7 +32,7 @@ export function contextFor(frame: Frame): Context | undefined {
   let ambient = context?.ambient;
   if (holder && !scope) ambient = undefined;
   else if (ambient && scope && visibleAmbient(plan.registry, context)?.scope !== scope) {
-    ambient = { scope, at: 0 };
+    ambient = { scope, outer: undefined, at: 0 };
   }
   // A constructor further up is done before anything that this one starts can run.
   const outer = context?.frame;
@@ -42,7 +42,11 @@ export function contextFor(frame: Frame): Context | undefined {
   // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
   holdContext();
   releaseContext();
-  return amend({ ambient, frame, layers: frame.call.layers });
+  const own = copyContext();
+  own.ambient = ambient;
+  own.frame = frame;
+  own.layers = frame.call.layers;
+  return own;
 }
 
 /** The constructor or the factory of `plan`, as a function to call. */

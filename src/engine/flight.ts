@@ -2,7 +2,8 @@ import { holdContext, releaseContext } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { ResolutionError, resolutionError } from '../errors/errors.js';
-import { hold, letGo, type Owner } from '../lifecycle/owner.js';
+import { hold, letGo } from '../lifecycle/holdings.js';
+import type { Owner } from '../lifecycle/owner.js';
 import { circular, notReady } from './faults.js';
 import { abort, chainTo, fail, keysOf, pathTo, type Box, type Call, type Frame } from './frame.js';
 import type { Plan } from './plan.js';
@@ -55,7 +56,7 @@ export function suspend(frame: Frame, work: Promise<Box>): undefined {
   frame.flight = { promise, owners, waiters: new Set() };
   for (const owner of owners) {
     if (owner.closed) continue;
-    const { flights } = hold(owner);
+    const flights = (hold(owner).flights ??= new Map());
     flights.set(plan, (flights.get(plan) ?? new Set<Frame>()).add(frame));
   }
   state.busy++;

@@ -102,8 +102,8 @@ export function obtain(
     if (isStored(plan, scope, variant)) return load(plan, scope, variant);
     const home = scope ?? plan.registry;
     requireUsable(home, plan, parent, call);
-    if (home.disposal?.spent.has(plan)) throw disposed('instance', chainTo(plan, parent));
-    const others = plan.active > 0 ? home.holdings?.flights.get(plan) : undefined;
+    if (home.disposal?.spent.includes(plan)) throw disposed('instance', chainTo(plan, parent));
+    const others = plan.active > 0 ? home.holdings?.flights?.get(plan) : undefined;
     if (others)
       for (const other of others) {
         if (other.scope !== scope) continue;

@@ -1,18 +1,22 @@
 import { isDisposerOf } from '../lifecycle/admit.js';
-import { disown, Owner } from '../lifecycle/owner.js';
+import { disown } from '../lifecycle/holdings.js';
+import { Owner } from '../lifecycle/owner.js';
 import { reachedBy, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 
 /** A second owner of all that one `start()` builds, which takes it back if the start fails. */
 export class Journal extends Owner {
   declare readonly origin: Registry;
+  /** Names the overrides that the start runs under. */
+  declare readonly variant: string;
   /** What other callers have asked for meanwhile. They may hold it, so it is not taken back. */
   declare readonly wanted: Set<Plan>;
   declare done: Promise<void> | undefined;
 
-  constructor(origin: Registry) {
+  constructor(origin: Registry, variant: string) {
     super(undefined);
     this.origin = origin;
+    this.variant = variant;
     this.wanted = new Set();
     this.done = undefined;
   }

@@ -1,11 +1,11 @@
-import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
 import { rejectionBy } from '../keys/check.js';
 import type { Token } from '../keys/token.js';
 import { hasEnded } from '../lifecycle/admit.js';
 import { disposeLate } from '../lifecycle/dispose.js';
 import { isObject, optionDisposer, ownDisposer } from '../lifecycle/disposer.js';
-import { share, type Disposer, type Instance, type Owner } from '../lifecycle/owner.js';
+import { share } from '../lifecycle/holdings.js';
+import { createInstance, type Disposer, type Owner } from '../lifecycle/owner.js';
 import { gathers, isFactory, runsUserCode } from '../providers/recipe.js';
 import type { OpenResource } from '../providers/resource.js';
 import { rejected } from './faults.js';
@@ -56,11 +56,16 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   const used = layersUsed((holder ?? frame).plan, call.layers);
   const variant = variantOf(used);
   const home = scope ?? (holder ?? frame).plan.registry;
-  const owners: Owner[] = [home, ...used];
+  const owners: Owner[] = used.length > 0 ? [home, ...used] : [home];
   if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
   if (!scope && call.journal) owners.push(call.journal);
 
-  const instance: Instance = { plan, disposer, owners: [home], at: ++state.clock };
+  let isCached = false;
+  const uncache = (): void => {
+    if (isCached) forget(plan, scope, variant);
+    isCached = false;
+  };
+  const instance = createInstance(plan, disposer, home, isShared ? uncache : undefined);
   const closed = (disposer || isShared ? owners : used).find(hasEnded);
   if (closed) {
     if (disposer) disposeLate(instance);
@@ -75,7 +80,7 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   if (isShared) {
     frame.used = used;
     store(value, plan, scope, variant);
-    instance.forget = () => forget(plan, scope, variant);
+    isCached = true;
   }
 }
 

@@ -2,7 +2,9 @@ import type { Context } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { isDisposerOf } from '../lifecycle/admit.js';
-import { isWithin, Owner, share, type Instance } from '../lifecycle/owner.js';
+import { share } from '../lifecycle/holdings.js';
+import { isWithin, Owner, type Instance } from '../lifecycle/owner.js';
+import { NO_DEPS } from '../providers/recipe.js';
 import { runningFrame, type Frame } from './frame.js';
 import { isMisread, reachedBy, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
@@ -103,7 +105,7 @@ export function isMock(value: unknown, layers: readonly Layer[] | undefined): bo
 
 /** Those of `layers` whose values an instance of `plan` would be built with. */
 export function layersUsed(plan: Plan, layers: readonly Layer[] | undefined): readonly Layer[] {
-  if (!layers) return [];
+  if (!layers) return NO_DEPS;
   const used = new Set<Layer | undefined>();
   reachedBy([plan], (each) => {
     const layer = layerFor(each, layers);
@@ -115,7 +117,7 @@ export function layersUsed(plan: Plan, layers: readonly Layer[] | undefined): re
 
 /** Names the instance that goes with the `used` overrides. */
 export function variantOf(used: readonly Layer[]): string {
-  return used.map(({ openedAt }) => openedAt).join();
+  return used.length === 0 ? '' : used.map(({ openedAt }) => openedAt).join();
 }
 
 /** Makes `instance` end with each override that the construction `frame` has used. */

@@ -16,7 +16,7 @@ export interface Override extends Disposable, AsyncDisposable {
 function end(layer: Layer): void {
   layer.ended = true;
   // Every construction under the override was listed, but only its dependents are waited for.
-  for (const frames of layer.holdings?.flights.values() ?? []) {
+  for (const frames of layer.holdings?.flights?.values() ?? []) {
     for (const frame of frames) {
       const { plan, call } = frame.holder ?? frame;
       if (!layersUsed(plan, call.layers).includes(layer)) dropFlight(frame, layer);

@@ -1,5 +1,5 @@
 import type { FactoryResolver } from '../container/resolver.js';
-import { amend, storage, type Context } from '../context/ambient.js';
+import { copyContext, storage, type Context } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import { isWatched } from './events.js';
 import { abort, closeFrame, openFrame, type Call, type Frame } from './frame.js';
@@ -52,7 +52,7 @@ export class Program {
     try {
       if (!state.ambientUsed || !this.graph.callsFactory) return this.code(scope);
       // Should a factory return a promise after all, `settle` tells this context whose it is.
-      return storage.run((this.context = amend({})), this.code, scope);
+      return storage.run((this.context = copyContext()), this.code, scope);
     } catch (thrown) {
       throw this.site < 0 ? thrown : abort(this.frame(), thrown, true);
     } finally {

@@ -1,10 +1,10 @@
-import { state } from '../context/state.js';
 import { invalid } from '../errors/errors.js';
 import { requireFunction } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { optionDisposer } from '../lifecycle/disposer.js';
-import { share } from '../lifecycle/owner.js';
+import { share } from '../lifecycle/holdings.js';
+import { createInstance } from '../lifecycle/owner.js';
 import { normalize, optionsOf } from '../providers/normalize.js';
 import { readDeps } from '../providers/read-deps.js';
 import type { Make, Recipe } from '../providers/recipe.js';
@@ -109,7 +109,7 @@ export function register(
     // The value exists already, so it is disposed whether or not anything asks for it.
     const disposer = optionDisposer(source, options.useValue);
     share(
-      { plan, disposer, owners: [registry], at: ++state.clock, forget: () => forget(plan) },
+      createInstance(plan, disposer, registry, () => forget(plan)),
       registry,
     );
   }

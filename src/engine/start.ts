@@ -1,7 +1,10 @@
+import { currentContext } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { dispose } from '../lifecycle/dispose.js';
+import { runningFrame } from './frame.js';
 import { Journal } from './journal.js';
+import { layersAt, variantOf } from './layers.js';
 import type { Registry } from './registry.js';
 import { requestAsync, requireOpen } from './request.js';
 import { validate } from './validate.js';
@@ -27,12 +30,16 @@ async function buildSingletons(registry: Registry, journal: Journal): Promise<vo
   journal.spare(() => true);
 }
 
-/** A second call while one is under way shares its result. */
+/** A second call while one is under way, under the same overrides, shares its result. */
 export async function start(registry: Registry): Promise<void> {
   requireOpen(registry);
   const journals = (registry.root.journals ??= new Set());
-  for (const { origin, done } of journals) if (origin === registry && done) return done;
-  const journal = new Journal(registry);
+  const layers = layersAt({ registry, view: undefined }, currentContext(), runningFrame());
+  const variant = variantOf(layers ?? []);
+  for (const each of journals) {
+    if (each.origin === registry && each.variant === variant && each.done) return each.done;
+  }
+  const journal = new Journal(registry, variant);
   journals.add(journal);
   // The journal has to hear of every call, so no singleton may be read by the short way.
   state.busy++;

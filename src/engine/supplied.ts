@@ -1,9 +1,9 @@
-import { state } from '../context/state.js';
 import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { optionDisposer } from '../lifecycle/disposer.js';
-import { share } from '../lifecycle/owner.js';
+import { share } from '../lifecycle/holdings.js';
+import { createInstance } from '../lifecycle/owner.js';
 import type { Read } from '../providers/recipe.js';
 import { missing, noScope } from './faults.js';
 import { fail } from './frame.js';
@@ -64,7 +64,7 @@ export function supply(scope: ScopeState, key: Key, value: unknown): void {
   const disposer = optionDisposer(plan.recipe, value);
   if (disposer) {
     share(
-      { plan, disposer, owners: [home], at: ++state.clock, forget: () => forget(plan, home) },
+      createInstance(plan, disposer, home, () => forget(plan, home)),
       home,
     );
   }

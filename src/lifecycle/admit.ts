@@ -28,7 +28,7 @@ function runsDisposer({ holdings }: Owner): boolean {
  */
 export function timeOfCall(owner: Owner | undefined): number {
   for (; owner !== undefined && owner.closingAt === 0; owner = owner.parent) {
-    if (owner.holdings?.waits.size) return owner.openedAt;
+    if (owner.holdings?.waits?.size) return owner.openedAt;
   }
   return state.clock;
 }

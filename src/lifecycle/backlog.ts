@@ -1,6 +1,7 @@
 import { dropFlight } from '../engine/flight.js';
 import { nameOf } from '../errors/wording.js';
-import { isWithin, type Owner } from './owner.js';
+import { detach } from './holdings.js';
+import { finishOf, isWithin, type Owner } from './owner.js';
 
 /** Something that a disposal has to wait for. */
 export interface Wait {
@@ -19,7 +20,20 @@ export interface Backlog {
 /** Whether a construction that the disposal of `top` waits for opened `owner`, and may need it. */
 function isInUse({ opener }: Owner, top: Owner): boolean {
   const home = opener?.flight?.owners[0];
-  return isWithin(home, top) && !!home!.holdings?.flights.get(opener!.plan)?.has(opener!);
+  return isWithin(home, top) && !!home!.holdings?.flights?.get(opener!.plan)?.has(opener!);
+}
+
+function isHeldUp({ holdings }: Owner): boolean {
+  return !!(holdings?.waits?.size || holdings?.flights?.size);
+}
+
+/** Whether the child container `owner` built something for a scope that `top` is waiting for. */
+function servesScope(owner: Owner, top: Owner): boolean {
+  for (const { owners } of owner.holdings?.instances ?? []) {
+    const [home] = owners;
+    if (home !== owner && home !== top && isWithin(home, top) && isHeldUp(home)) return true;
+  }
+  return false;
 }
 
 /**
@@ -35,11 +49,11 @@ export function backlogOf(top: Owner): Backlog {
     const { holdings } = owner;
     if (!holdings) return false;
     const before = waits.length;
-    for (const promise of holdings.waits) {
-      waits.push({ what: 'waitUntil', promise, abandon: () => holdings.waits.delete(promise) });
+    for (const promise of holdings.waits ?? []) {
+      waits.push({ what: 'waitUntil', promise, abandon: () => holdings.waits!.delete(promise) });
     }
     if (waits.length > before) return true;
-    for (const [plan, frames] of holdings.flights) {
+    for (const [plan, frames] of holdings.flights ?? []) {
       for (const frame of frames) {
         const what = nameOf(plan.key ?? { name: 'deps' });
         waits.push({
@@ -56,11 +70,11 @@ export function backlogOf(top: Owner): Backlog {
       if (disposal) {
         waits.push({
           what: label,
-          promise: disposal.finished,
-          abandon: () => holdings.inner.delete(inner),
+          promise: finishOf(inner),
+          abandon: () => detach(inner, owner),
         });
         busy = true;
-      } else if (isInUse(inner, top) || isBusy(inner)) {
+      } else if (isInUse(inner, top) || isBusy(inner) || servesScope(inner, top)) {
         busy = true;
       } else {
         // Its own disposal takes what lies inside it.

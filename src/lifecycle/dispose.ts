@@ -5,7 +5,8 @@ import { requireOptions, wrongArgument } from '../errors/options.js';
 import { explain, nameOf, reasonOf } from '../errors/wording.js';
 import { isDisposerOf } from './admit.js';
 import { close, disposeInstance, drain, type Steps } from './drain.js';
-import { holdsNothing, isWithin, type Failure, type Instance, type Owner } from './owner.js';
+import { holdsNothing } from './holdings.js';
+import { isWithin, type Failure, type Instance, type Owner } from './owner.js';
 
 /** The options of `dispose()`. */
 export interface DisposeOptions {
@@ -27,13 +28,23 @@ function bounded(promise: Promise<unknown>, timeoutMs: number): Promise<unknown>
   });
 }
 
-/** Runs synchronously up to the first step that has to wait. It never rejects. */
-async function drive(steps: Steps, timeoutMs = Infinity): Promise<void> {
-  for (let step = steps.next(); !step.done;) {
-    step = await bounded(step.value[1], timeoutMs).then(
-      () => steps.next(),
-      (error: unknown) => steps.throw(error),
-    );
+/** Runs the steps. It gives a promise, which never rejects, only if one of them has to wait. */
+function drive(steps: Steps, timeoutMs = Infinity): Promise<void> | undefined {
+  const first = steps.next();
+  return first.done ? undefined : goOn(steps, first.value[1], timeoutMs);
+}
+
+async function goOn(steps: Steps, first: Promise<unknown>, timeoutMs: number): Promise<void> {
+  for (let promise = first; ;) {
+    let step;
+    try {
+      await bounded(promise, timeoutMs);
+    } catch (error) {
+      step = steps.throw(error);
+    }
+    step ??= steps.next();
+    if (step.done) return;
+    promise = step.value[1];
   }
 }
 
@@ -68,27 +79,34 @@ function timeoutIn(options: DisposeOptions | undefined): number | undefined {
   throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
 }
 
-/** Disposes `owners` in turn, and reports all their failures together. */
-export async function disposeAll(
-  owners: readonly Owner[],
-  options?: DisposeOptions,
-  causedBy?: ErrorOptions,
+/** Disposes `owner`, and hands `take` the failures that are this caller's to report. */
+function disposeThen(
+  owner: Owner,
+  timeoutMs: number | undefined,
+  take: (failures: Failure[]) => void,
 ): Promise<void> {
-  const timeoutMs = timeoutIn(options);
-  const failures: Failure[] = [];
-  for (const owner of owners) {
-    if (waitsForCaller(owner)) {
-      // The next caller from outside gets the failures.
-      void DONE.then(() => disposeQuietly(owner, timeoutMs));
-      continue;
-    }
-    const own: Failure[] = [];
-    await drive(drain(owner, own, false), timeoutMs);
-    const disposal = owner.disposal!;
-    if (owner.closed && !disposal.forced) failures.push(...disposal.failures.splice(0));
-    failures.push(...own.splice(0));
+  if (waitsForCaller(owner)) {
+    // The next caller from outside gets the failures.
+    void DONE.then(() => disposeQuietly(owner, timeoutMs));
+    return DONE;
   }
-  report(failures, causedBy);
+  const own: Failure[] = [];
+  const finish = (): void => {
+    const { forced, failures } = owner.disposal!;
+    take(owner.closed && !forced ? [...failures.splice(0), ...own.splice(0)] : own.splice(0));
+  };
+  const waiting = drive(drain(owner, own, false), timeoutMs);
+  if (waiting) return waiting.then(finish);
+  finish();
+  return DONE;
+}
+
+/** Disposes `owners` in turn, and reports all their failures together. */
+export async function disposeAll(owners: readonly Owner[]): Promise<void> {
+  const all: Failure[] = [];
+  for (const owner of owners)
+    await disposeThen(owner, undefined, (failures) => all.push(...failures));
+  report(all);
 }
 
 /** Begins a disposal that nobody waits for. */
@@ -102,9 +120,23 @@ export function dispose(
   options?: DisposeOptions,
   causedBy?: ErrorOptions,
 ): Promise<void> {
-  if (owner.holdings || owner.disposal || options) return disposeAll([owner], options, causedBy);
-  close(owner);
-  return DONE;
+  if (!owner.holdings && !owner.disposal && !options) {
+    close(owner);
+    return DONE;
+  }
+  return disposeHoldings(owner, options, causedBy);
+}
+
+function disposeHoldings(
+  owner: Owner,
+  options?: DisposeOptions,
+  causedBy?: ErrorOptions,
+): Promise<void> {
+  try {
+    return disposeThen(owner, timeoutIn(options), (failures) => report(failures, causedBy));
+  } catch (error) {
+    return Promise.reject(error);
+  }
 }
 
 /**
@@ -114,8 +146,8 @@ export function dispose(
 export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   const failures: Failure[] = [];
   const done = drive(drain(owner, failures, false));
-  if (owner.closed) report(failures, causedBy);
-  else void done.then(() => report(failures, causedBy));
+  if (done) void done.then(() => report(failures, causedBy));
+  else report(failures, causedBy);
 }
 
 /** Disposes an instance that was finished after its owner closed. Only listeners see a failure. */
@@ -128,10 +160,10 @@ function asyncPartOf(owner: Owner): string | undefined {
   if (holdsNothing(owner)) return undefined;
   const { instances, flights, inner, waits } = owner.holdings!;
   if (owner.disposal) return 'a disposal under way';
-  if (waits.size > 0) return 'waitUntil';
-  if (flights.size > 0) return 'a construction under way';
+  if (waits?.size) return 'waitUntil';
+  if (flights?.size) return 'a construction under way';
   for (const { disposer, plan } of instances) if (disposer?.async) return nameOf(plan.recipe.key!);
-  return [...inner].map(asyncPartOf).find(Boolean);
+  return inner.map(asyncPartOf).find(Boolean);
 }
 
 function cannotWait(what: string): LifecycleError {

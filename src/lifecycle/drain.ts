@@ -1,16 +1,15 @@
-import { amend, holdContext, releaseContext, storage } from '../context/ambient.js';
+import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
 import { isAwaitable, noop } from '../context/promises.js';
 import { interrupt, state } from '../context/state.js';
-import { emit, now } from '../engine/events.js';
-import type { Plan } from '../engine/plan.js';
+import { emit, isWatched, now } from '../engine/events.js';
 import type { ScopeState } from '../engine/scope-state.js';
 import { nameOf } from '../errors/wording.js';
 import { backlogOf, type Wait } from './backlog.js';
 import { dependenciesFirst } from './order.js';
+import { disown, hasBacklog, holdsNothing, letGo } from './holdings.js';
 import {
-  disown,
-  holdsNothing,
-  letGo,
+  finishOf,
+  type Disposal,
   type Failure,
   type Instance,
   type Outcome,
@@ -49,15 +48,19 @@ export function* disposeInstance(instance: Instance, failures: Failure[], sync: 
     // Another of its owners got there first.
     if (running !== true) yield* waitFor(what, running, failures);
   } else if (disposer) {
-    const began = now();
+    const began = isWatched(plan.registry) ? now() : 0;
     instance.running = true;
     holdContext();
     try {
       // A disposer sees the scope of its own instance, not that of whoever began the disposal.
-      const context = amend({
-        ambient: 'slots' in home ? { scope: home as ScopeState, at: ++state.clock } : undefined,
-        disposing: [...(storage.getStore()?.disposing ?? []).filter((i) => i.running), instance],
-      });
+      const context = copyContext();
+      context.ambient =
+        'slots' in home
+          ? { scope: home as ScopeState, outer: undefined, at: ++state.clock }
+          : undefined;
+      context.disposing = context.disposing
+        ? [...context.disposing.filter((each) => each.running), instance]
+        : [instance];
       const result = storage.run(context, disposer.run, home.outcome ?? CUT_SHORT, sync);
       if (isAwaitable(result)) yield [what, (instance.running = Promise.resolve(result))];
       emit('dispose', plan, undefined, began);
@@ -86,29 +89,36 @@ function* waitForAny(waits: readonly Wait[], failures: Failure[]): Steps {
 
 /** Disposes all that `owner` holds, and closes it. */
 export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced = false): Steps {
-  if (owner.disposal) return yield* waitFor(owner.label, owner.disposal.finished, failures);
-  let finish = noop;
-  const finished = new Promise<void>((resolve) => (finish = resolve));
-  const spent = new Set<Plan>();
-  owner.disposal = { finished, failures, spent, forced, rolledBack: false };
+  if (owner.disposal) return yield* waitFor(owner.label, finishOf(owner), failures);
+  const disposal: Disposal = {
+    finished: undefined,
+    finish: undefined,
+    failures,
+    spent: [],
+    forced,
+    rolledBack: false,
+  };
+  owner.disposal = disposal;
 
-  for (const promise of owner.holdings?.waits ?? []) {
-    yield* waitFor('waitUntil', promise, failures);
-    owner.holdings!.waits.delete(promise);
+  const promises = owner.holdings?.waits;
+  if (promises) {
+    for (const promise of promises) {
+      yield* waitFor('waitUntil', promise, failures);
+      promises.delete(promise);
+    }
   }
   owner.closingAt = ++state.clock;
   interrupt();
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
-  owner.disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
+  disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
 
   // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
   while (!holdsNothing(owner)) {
-    const { ready, waits } = backlogOf(owner);
-    for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
-    if (ready.length > 0) continue;
-    if (waits.length > 0) {
-      yield* waitForAny(waits, failures);
+    if (hasBacklog(owner.holdings!)) {
+      const { ready, waits } = backlogOf(owner);
+      for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
+      if (ready.length === 0) yield* waitForAny(waits, failures);
       continue;
     }
     const { instances } = owner.holdings!;
@@ -121,12 +131,14 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
       // Its home goes on serving other callers, who must not be handed it from here on.
       if (!isHome) instance.forget?.();
       yield* disposeInstance(instance, failures, sync);
-      if (isHome) instance.forget?.();
-      if (isHome && instance.forget) spent.add(instance.plan);
+      if (isHome && instance.forget) {
+        instance.forget();
+        disposal.spent.push(instance.plan);
+      }
     }
   }
   close(owner);
   letGo(owner);
-  spent.clear();
-  finish();
+  disposal.spent = [];
+  disposal.finish?.();
 }

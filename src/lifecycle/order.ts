@@ -7,8 +7,10 @@ import type { Instance } from './owner.js';
  * the target also depends on the holder, the order of building stands.
  */
 export function dependenciesFirst(instances: Iterable<Instance>): Instance[] {
-  const built = [...instances].sort((a, b) => a.at - b.at);
-  if (built.length < 2 || !built.some(({ plan }) => plan.registry.root.hasLazyEdges)) return built;
+  const built = [...instances];
+  if (built.length < 2) return built;
+  built.sort((a, b) => a.at - b.at);
+  if (!built.some(({ plan }) => plan.registry.root.hasLazyEdges)) return built;
 
   const waiting = new Set(built);
   const ordered: Instance[] = [];

@@ -1,6 +1,7 @@
 import { state } from '../context/state.js';
 import type { Frame } from '../engine/frame.js';
 import type { Plan } from '../engine/plan.js';
+import type { Holdings } from './holdings.js';
 
 /** How the work of a scope ended. */
 export interface Outcome {
@@ -25,25 +26,12 @@ export interface Instance {
   readonly owners: [Owner, ...Owner[]];
   readonly at: number;
   /** Takes it out of the cache that shares it. */
-  forget?: () => void;
+  forget: (() => void) | undefined;
   /** While its disposer runs: `true`, then the promise that it returned. */
-  running?: true | Promise<unknown> | undefined;
+  running: true | Promise<unknown> | undefined;
 }
 
-/** All that an owner must see to before it closes. */
-export interface Holdings {
-  readonly instances: Set<Instance>;
-  /** Async constructions, by what they build. */
-  readonly flights: Map<Plan, Set<Frame>>;
-  readonly inner: Set<Owner>;
-  readonly waits: Set<Promise<unknown>>;
-}
-
-/**
- * Whatever ends and takes instances with it: a container, a scope, an override, a `start()`.
- * An owner is known to its parent only while it holds something, so that one which is dropped
- * with nothing to dispose is simply collected.
- */
+/** Whatever ends and takes instances with it: a container, a scope, an override, a `start()`. */
 export abstract class Owner {
   declare readonly parent: Owner | undefined;
   /** A second owner that it must not outlive. */
@@ -55,6 +43,9 @@ export abstract class Owner {
   declare closingAt: number;
   declare closed: boolean;
   declare outcome: Outcome | undefined;
+  /** Its index among the inner owners of its parent, and of its host, or -1. */
+  declare placeInParent: number;
+  declare placeInHost: number;
   declare holdings: Holdings | undefined;
   /** The disposal under way or past, with the failures that no caller has been given yet. */
   declare disposal: Disposal | undefined;
@@ -66,6 +57,7 @@ export abstract class Owner {
     this.closingAt = 0;
     this.closed = false;
     this.outcome = undefined;
+    this.placeInParent = this.placeInHost = -1;
     this.holdings = undefined;
     this.disposal = undefined;
   }
@@ -81,10 +73,12 @@ export abstract class Owner {
 }
 
 export interface Disposal {
-  readonly finished: Promise<void>;
+  /** Made for the first that has to wait for it. */
+  finished: Promise<void> | undefined;
+  finish: (() => void) | undefined;
   readonly failures: Failure[];
   /** The shared instances already disposed, which nothing may build again. */
-  readonly spent: Set<Plan>;
+  spent: Plan[];
   /** Whether the end of an outer owner began it. */
   readonly forced: boolean;
   /** Whether it gave a disposer an outcome that was not completed. */
@@ -101,44 +95,20 @@ export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
   return !!inner && (inner === outer || isWithin(inner.parent, outer) || inner.host === outer);
 }
 
-/** The owner's holdings, to add to. Its ancestors know it from here on. */
-export function hold(owner: Owner): Holdings {
-  for (const outer of [owner.parent, owner.host]) {
-    // One that has closed gave up on this owner after a timeout.
-    if (outer && !outer.closed) hold(outer).inner.add(owner);
-  }
-  return (owner.holdings ??= {
-    instances: new Set(),
-    flights: new Map(),
-    inner: new Set(),
-    waits: new Set(),
-  });
+/** Takes `plan` and its value into the care of `home`, in order of time. */
+export function createInstance(
+  plan: Plan,
+  disposer: Disposer | undefined,
+  home: Owner,
+  forget?: () => void,
+): Instance {
+  return { plan, disposer, owners: [home], at: ++state.clock, forget, running: undefined };
 }
 
-export function holdsNothing({ holdings }: Owner): boolean {
-  return (
-    !holdings ||
-    holdings.instances.size + holdings.flights.size + holdings.inner.size + holdings.waits.size ===
-      0
-  );
-}
-
-/** Lets the ancestors of an owner forget it, if it now holds nothing. */
-export function letGo(owner: Owner): void {
-  if (!holdsNothing(owner)) return;
-  for (const outer of [owner.parent, owner.host]) {
-    if (outer?.holdings?.inner.delete(owner)) letGo(outer);
-  }
-}
-
-export function share(instance: Instance, owner: Owner): void {
-  if (!instance.owners.includes(owner)) instance.owners.push(owner);
-  hold(owner).instances.add(instance);
-}
-
-export function disown(instance: Instance): void {
-  for (const owner of instance.owners) {
-    owner.holdings?.instances.delete(instance);
-    letGo(owner);
-  }
+/** Resolves when the disposal that `owner` has begun is over. */
+export function finishOf({ disposal, closed }: Owner): Promise<void> {
+  return (disposal!.finished ??= new Promise((resolve) => {
+    if (closed) resolve();
+    else disposal!.finish = resolve;
+  }));
 }

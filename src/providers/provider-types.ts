@@ -21,10 +21,10 @@ export interface ProviderFields<T, D = never, P extends unknown[] = never> exten
   /** `new Class(...deps)`. */
   readonly useClass?: new (...args: P) => NoInfer<T>;
   /** The function's result, or what its promise gives. Without `deps` it receives a resolver. */
-  readonly useFactory?: (...args: FactoryArgs<NoInfer<D>>) => NoInfer<T> | Promise<NoInfer<T>>;
+  readonly useFactory?: (...args: FactoryArgs<D>) => NoInfer<T> | Promise<NoInfer<T>>;
   /** What the generator yields. Disposal resumes it, and `yield` evaluates to the outcome. */
   readonly useResource?: (
-    ...args: FactoryArgs<NoInfer<D>>
+    ...args: FactoryArgs<D>
   ) => Generator<NoInfer<T>, unknown, Outcome> | AsyncGenerator<NoInfer<T>, unknown, Outcome>;
   /** The other key's instance. */
   readonly useExisting?: Key<NoInfer<T>>;

@@ -1,4 +1,10 @@
-import { amend, currentContext, holdContext, releaseContext, storage } from '../context/ambient.js';
+import {
+  copyContext,
+  currentContext,
+  holdContext,
+  releaseContext,
+  storage,
+} from '../context/ambient.js';
 import { isPromise } from '../context/promises.js';
 import { Layer } from '../engine/layers.js';
 import { override, restore, restoreNow, type Override } from '../engine/override.js';
@@ -16,7 +22,7 @@ function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   let result: unknown;
   holdContext();
   try {
-    result = storage.run(amend({ layers: [...outer, layer] }), fn);
+    result = storage.run({ ...copyContext(), layers: [...outer, layer] }, fn);
   } catch (error) {
     releaseContext();
     restoreNow(layer, { cause: error });

@@ -1,5 +1,5 @@
 import { Container } from '../container/container.js';
-import { amend, holdContext, releaseContext, storage } from '../context/ambient.js';
+import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import { fixed, listRecipe, membersOf, type ListRecipe } from '../engine/derive.js';
 import type { Plan } from '../engine/plan.js';
@@ -90,7 +90,7 @@ export async function withTestContainer<R>(
   const container = createTestContainer(options);
   let causedBy: ErrorOptions | undefined;
   holdContext();
-  const context = amend({ container, ambient: undefined });
+  const context = { ...copyContext(), container, ambient: undefined };
   // Without async context, only the process-wide default outlasts an `await`.
   const outer = state.defaultContainer;
   if (storage.syncOnly) state.defaultContainer = container;

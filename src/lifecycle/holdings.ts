@@ -1,0 +1,84 @@
+import type { Frame } from '../engine/frame.js';
+import type { Plan } from '../engine/plan.js';
+import type { Instance, Owner } from './owner.js';
+
+/**
+ * All that an owner must see to before it closes. An owner is known to its parent only while it
+ * holds something, so that one which is dropped with nothing to dispose is simply collected.
+ */
+export interface Holdings {
+  readonly instances: Set<Instance>;
+  /**
+   * In no order; each knows its place. A `Set` that every request enters and leaves would keep
+   * their scopes alive through its discarded tables, at a tenth of a server's throughput.
+   */
+  readonly inner: Owner[];
+  /** Async constructions, by what they build. */
+  flights: Map<Plan, Set<Frame>> | undefined;
+  waits: Set<Promise<unknown>> | undefined;
+}
+
+function setPlace(owner: Owner, outer: Owner, place: number): void {
+  if (outer === owner.parent) owner.placeInParent = place;
+  else owner.placeInHost = place;
+}
+
+function placeIn(owner: Owner, outer: Owner): number {
+  return outer === owner.parent ? owner.placeInParent : owner.placeInHost;
+}
+
+function attach(owner: Owner, outer: Owner | undefined): void {
+  // One that has closed gave up on this owner after a timeout.
+  if (outer === undefined || outer.closed || placeIn(owner, outer) >= 0) return;
+  setPlace(owner, outer, hold(outer).inner.push(owner) - 1);
+}
+
+export function detach(owner: Owner, outer: Owner | undefined): void {
+  const place = outer ? placeIn(owner, outer) : -1;
+  if (!outer || place < 0) return;
+  const { inner } = outer.holdings!;
+  const last = inner.pop()!;
+  if (last !== owner) setPlace((inner[place] = last), outer, place);
+  setPlace(owner, outer, -1);
+  letGo(outer);
+}
+
+/** The owner's holdings, to add to. Its ancestors know it from here on. */
+export function hold(owner: Owner): Holdings {
+  attach(owner, owner.parent);
+  attach(owner, owner.host);
+  return (owner.holdings ??= {
+    instances: new Set(),
+    inner: [],
+    flights: undefined,
+    waits: undefined,
+  });
+}
+
+/** Whether there is more to see to than the owner's own instances. */
+export function hasBacklog({ inner, flights, waits }: Holdings): boolean {
+  return inner.length > 0 || !!flights?.size || !!waits?.size;
+}
+
+export function holdsNothing({ holdings }: Owner): boolean {
+  return !holdings || (holdings.instances.size === 0 && !hasBacklog(holdings));
+}
+
+/** Lets the ancestors of an owner forget it, if it now holds nothing and is not being disposed. */
+export function letGo(owner: Owner): void {
+  if (!holdsNothing(owner) || (owner.disposal && !owner.closed)) return;
+  detach(owner, owner.parent);
+  detach(owner, owner.host);
+}
+
+export function share(instance: Instance, owner: Owner): void {
+  if (!instance.owners.includes(owner)) instance.owners.push(owner);
+  hold(owner).instances.add(instance);
+}
+
+export function disown(instance: Instance): void {
+  for (const owner of instance.owners) {
+    owner.holdings?.instances.delete(instance);
+    letGo(owner);
+  }
+}
