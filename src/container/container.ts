@@ -1,11 +1,13 @@
 import { currentContext } from '../context/ambient.js';
 import { isPromise } from '../context/promises.js';
+import { state } from '../context/state.js';
 import { listen, type ContainerEvent, type EventType } from '../engine/events.js';
 import { currentFrame, runningFrame } from '../engine/frame.js';
 import { clearOverrides, override, type Override } from '../engine/override.js';
+import { addReady, clearReady, type ReadyTable } from '../engine/ready.js';
 import { decorate, register, type Installation } from '../engine/register.js';
 import { Registry } from '../engine/registry.js';
-import { requireOpen } from '../engine/request.js';
+import { isJustRead, request, requireOpen } from '../engine/request.js';
 import type { ScopeState } from '../engine/scope-state.js';
 import { start } from '../engine/start.js';
 import { validate } from '../engine/validate.js';
@@ -14,6 +16,7 @@ import { invalid } from '../errors/errors.js';
 import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
+import type { Token } from '../keys/token.js';
 import { barredBy, hasEnded, timeOfCall } from '../lifecycle/admit.js';
 import type { Module } from '../providers/module.js';
 import type { Field, Provider, Substitute } from '../providers/provider-types.js';
@@ -31,11 +34,17 @@ export class Container extends Host {
   /** @internal */
   declare installation: Installation | undefined;
 
+  /** @internal */
+  declare ready: ReadyTable['ready'];
+  /** @internal */
+  declare misses: number;
+
   constructor(options?: ContainerOptions);
   /** @internal */
   constructor(options: undefined, parent: Registry);
   constructor(options?: ContainerOptions, parent?: Registry) {
     super();
+    clearReady(this);
     this.registry = new Registry(this, parent?.settings ?? settingsIn(options), parent);
     this.registry.opener = parent && runningFrame();
     this.view = this.installed = this.installation = undefined;
@@ -116,6 +125,18 @@ export class Container extends Host {
       this.installation = outer;
     }
     return this;
+  }
+
+  override get<T>(key: Key<T>): T {
+    if (typeof key === 'object' && key !== null) {
+      const { ready } = this;
+      const found = ready[(key as Token<T>).tokenId & (ready.length - 1)]!;
+      if (found.key === key && state.busy === 0) return found.value as T;
+    }
+    const plan = this.registry.lookup(key);
+    if (!isJustRead(this, plan)) return request(this, plan) as T;
+    addReady(this, plan);
+    return plan.value as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */

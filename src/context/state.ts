@@ -13,7 +13,7 @@ import type { ContextStorage } from './ambient.js';
  * state of its own. A release that changes their shape must change the symbol below.
  */
 interface State {
-  /** How many compiled graphs, async constructions and overrides are under way. */
+  /** How many constructions, compiled graphs, starts and overrides are under way. */
   busy: number;
   /** Orders openings, constructions and disposals. */
   clock: number;

@@ -23,6 +23,10 @@ export interface Constructor {
  * the instance does not belong to.
  */
 export function contextFor(frame: Frame): Context | undefined {
+  return state.contextOn || isFactory(frame.plan.recipe) ? ownContext(frame) : undefined;
+}
+
+function ownContext(frame: Frame): Context | undefined {
   const { plan, scope, holder } = frame;
   const { recipe } = plan;
   const context = currentContext();

@@ -61,7 +61,7 @@ export function emit(
   };
   // A listener that resolves something must find the constructions that are still unfinished.
   const running = state.frame;
-  if (running?.done) state.frame = parent;
+  if (parent || running?.done) state.frame = parent;
   for (let registry: Registry | undefined = plan.registry; registry; registry = registry.parent) {
     for (const listener of [...(registry.listeners ?? [])]) {
       try {

@@ -66,7 +66,7 @@ export function currentFrame(context: Context | undefined): Frame | undefined {
 
 /** The same, for callers that need no context otherwise. It is quick while nothing is being built. */
 export function runningFrame(): Frame | undefined {
-  return state.busy > 0 || state.frame ? currentFrame(currentContext()) : undefined;
+  return state.busy > 0 ? currentFrame(currentContext()) : undefined;
 }
 
 /** The keys of `plans`. A decorator and a list share a key with what they hold, and count once. */

@@ -17,6 +17,17 @@ export function requireUsable(
   if (barrier) throw disposed(barrier.label, chainTo(plan, parent));
 }
 
+/** What a disposal has been through is not built again, or two disposers could go on for ever. */
+export function requireUnspent(
+  owners: readonly Owner[],
+  plan: Plan,
+  parent: Frame | undefined,
+): void {
+  if (owners.some(({ disposal }) => disposal?.spent.includes(plan))) {
+    throw disposed('instance', chainTo(plan, parent));
+  }
+}
+
 /** Whether an instance of `holder` would outlive one of the scoped `plan`. */
 export function outlives(holder: Plan, plan: Plan): boolean {
   return rankOf(holder) < rankOf(plan);

@@ -1,12 +1,12 @@
 import { storage } from '../context/ambient.js';
 import { isPromise, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
-import { disposed } from '../errors/errors.js';
+import { isPlainlyOpen } from '../lifecycle/admit.js';
 import { alwaysDisposes, isFactory } from '../providers/recipe.js';
 import { contextFor, invoke, makerOf } from './construct.js';
 import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending } from './flight.js';
-import { abort, chainTo, openFrame, type Call, type Frame } from './frame.js';
-import { asSeenBy, requireHome, requireOwner, requireUsable } from './home.js';
+import { abort, openFrame, type Call, type Frame } from './frame.js';
+import { asSeenBy, requireHome, requireOwner, requireUnspent, requireUsable } from './home.js';
 import { keep } from './keep.js';
 import { isOver, layerFor, layersUsed, variantOf } from './layers.js';
 import { depsOf, type Plan } from './plan.js';
@@ -24,34 +24,49 @@ export function resolve(
   call: Call,
 ): unknown {
   const value = obtain(plan, scope, parent, call);
-  const frame = takeOpened();
-  return frame === undefined ? value : build(frame);
+  return hasOpened() ? build(value as Frame) : value;
 }
 
-/** The construction that `obtain` has just opened. */
-export function takeOpened(): Frame | undefined {
-  const frame = opened;
-  opened = undefined;
+let opened = false;
+
+/** Whether what `obtain` has just returned is a construction to run, rather than a value. */
+export function hasOpened(): boolean {
+  const result = opened;
+  opened = false;
+  return result;
+}
+
+function open(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): Frame {
+  const frame = openFrame(plan, scope, parent, call);
+  opened = true;
   return frame;
 }
 
 /** Runs a construction. `args` is given when it is resumed after waiting for them. */
 export function build(frame: Frame, args?: unknown[]): unknown {
   const outer = state.frame;
-  state.frame = frame;
+  state.busy++;
   try {
     args ??= gather(frame);
     if (args === undefined) return undefined;
+    state.frame = frame;
     const context = contextFor(frame);
-    const result = context
-      ? storage.run(context, makerOf(frame.plan), ...args)
-      : invoke(frame.plan, args);
+    const result =
+      context !== undefined
+        ? storage.run(context, makerOf(frame.plan), ...args)
+        : invoke(frame.plan, args);
     return finish(frame, result);
   } catch (thrown) {
     // A construction that `get` cannot wait for goes on.
     throw frame.flight ? thrown : abort(frame, thrown, args !== undefined);
   } finally {
     state.frame = outer;
+    state.busy--;
   }
 }
 
@@ -64,7 +79,7 @@ function gather(frame: Frame): unknown[] | undefined {
     const dep = deps[i]!;
     const isReady = dep.built && frame.call.layers === undefined;
     let value = isReady ? dep.value : obtain(dep, frame.scope, frame, frame.call);
-    if (opened !== undefined) value = build(takeOpened()!);
+    if (hasOpened()) value = build(value as Frame);
     if (state.pending !== undefined) (waits ??= []).push(fillLater(args, i));
     else args[i] = value;
   }
@@ -73,12 +88,9 @@ function gather(frame: Frame): unknown[] | undefined {
   return undefined;
 }
 
-/** The second result of `obtain`, taken at once by `resolve`. */
-let opened: Frame | undefined;
-
 /**
- * Gives the value of `plan` if there is nothing to build. Otherwise it opens the construction, for
- * `resolve` to run. A recipe's `read` may pass the step on to another plan by returning this.
+ * Gives the value of `plan` if there is nothing to build. Otherwise it gives an open frame, for
+ * `build` to run. A recipe's `read` may pass the step on to another plan by returning this.
  */
 export function obtain(
   plan: Plan,
@@ -88,32 +100,54 @@ export function obtain(
 ): unknown {
   const { recipe } = plan;
   const layer = call.layers && layerFor(plan, call.layers);
-  if (layer)
+  if (layer) {
     return recipe.kind === 'list' && !Array.isArray(layer.value) ? [layer.value] : layer.value;
-  if (recipe.read) return recipe.read(plan, scope, parent, call);
-
-  if (recipe.lifetime === 'transient') {
-    if (alwaysDisposes(recipe)) requireOwner(plan, scope, parent, call);
-    if (recipe.async) requireWait(plan, parent, call);
-  } else {
-    scope = recipe.lifetime === 'scoped' ? requireHome(plan, scope, parent, call) : undefined;
-    if (scope) plan = asSeenBy(scope, plan);
-    const variant = call.layers ? variantOf(layersUsed(plan, call.layers)) : '';
-    if (isStored(plan, scope, variant)) return load(plan, scope, variant);
-    const home = scope ?? plan.registry;
-    requireUsable(home, plan, parent, call);
-    if (home.disposal?.spent.includes(plan)) throw disposed('instance', chainTo(plan, parent));
-    const others = plan.active > 0 ? home.holdings?.flights?.get(plan) : undefined;
-    if (others)
-      for (const other of others) {
-        if (other.scope !== scope) continue;
-        const { layers } = other.call;
-        if (variantOf(layers ?? []) === variantOf(call.layers ?? []))
-          return join(other, parent, call);
-        if (variantOf(layersUsed(plan, layers)) === variant) return retryAfter(other, parent, call);
-      }
   }
-  opened = openFrame(plan, scope, parent, call);
+  if (recipe.read !== undefined) return recipe.read(plan, scope, parent, call);
+  if (recipe.lifetime === 'singleton') {
+    const { built, active, registry } = plan;
+    const isFirst = !built && active === 0 && call.layers === undefined && isPlainlyOpen(registry);
+    return isFirst
+      ? open(plan, undefined, parent, call)
+      : obtainShared(plan, undefined, parent, call);
+  }
+  if (recipe.lifetime === 'scoped') {
+    const home = requireHome(plan, scope, parent, call);
+    return obtainShared(asSeenBy(home, plan), home, parent, call);
+  }
+  if (alwaysDisposes(recipe)) requireOwner(plan, scope, parent, call);
+  if (recipe.async) requireWait(plan, parent, call);
+  return open(plan, scope, parent, call);
+}
+
+function obtainShared(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): unknown {
+  const used = layersUsed(plan, call.layers);
+  const variant = variantOf(used);
+  if (isStored(plan, scope, variant)) return load(plan, scope, variant);
+  const home = scope ?? plan.registry;
+  // A scoped instance's home has been checked already.
+  if (scope === undefined) requireUsable(home, plan, parent, call);
+  if (home.disposal !== undefined || used.length > 0) requireUnspent([home, ...used], plan, parent);
+  const other = plan.active > 0 ? flightFor(plan, scope, variant) : undefined;
+  if (other) {
+    const isAlike = variantOf(other.call.layers) === variantOf(call.layers);
+    return isAlike ? join(other, parent, call) : retryAfter(other, parent, call);
+  }
+  return open(plan, scope, parent, call);
+}
+
+/** The construction under way that may turn out to be the instance of that variant. */
+function flightFor(plan: Plan, scope: ScopeState | undefined, variant: string): Frame | undefined {
+  const flights = (scope ?? plan.registry).holdings?.flights?.get(plan);
+  for (const other of flights ?? []) {
+    if (other.scope === scope && variantOf(layersUsed(plan, other.call.layers)) === variant)
+      return other;
+  }
   return undefined;
 }
 

@@ -1,6 +1,6 @@
 import { isDisposerOf } from '../lifecycle/admit.js';
 import { disown } from '../lifecycle/holdings.js';
-import { Owner } from '../lifecycle/owner.js';
+import { Owner, type Instance } from '../lifecycle/owner.js';
 import { reachedBy, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 
@@ -36,6 +36,11 @@ export class Journal extends Owner {
   override prune(): void {
     const inUse = reachedBy(this.wanted);
     if (inUse.size > 0) this.spare((plan) => inUse.has(plan));
+  }
+
+  /** The container goes on serving other callers, who must not be handed it from here on. */
+  override withdraw(instance: Instance): void {
+    instance.forget?.();
   }
 
   /** Leaves some instances to their container alone. */

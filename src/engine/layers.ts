@@ -116,8 +116,8 @@ export function layersUsed(plan: Plan, layers: readonly Layer[] | undefined): re
 }
 
 /** Names the instance that goes with the `used` overrides. */
-export function variantOf(used: readonly Layer[]): string {
-  return used.length === 0 ? '' : used.map(({ openedAt }) => openedAt).join();
+export function variantOf(used: readonly Layer[] | undefined): string {
+  return used === undefined || used.length === 0 ? '' : used.map(({ openedAt }) => openedAt).join();
 }
 
 /** Makes `instance` end with each override that the construction `frame` has used. */

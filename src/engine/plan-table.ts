@@ -31,13 +31,16 @@ export class PlanTable {
   }
 
   set(plan: Plan): void {
-    if (this.get(plan.key!) === undefined && this.keys.push(plan.key!) > this.cells.length) {
-      const plans = this.values();
-      this.cells = new Array<Plan | undefined>(this.cells.length * 8);
-      this.overflow = undefined;
-      for (const each of plans) this.place(each);
-    }
+    if (this.get(plan.key!) === undefined && this.keys.push(plan.key!) > this.cells.length)
+      this.grow();
     this.place(plan);
+  }
+
+  private grow(): void {
+    const plans = this.values();
+    this.cells = new Array<Plan | undefined>(this.cells.length * 8);
+    this.overflow = undefined;
+    for (const plan of plans) this.place(plan);
   }
 
   private place(plan: Plan): void {

@@ -8,7 +8,7 @@ import { createInstance } from '../lifecycle/owner.js';
 import { normalize, optionsOf } from '../providers/normalize.js';
 import { readDeps } from '../providers/read-deps.js';
 import type { Make, Recipe } from '../providers/recipe.js';
-import { fixed, listRecipe, membersOf } from './derive.js';
+import { fixed, listRecipe, membersOf, type Fixed } from './derive.js';
 import { claim } from './keep.js';
 import type { Plan } from './plan.js';
 import { PlanTable } from './plan-table.js';
@@ -47,11 +47,34 @@ function requireUnbuilt(registry: Registry, key: Key, action: string): void {
 }
 
 function put(table: PlanTable, plan: Plan, installation: Installation | undefined): void {
-  if (installation) {
-    const before = table.get(plan.key!);
-    installation.undo.push(() => (before ? table.set(before) : table.pop()));
-  }
+  installation?.undo.push(undoOf(table, table.get(plan.key!)));
   table.set(plan);
+}
+
+function undoOf(table: PlanTable, before: Plan | undefined): () => void {
+  return () => (before ? table.set(before) : table.pop());
+}
+
+function append(members: Fixed[], plan: Plan, installation: Installation | undefined): void {
+  members.push(fixed(plan));
+  installation?.undo.push(() => members.pop());
+}
+
+/** The value exists already, so it is disposed whether or not anything asks for it. */
+function ownValue(plan: Plan): void {
+  const { recipe, registry } = plan;
+  const disposer = optionDisposer(recipe, recipe.make!());
+  const instance = createInstance(plan, disposer, registry, () => forget(plan));
+  share(instance, registry);
+}
+
+function duplicate(existing: Plan): Error {
+  return invalid(
+    'DUPLICATE_PROVIDER',
+    `${nameOf(existing.key!)} is already registered${membersOf(existing) ? ' as multi' : ''}.`,
+    'Pass replace: true to replace it, or multi: true on each provider to keep them all.',
+    existing.key,
+  );
 }
 
 /** Makes the plan of a provider. A value is claimed now, before any factory can pass it on. */
@@ -81,12 +104,7 @@ export function register(
 
   if (existing && !replace && !members) {
     if (isDefault) return;
-    throw invalid(
-      'DUPLICATE_PROVIDER',
-      `${nameOf(key)} is already registered${membersOf(existing) ? ' as multi' : ''}.`,
-      'Pass replace: true to replace it, or multi: true on each provider to keep them all.',
-      key,
-    );
+    throw duplicate(existing);
   }
   const mayBeBuilt = existing ?? registry.defaults ?? registry.implied ?? registry.decorators;
   if (mayBeBuilt && !members && (!isDefault || registry.find(key)?.recipe.isDefault)) {
@@ -95,8 +113,7 @@ export function register(
 
   const plan = planProvider(registry, source);
   if (members) {
-    members.push(fixed(plan));
-    installation?.undo.push(() => members.pop());
+    append(members, plan, installation);
   } else if (options.multi) {
     const list = Object.assign(listRecipe(key, [fixed(plan)], replace), { isDefault });
     put(plans, registry.plan(list), installation);
@@ -105,14 +122,7 @@ export function register(
   }
   registry.changed();
   replaced?.add(key);
-  if (source.kind === 'value' && source.dispose) {
-    // The value exists already, so it is disposed whether or not anything asks for it.
-    const disposer = optionDisposer(source, options.useValue);
-    share(
-      createInstance(plan, disposer, registry, () => forget(plan)),
-      registry,
-    );
-  }
+  if (source.kind === 'value' && source.dispose) ownValue(plan);
 }
 
 export function decorate(

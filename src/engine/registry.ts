@@ -11,6 +11,7 @@ import { missingRecipe } from './missing.js';
 import { endOverridesOf } from './override.js';
 import { createPlan, type Plan } from './plan.js';
 import { PlanTable } from './plan-table.js';
+import { clearReady } from './ready.js';
 import type { Variants } from './scope-state.js';
 import { forget } from './store.js';
 
@@ -84,7 +85,12 @@ export class Registry extends Owner {
   /** Call after any change to its providers. */
   changed(): void {
     this.version++;
+    this.unready();
     interrupt();
+  }
+
+  override unready(): void {
+    clearReady(this.front);
   }
 
   /** The plan of a key's provider, or of its list of `multi` providers. */
@@ -154,7 +160,7 @@ export class Registry extends Owner {
     this.decorators = this.implied = this.adopted = this.variants = undefined;
     this.registered = new PlanTable();
     this.defaults = this.derived = undefined;
-    this.version++;
+    this.changed();
     if (state.layers.length > 0) endOverridesOf(this);
   }
 }

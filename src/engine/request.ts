@@ -1,13 +1,13 @@
 import { currentContext } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
-import { barredBy, timeOfCall } from '../lifecycle/admit.js';
+import { barredBy, isPlainlyOpen, timeOfCall } from '../lifecycle/admit.js';
 import type { Owner } from '../lifecycle/owner.js';
 import { programFor, type Program } from './program.js';
 import { noteEdge } from './edges.js';
 import { boxOf } from './flight.js';
 import { chainTo, currentFrame, runningFrame, type Box, type Call, type Frame } from './frame.js';
-import { build, obtain, resolve, takeOpened } from './interpret.js';
+import { build, hasOpened, obtain, resolve } from './interpret.js';
 import { layersAt } from './layers.js';
 import { isTiedToScope, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
@@ -30,7 +30,10 @@ export interface Entry extends Call {
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
-  if (owner.closingAt === 0 && owner.parent === undefined) return;
+  if (!isPlainlyOpen(owner)) requireStillOpen(owner);
+}
+
+function requireStillOpen(owner: Owner): void {
   const since =
     runningFrame()?.call.since ??
     Math.min(timeOfCall(owner), timeOfCall(currentContext()?.ambient?.scope));
@@ -86,9 +89,7 @@ function callOf({ wait, layers, journal, witnesses, since }: Entry): Call {
 function isQuiet({ registry, view }: Origin): boolean {
   return (
     state.busy === 0 &&
-    state.frame === undefined &&
-    registry.closingAt === 0 &&
-    registry.parent === undefined &&
+    isPlainlyOpen(registry) &&
     (view === undefined || (view.closingAt === 0 && view.outer === undefined))
   );
 }
@@ -114,8 +115,7 @@ function begin(origin: Origin, plan: Plan): unknown {
 /** Resolves `plan` for a caller that does not wait. It stays on the stack, so it is kept small. */
 export function request(origin: Origin, plan: Plan): unknown {
   const value = begin(origin, plan);
-  const frame = takeOpened();
-  return frame === undefined ? value : build(frame);
+  return hasOpened() ? build(value as Frame) : value;
 }
 
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */

@@ -35,7 +35,7 @@ export async function start(registry: Registry): Promise<void> {
   requireOpen(registry);
   const journals = (registry.root.journals ??= new Set());
   const layers = layersAt({ registry, view: undefined }, currentContext(), runningFrame());
-  const variant = variantOf(layers ?? []);
+  const variant = variantOf(layers);
   for (const each of journals) {
     if (each.origin === registry && each.variant === variant && each.done) return each.done;
   }

@@ -51,6 +51,7 @@ export function store(value: unknown, plan: Plan, scope?: ScopeState, variant = 
 
 export function forget(plan: Plan, scope?: ScopeState, variant = ''): void {
   if (scope || variant) return write(plan, scope, variant, undefined);
+  plan.registry.unready();
   plan.built = false;
   plan.value = undefined;
 }

@@ -22,6 +22,11 @@ function runsDisposer({ holdings }: Owner): boolean {
   );
 }
 
+/** Whether `owner` is open, and there is nothing around it that could have closed. */
+export function isPlainlyOpen(owner: Owner): boolean {
+  return owner.closingAt === 0 && owner.parent === undefined;
+}
+
 /**
  * The time that a call made now in `owner` counts as having begun at. Work that `waitUntil` keeps a
  * scope open for is as old as that scope, so the shutdown that waits for it does not bar it.

@@ -15,14 +15,8 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
 
-function method(value: object, name: symbol | 'dispose'): Method {
-  try {
-    const found = (value as Methods)[name];
-    return typeof found === 'function' ? (found as Method) : undefined;
-  } catch {
-    // A strict Proxy throws on a name that it does not have.
-    return undefined;
-  }
+function methodIn(found: unknown): Method {
+  return typeof found === 'function' ? (found as Method) : undefined;
 }
 
 /** The disposer that a provider's `dispose` option gives. */
@@ -34,13 +28,29 @@ export function optionDisposer({ dispose }: Recipe, value: unknown): Disposer | 
 
 /** The disposer that an object brings with it. `close()` is never guessed. */
 export function ownDisposer(value: object): Disposer | undefined {
-  const asyncMethod = method(value, ASYNC_DISPOSE);
-  const syncMethod = method(value, DISPOSE);
-  const chosen = asyncMethod ?? syncMethod ?? method(value, 'dispose');
-  return (
-    chosen && {
-      run: (_outcome, sync) => Reflect.apply((sync && syncMethod) || chosen, value, []),
-      async: !syncMethod && (!!asyncMethod || isAsyncFunction(chosen)),
-    }
-  );
+  let asyncMethod: Method, syncMethod: Method, plainMethod: Method;
+  // A strict Proxy throws on a name that it does not have, and may have the next.
+  try {
+    asyncMethod = methodIn((value as Methods)[ASYNC_DISPOSE]);
+  } catch {}
+  try {
+    syncMethod = methodIn((value as Methods)[DISPOSE]);
+  } catch {}
+  try {
+    plainMethod = methodIn((value as Methods).dispose);
+  } catch {}
+  const chosen = asyncMethod ?? syncMethod ?? plainMethod;
+  return chosen && methodDisposer(value, chosen, syncMethod, !!asyncMethod);
+}
+
+function methodDisposer(
+  value: object,
+  chosen: () => unknown,
+  syncMethod: Method,
+  isAsync: boolean,
+): Disposer {
+  return {
+    run: (_outcome, sync) => Reflect.apply((sync && syncMethod) || chosen, value, []),
+    async: !syncMethod && (isAsync || isAsyncFunction(chosen)),
+  };
 }

@@ -108,6 +108,7 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
     }
   }
   owner.closingAt = ++state.clock;
+  owner.unready?.();
   interrupt();
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
@@ -127,11 +128,9 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
     while (queue.length > 0 && instances.size <= queue.length) {
       const instance = queue.pop()!;
       if (!instances.has(instance)) continue;
-      const isHome = instance.owners[0] === owner;
-      // Its home goes on serving other callers, who must not be handed it from here on.
-      if (!isHome) instance.forget?.();
+      owner.withdraw?.(instance);
       yield* disposeInstance(instance, failures, sync);
-      if (isHome && instance.forget) {
+      if (instance.forget) {
         instance.forget();
         disposal.spent.push(instance.plan);
       }

@@ -68,8 +68,14 @@ export abstract class Owner {
   /** Drops every reference to a provided value. */
   abstract release(): void;
 
+  /** Stops handing anything out unchecked. Called when it begins to refuse callers. */
+  unready?(): void;
+
   /** Lets go of what it should not dispose after all. Called before it takes its instances. */
   prune?(): void;
+
+  /** Called just before it disposes `instance`. */
+  withdraw?(instance: Instance): void;
 }
 
 export interface Disposal {

@@ -40,7 +40,10 @@ export function constructorOwner(type: Class): Class {
 
 /** `type`, or a stand-in for it that also fills marked fields, its ancestors' first. */
 export function withFields(type: Class): Class {
-  if (state.markCount === 0) return type;
+  return state.markCount === 0 ? type : fillingFields(type);
+}
+
+function fillingFields(type: Class): Class {
   let fields = new Map<string | symbol, () => unknown>();
   for (let owner: unknown = type; owner; owner = Object.getPrototypeOf(owner)) {
     const own = markOf(owner)?.fields;

@@ -61,34 +61,38 @@ function sourceIn(key: Key, options: Options): Source | undefined {
   let source: Source | undefined;
   for (const field in options) {
     if (field === 'deps' || field === 'lifetime' || field === 'scope') continue;
-    if (SOURCES.includes(field as Source)) {
-      if (source) throw conflict(key, source, field);
+    if (field === 'useClass' || field === 'useFactory' || SOURCES.includes(field as Source)) {
+      if (source !== undefined) throw conflict(key, source, field);
       source = field as Source;
-    } else if (SETTINGS.includes(field)) {
-      const value = options[field as keyof Options];
-      const isDispose = field === 'dispose';
-      if (value !== undefined && value !== false) {
-        if (isDispose ? typeof value !== 'function' : value !== true) {
-          throw wrong(key, field, value, isDispose ? 'a function or false' : 'true or false');
-        }
-      }
     } else {
-      throw unknownWord(`option of ${nameOf(key)}:`, field, [...SOURCES, ...SETTINGS]);
+      requireSetting(key, field, options[field as keyof Options]);
     }
   }
   return source;
 }
 
-export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
-  if (!isConstructor(type)) {
-    if (type !== key) throw wrong(key, 'useClass', type, 'a class');
-    throw invalid(
-      'INVALID_PROVIDER',
-      `The provider of ${nameOf(key)} does not say where the value comes from.`,
-      `Add one of: ${SOURCES.join(', ')}.`,
-      key,
-    );
+function requireSetting(key: Key, field: string, value: unknown): void {
+  if (!SETTINGS.includes(field)) {
+    throw unknownWord(`option of ${nameOf(key)}:`, field, [...SOURCES, ...SETTINGS]);
   }
+  if (value === undefined || value === false) return;
+  if (field === 'dispose' ? typeof value !== 'function' : value !== true) {
+    throw wrong(key, field, value, field === 'dispose' ? 'a function or false' : 'true or false');
+  }
+}
+
+function notAClass(key: Key, type: unknown): Error {
+  if (type !== key) return wrong(key, 'useClass', type, 'a class');
+  return invalid(
+    'INVALID_PROVIDER',
+    `The provider of ${nameOf(key)} does not say where the value comes from.`,
+    `Add one of: ${SOURCES.join(', ')}.`,
+    key,
+  );
+}
+
+export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
+  if (!isConstructor(type)) throw notAClass(key, type);
   return recipe(key, 'class', withFields(type) as unknown as Make, classDeps(type, deps));
 }
 
@@ -108,13 +112,16 @@ function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe
   return result;
 }
 
+function valueRecipe(key: Key, value: unknown): Recipe {
+  return recipe(key, 'value', () => value);
+}
+
 function fromSource(key: Key, source: Source | undefined, options: Options): Recipe {
   const { deps } = options;
-  if (!source && Object.getPrototypeOf(Object.getPrototypeOf(options) ?? options)) {
+  if (source === undefined) {
+    if (!Object.getPrototypeOf(Object.getPrototypeOf(options) ?? options))
+      return fromClass(key, key, deps);
     throw wrong(key, 'The provider', options, 'an instance as { useValue }');
-  }
-  if (!source || source === 'useClass') {
-    return fromClass(key, source ? options.useClass : key, deps);
   }
   const given = options[source];
   if (options.dispose && (source === 'useResource' || source === 'useExisting')) {
@@ -124,7 +131,7 @@ function fromSource(key: Key, source: Source | undefined, options: Options): Rec
     return fromFunction(key, source, given as Make, deps);
   }
   if (deps !== undefined) throw conflict(key, source, 'deps');
-  if (source === 'useValue') return recipe(key, 'value', () => given);
+  if (source === 'useValue') return valueRecipe(key, given);
   if (source === 'useExisting') {
     requireKey(given, `useExisting of ${nameOf(key)}`);
     return recipe(key, 'alias', identity, [given]);
@@ -138,7 +145,11 @@ function fromSource(key: Key, source: Source | undefined, options: Options): Rec
 /** Checks a provider as the user wrote it, and reduces it to a recipe. It changes nothing else. */
 export function normalize(key: Key, options: Options): Recipe {
   const stated = lifetimeIn(options);
-  const result = fromSource(key, sourceIn(key, options), options);
+  const source = sourceIn(key, options);
+  const result =
+    source === 'useClass'
+      ? fromClass(key, options.useClass, options.deps)
+      : fromSource(key, source, options);
   const { kind } = result;
   // The registration decides, else the token, else the class's decorator.
   const defaults: LifetimeOptions | undefined =

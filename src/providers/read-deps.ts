@@ -17,12 +17,14 @@ function requireLink(dep: unknown, place: number | string, owner: Key): Link {
   throw notAKey(`deps[${place}] of ${nameOf(owner)}`, dep, owner);
 }
 
-function linksOf(deps: unknown, owner: Key): Link[] {
-  if (Array.isArray(deps)) {
-    const links: Link[] = new Array(deps.length);
-    for (let i = 0; i < links.length; i++) links[i] = requireLink(deps[i], i, owner);
-    return links;
-  }
+function tupleLinks(deps: readonly unknown[], owner: Key): Link[] {
+  const links = new Array<Link>(deps.length);
+  for (let i = 0; i < links.length; i++) links[i] = requireLink(deps[i], i, owner);
+  return links;
+}
+
+/** The link of a record, or of `byName`. Either gives one argument. */
+function objectLinks(deps: unknown, owner: Key): Link[] {
   if (isPlanner(deps)) return [deps];
   if (typeof deps !== 'object' || !deps || isToken(deps)) {
     throw wrongArgument(`deps of ${nameOf(owner)}`, deps, 'an array or a record of keys');
@@ -36,9 +38,12 @@ function linksOf(deps: unknown, owner: Key): Link[] {
 
 /** Refuses to leave a required parameter of `taker` undefined. */
 export function requireEnough(count: number, taker: Taker, owner: Key): void {
-  if (count >= taker.length) return;
+  if (count < taker.length) throw tooFew(count, taker, owner);
+}
+
+function tooFew(count: number, taker: Taker, owner: Key): Error {
   const forClass = isClass(taker);
-  throw invalid(
+  return invalid(
     forClass ? 'NOT_INJECTABLE' : 'INVALID_PROVIDER',
     `Parameter ${count + 1} of ${nameOf(forClass ? taker : owner)} is required but has no entry in deps.`,
     'List a key for it in deps, or give it a default value.' +
@@ -52,15 +57,17 @@ export function requireEnough(count: number, taker: Taker, owner: Key): void {
  * links must cover its required parameters. A function is read and checked on first use.
  */
 export function readDeps(deps: unknown, owner: Key, taker?: Taker): Recipe['deps'] {
-  if (typeof deps === 'function' && !isClass(deps)) {
-    let links: Link[] | undefined;
-    return () => (links ??= readNow(deps(), owner, taker));
-  }
-  return readNow(deps, owner, taker);
+  const isDeferred = typeof deps === 'function' && !isClass(deps);
+  return isDeferred ? readLater(deps as () => unknown, owner, taker) : readNow(deps, owner, taker);
+}
+
+function readLater(deps: () => unknown, owner: Key, taker: Taker | undefined): () => Link[] {
+  let links: Link[] | undefined;
+  return () => (links ??= readNow(deps(), owner, taker));
 }
 
 function readNow(deps: unknown, owner: Key, taker: Taker | undefined): Link[] {
-  const links = linksOf(deps, owner);
+  const links = Array.isArray(deps) ? tupleLinks(deps, owner) : objectLinks(deps, owner);
   if (taker) requireEnough(links.length, taker, owner);
   return links;
 }
