@@ -14,6 +14,7 @@ export default defineConfig(
   {
     files: ['src/**'],
     rules: {
+      'no-empty': ['error', { allowEmptyCatch: true }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },

@@ -28,6 +28,10 @@ export async function measure({ run, verify, isAsync, warmUpFactor = 1 }, timeMs
   }
 
   await verify();
+  // In a running program the container and its singletons are old objects. Left young, they would
+  // add a write barrier to each result that is kept, for some libraries and not for others.
+  globalThis.gc();
+  globalThis.gc();
 
   let count = 1;
   for (let elapsed = 0; elapsed < warmUpFactor * timeMs;) {
