@@ -19,7 +19,7 @@ export async function check([scenario, [first, ...others]]: Schedule): Promise<H
     const detail = `${mode}: ${hot.trace[at]}\n  interpreted: ${lines[at]}`;
     if (at >= 0) hot.violations.unshift([`interpreted and ${mode} runs agree`, detail]);
     if (hot.violations.length > 0) return hot;
-    // Both take the same graphs for hot, so a walk would only repeat the interpreter.
+    // Both take the same graphs for hot, so a walk would run no provider either.
     if (!hot.reached.has('hot')) break;
     interpreted.reach(`hot: a ${mode} graph runs a provider`);
   }

@@ -1,5 +1,5 @@
 // Faults that the model brought to light, each reduced to a plain test.
-import { all, Container, inject, lazy, Token, type LifecycleError } from 'tenon-di';
+import { all, Container, inject, lazy, lazyProxy, Token, type LifecycleError } from 'tenon-di';
 import { overrideDependency } from 'tenon-di/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { gate, turn } from '../support/turns.js';
@@ -58,6 +58,34 @@ describe('overrides', () => {
     await override.restore().catch(() => {});
 
     expect(disposals).toBe(2);
+  });
+
+  it('keeps the dependencies of what was finished too late open for its disposer', async () => {
+    const URL = new Token<string>('url');
+    const DB = Token.singleton<string>('db');
+    const USERS = Token.singleton<string>('users');
+    const [connected, flushed] = [gate(), gate()];
+    const order: string[] = [];
+    const container = new Container()
+      .register(URL, { useValue: 'real' })
+      .register(DB, { useFactory: () => 'db', dispose: () => order.push('db') })
+      .register(USERS, {
+        useFactory: async ({ get }) => get(DB) + (await connected.then(() => get(URL))),
+        dispose: () => flushed.then(() => order.push('users')),
+      });
+    const override = container.override(URL, 'mock');
+    const asked = container.getAsync(USERS).catch(() => {});
+    await override.restore();
+    connected.open();
+    await asked;
+
+    const disposed = container.dispose();
+    await turn();
+    flushed.open();
+    await disposed;
+    await turn();
+
+    expect(order).toEqual(['users', 'db']);
   });
 
   it('reports every disposer that fails in clearOverrides', async () => {
@@ -162,6 +190,31 @@ describe('start', () => {
     await started;
 
     expect(container.get(USERS).db).toEqual({ open: true });
+  });
+});
+
+describe('lazyProxy', () => {
+  it('does not lead a disposer to a transient that is already disposed', async () => {
+    type Writer = { open: boolean };
+    const JOB = Token.scoped<{ writer: Writer }>('job');
+    const WRITER = new Token<Writer>('writer');
+    const seen: boolean[] = [];
+    const container = new Container()
+      .register(JOB, {
+        useFactory: (writer) => ({ writer }),
+        deps: [lazyProxy(WRITER)],
+        dispose: ({ writer }) => seen.push(writer.open),
+      })
+      .register(WRITER, {
+        useFactory: (_job) => ({ open: true }),
+        deps: [JOB],
+        dispose: (writer) => (writer.open = false),
+      });
+
+    // The disposer may be refused, or be given a new one.
+    await container.runInScope((scope) => seen.push(scope.get(JOB).writer.open)).catch(() => {});
+
+    expect(new Set(seen)).toEqual(new Set([true]));
   });
 });
 

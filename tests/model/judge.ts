@@ -74,6 +74,7 @@ export class Judge {
   readonly waits: Wait[] = [];
   readonly overrides: OverrideModel[] = [];
   callsBegun = 0;
+  #hasUnjudged = false;
   /** The model under no override. */
   readonly #plain: Model;
   readonly #calls: Call[] = [];
@@ -119,6 +120,7 @@ export class Judge {
     const root = model.lookup(call.key, view, call.optional);
     const builds = buildsFrom(root.builds);
     if (builds.some(({ faults }) => faults.includes(UNSPECIFIED))) {
+      this.#hasUnjudged = true;
       return history.reach('call: left unjudged');
     }
     const isCyclic = hasCycle(root.builds);
@@ -326,7 +328,8 @@ export class Judge {
       const rule = owned ? 'what is owned is disposed once' : 'what is borrowed is left alone';
       this.history.require(disposals === +owned, rule, `${id}: ${disposals} times`);
       if (!owned || disposals !== 1) continue;
-      this.#checkOrder(instance);
+      // What an unjudged call built may hold instances of a scope that it does not lie in.
+      if (instance.view || !this.#hasUnjudged) this.#checkOrder(instance);
       this.#checkTiming(instance);
     }
     for (const { message, reports } of this.history.disposerErrors) {

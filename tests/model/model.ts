@@ -180,7 +180,7 @@ export class Model {
       scope?.id,
       holder?.life,
       holder?.home?.id,
-      from.given?.key,
+      from.given?.id,
     ].join();
     const known = this.#builds.get(id);
     if (known) return known;

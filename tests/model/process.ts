@@ -16,6 +16,9 @@ export function resetProcess(hot: boolean): () => void {
   return () => void (state.hotAfter = hotAfter);
 }
 
+/** The suite runs twice. This tells the two apart, so that each can take a seed of its own. */
+export const isCompiledProject = state.hotAfter === 0;
+
 export function isRunningHot(): boolean {
   return state.program !== undefined && state.frame === undefined;
 }

@@ -286,12 +286,7 @@ class Run implements Stage {
       const mock = providers.instanceOf(undefined, [], 'given');
       given = { id: mock.id, key: step.given % multi.length, mock };
       label = `${how}(k${key}, given k${given.key})`;
-      // A key is `multi` only once something has been registered as such.
-      const members = new Model(this.scenario.graph, this.#containers).providersOf(
-        given.key,
-        containerOf(host),
-      );
-      const value = multi[given.key] && members.length > 0 ? [given.mock] : given.mock;
+      const value = multi[given.key] ? [mock] : mock;
       operation = () => providers.askCreated(host.real, dep, waits, given!.key, value);
     }
 

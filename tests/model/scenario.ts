@@ -237,7 +237,8 @@ function graphOf(raw: Raw<typeof rawGraph>): Graph {
       ...specOf({ ...spec, life }, key, at, raw),
     });
   };
-  raw.keys.forEach(({ spec, missing }, key) => missing || add(spec, key, 0));
+  // A key is `multi` only once something is registered as such.
+  raw.keys.forEach(({ spec, missing, multi }, key) => (multi || !missing) && add(spec, key, 0));
   for (const extra of raw.extras) add(extra.spec, extra.key % raw.keys.length, extra.container);
 
   const inner = raw.decorator && specs[raw.decorator.of % specs.length];
