@@ -174,6 +174,34 @@ describe('start', () => {
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
   });
 
+  it('can be tried again while a caller under an override is building', async () => {
+    const URL = new Token<string>('url');
+    const DB = Token.singleton<string>('db');
+    const CACHE = Token.singleton<string>('cache');
+    const [resolved, connected] = [gate(), gate()];
+    let attempts = 0;
+    const container = new Container()
+      .register(URL, { useValue: 'real' })
+      .register(DB, async ({ get }) => {
+        const url = await resolved.then(() => get(URL));
+        return connected.then(() => url);
+      })
+      .register(CACHE, () => {
+        if (++attempts === 1) throw new Error('no');
+        return 'cache';
+      });
+    const mocked = overrideDependency(URL, 'mock', () => container.getAsync(DB));
+
+    await expect(container.start()).rejects.toMatchObject({ code: 'PROVIDER_FAILED' });
+    const started = container.start();
+    resolved.open();
+    await turn();
+    connected.open();
+    await Promise.all([mocked, started]);
+
+    expect(container.get(DB)).toBe('real');
+  });
+
   it("leaves no other caller's singleton holding what it has rolled back", async () => {
     const DB = Token.singleton<{ open: boolean }>('db');
     const USERS = Token.singleton<{ db: { open: boolean } }>('users');
@@ -190,6 +218,34 @@ describe('start', () => {
     await started;
 
     expect(container.get(USERS).db).toEqual({ open: true });
+  });
+});
+
+describe('disposal', () => {
+  it('waits for a construction that a disposer began before disposing what it needs', async () => {
+    const DB = Token.singleton<string>('db');
+    const AUDIT = Token.singleton<string>('audit');
+    const APP = Token.singleton<() => string>('app');
+    const order: string[] = [];
+    const container = new Container()
+      .register(DB, { useFactory: () => 'db', dispose: () => order.push('db') })
+      .register(AUDIT, {
+        useFactory: async (db) => db,
+        deps: [DB],
+        dispose: () => order.push('audit'),
+      })
+      .register(APP, {
+        useFactory: (audit) => audit,
+        deps: [lazy(AUDIT)],
+        dispose: (audit) => audit(),
+      });
+    container.get(DB);
+    container.get(APP);
+
+    // The disposer cannot wait for the audit, whose construction goes on all the same.
+    await container.dispose().catch(() => {});
+
+    expect(order).toEqual(['audit', 'db']);
   });
 });
 
@@ -219,6 +275,22 @@ describe('lazyProxy', () => {
 });
 
 describe('waitUntil', () => {
+  it("keeps injected functions working in a child's scope through a shutdown", async () => {
+    const USER = Token.scoped<string>('user');
+    const parent = new Container().register(USER, () => 'user-1');
+    const child = parent.createChild();
+    const read = inject([USER], (user) => user, { container: child });
+    const scope = child.createScope();
+    const finished = gate();
+    scope.waitUntil(finished);
+
+    const disposed = parent.dispose();
+    expect(scope.run(() => read())).toBe('user-1');
+
+    finished.open();
+    await disposed;
+  });
+
   it('keeps what was built for create() through a shutdown', async () => {
     const FILE = new Token<{ open: boolean }>('file');
     const NAME = new Token<string>('name');

@@ -159,7 +159,7 @@ export class Judge {
     for (const { id: part, spec, disposing, disposed } of instancesIn(result.value)) {
       // In a lazy cycle something has to go first, though the disposer can still reach it.
       const inCycle = spec && keysBehind(this.graph, spec.key).has(call.byDisposer?.key ?? -1);
-      if (inCycle && spec.key !== call.key) continue;
+      if (inCycle && (spec.key !== call.key || show(result.value) !== part)) continue;
       const gone = call.byDisposer ? disposed : disposing;
       // Nothing can stop a disposal that begins while the answer is on its way.
       const isStale = gone && (gone.turn < history.turn || before(disposed, began));
