@@ -11,10 +11,8 @@ import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
 import { dispose } from '../lifecycle/dispose.js';
 import { hold, letGo } from '../lifecycle/holdings.js';
-import type { Outcome } from '../lifecycle/owner.js';
+import { COMPLETED, type Outcome } from '../lifecycle/owner.js';
 import { Host } from './host.js';
-
-const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefined });
 
 /** A unit of work, such as a request. It holds scoped instances, and disposes them when it ends. */
 export class Scope extends Host {

@@ -3,6 +3,7 @@ import type { Program } from '../engine/program.js';
 import type { Box, Frame } from '../engine/frame.js';
 import type { Layer } from '../engine/layers.js';
 import type { Class, Key } from '../keys/key.js';
+import type { Stamps } from '../lifecycle/claims.js';
 import type { Mark } from '../providers/marks.js';
 import type { ContextStorage } from './ambient.js';
 
@@ -41,6 +42,7 @@ interface State {
   /** Callers to wake when a factory reveals a new dependency. */
   edgeWaiters: Set<() => void>;
 
+  stamps: Stamps | undefined;
   tokenCount: number;
   namedTokens: Map<string, Key>;
   marks: WeakMap<Class, Mark>;
@@ -67,6 +69,7 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   ambientUsed: false,
   layers: [],
   edgeWaiters: new Set(),
+  stamps: undefined,
   tokenCount: 0,
   namedTokens: new Map(),
   marks: new WeakMap(),

@@ -2,6 +2,7 @@ import { disposed } from '../errors/errors.js';
 import { rejectionBy } from '../keys/check.js';
 import type { Token } from '../keys/token.js';
 import { hasEnded } from '../lifecycle/admit.js';
+import { claim, isClaimed } from '../lifecycle/claims.js';
 import { disposeLate } from '../lifecycle/dispose.js';
 import { isObject, optionDisposer, ownDisposer } from '../lifecycle/disposer.js';
 import { share } from '../lifecycle/holdings.js';
@@ -10,15 +11,9 @@ import { gathers, isFactory, runsUserCode } from '../providers/recipe.js';
 import type { OpenResource } from '../providers/resource.js';
 import { rejected } from './faults.js';
 import { chainTo, closeFrame, fail, type Frame } from './frame.js';
-import { isMock, isOver, layersUsed, variantOf } from './layers.js';
+import { isMock, isOver, layersUsed, variantOf, type Layer } from './layers.js';
 import type { Plan } from './plan.js';
-import type { Registry } from './registry.js';
 import { forget, store } from './store.js';
-
-/** Records that a provider has given `value`, so that no later one disposes it unasked. */
-export function claim({ root }: Registry, value: unknown): void {
-  if (isObject(value)) (root.claimed ??= new WeakSet()).add(value);
-}
 
 export function hasCheck({ key, recipe }: Plan): boolean {
   return typeof key === 'object' && !!(key as Token<unknown>).check && !gathers(recipe);
@@ -29,7 +24,12 @@ export function requireAccepted(plan: Plan, parent: Frame | undefined, value: un
   if (rejection) throw fail(rejected(plan), plan, parent, rejection);
 }
 
-function disposerOf({ plan, call }: Frame, value: unknown): Disposer | undefined {
+/** How to dispose what `plan` has just built, if that falls to it. */
+export function disposerOf(
+  plan: Plan,
+  value: unknown,
+  layers?: readonly Layer[],
+): Disposer | undefined {
   const { recipe, registry } = plan;
   if (recipe.dispose !== undefined) {
     claim(registry, value);
@@ -39,11 +39,11 @@ function disposerOf({ plan, call }: Frame, value: unknown): Disposer | undefined
   if (recipe.lifetime === 'transient' || !runsUserCode(recipe) || !isObject(value))
     return undefined;
   // Asked first, because even looking for a method would wake a lazy stand-in.
-  if (isFactory(recipe) && registry.root.claimed?.has(value)) return undefined;
+  if (isFactory(recipe) && isClaimed(registry, value)) return undefined;
   const disposer = ownDisposer(value);
-  if (!disposer || registry.root.claimed?.has(value)) return undefined;
+  if (!disposer || isClaimed(registry, value)) return undefined;
   // A mock is the test's own, even when a factory passes it on.
-  if (isMock(value, call.layers)) return undefined;
+  if (layers && isMock(value, layers)) return undefined;
   claim(registry, value);
   return disposer;
 }
@@ -68,6 +68,8 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   const instance = createInstance(plan, disposer, home, isShared ? uncache : undefined);
   const closed = (disposer || isShared ? owners : used).find(hasEnded);
   if (closed) {
+    // A home that is still open must wait for this disposer before it runs those of its dependencies.
+    if (disposer && !hasEnded(home)) share(instance, home);
     if (disposer) disposeLate(instance);
   } else if (disposer || (isShared && owners.length > 1)) {
     for (const owner of owners) share(instance, owner);
@@ -95,7 +97,7 @@ export function keep(frame: Frame, result: unknown): unknown {
     disposer = { run: resource.close, async: resource.async };
     claim(plan.registry, value);
   } else {
-    disposer = disposerOf(frame, value);
+    disposer = disposerOf(plan, value, call.layers);
   }
   const isShared = frame.holder === frame;
   if (

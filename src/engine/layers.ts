@@ -99,8 +99,8 @@ export function layerFor(plan: Plan, layers: readonly Layer[]): Layer | undefine
 }
 
 /** Whether `value` is the mock of one of `layers`, or a member of a mocked list. */
-export function isMock(value: unknown, layers: readonly Layer[] | undefined): boolean {
-  return !!layers?.some((layer) => [layer.value].flat().includes(value) || layer.value === value);
+export function isMock(value: unknown, layers: readonly Layer[]): boolean {
+  return layers.some((layer) => [layer.value].flat().includes(value) || layer.value === value);
 }
 
 /** Those of `layers` whose values an instance of `plan` would be built with. */

@@ -5,8 +5,10 @@ import { isWatched } from './events.js';
 import { abort, closeFrame, openFrame, type Call, type Frame } from './frame.js';
 import { generate } from './generate.js';
 import { finish, resolve } from './interpret.js';
+import { disposerOf, hasCheck } from './keep.js';
 import type { Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
+import { storeOwned } from './store.js';
 import { unfold, type Site, type Unfolded } from './unfold.js';
 import { walk } from './walk.js';
 
@@ -99,6 +101,13 @@ export class Program {
   /** Leaves it to the interpreter to take a result that needs more than storing. */
   settle(index: number, result: unknown, firstArgument: unknown): unknown {
     const site = this.graph.sites[index]!;
+    const { plan } = site;
+    // The usual reason to be here, and one that needs no frame: a scoped class with a disposer.
+    const isPlain = site.source === 'slot' && plan.recipe.kind === 'class' && !hasCheck(plan);
+    if (isPlain && !this.interrupted) {
+      storeOwned(result, plan, this.scope!, disposerOf(plan, result));
+      return result;
+    }
     const frame = this.frame(site);
     this.site = ~index;
     try {

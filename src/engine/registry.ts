@@ -54,7 +54,7 @@ export class Registry extends Owner {
   declare resolver: Plan | undefined;
   declare variants: Variants | undefined;
   declare listeners: Set<Listener> | undefined;
-  /** On a root: the objects that a provider has already taken charge of, or has borrowed. */
+  /** On a root: the objects that it has claimed and could not stamp. */
   declare claimed: WeakSet<object> | undefined;
   /** On a root: the calls of `start()` under way. */
   declare journals: Set<Journal> | undefined;

@@ -30,7 +30,7 @@ export interface Entry extends Call {
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
-  if (!isPlainlyOpen(owner)) requireStillOpen(owner);
+  if (!isPlainlyOpen(owner) && barredBy(owner, Infinity)) requireStillOpen(owner);
 }
 
 function requireStillOpen(owner: Owner): void {

@@ -1,3 +1,5 @@
+import { share } from '../lifecycle/holdings.js';
+import { createInstance, type Disposer } from '../lifecycle/owner.js';
 import { slotOf, type Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
 
@@ -54,4 +56,19 @@ export function forget(plan: Plan, scope?: ScopeState, variant = ''): void {
   plan.registry.unready();
   plan.built = false;
   plan.value = undefined;
+}
+
+/** Stores a scoped instance that no override concerns, and leaves its disposal to the scope. */
+export function storeOwned(
+  value: unknown,
+  plan: Plan,
+  scope: ScopeState,
+  disposer: Disposer | undefined,
+): void {
+  store(value, plan, scope);
+  if (disposer)
+    share(
+      createInstance(plan, disposer, scope, () => forget(plan, scope)),
+      scope,
+    );
 }

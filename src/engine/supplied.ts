@@ -1,17 +1,16 @@
 import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import { requireKey, type Key } from '../keys/key.js';
+import { claim } from '../lifecycle/claims.js';
 import { optionDisposer } from '../lifecycle/disposer.js';
-import { share } from '../lifecycle/holdings.js';
-import { createInstance } from '../lifecycle/owner.js';
 import type { Read } from '../providers/recipe.js';
 import { missing, noScope } from './faults.js';
 import { fail } from './frame.js';
 import { asSeenBy, requireHome, requireUsable } from './home.js';
-import { claim, requireAccepted } from './keep.js';
+import { requireAccepted } from './keep.js';
 import { depsOf, type Plan } from './plan.js';
 import { nearest, type ScopeState } from './scope-state.js';
-import { forget, isStored, load, store } from './store.js';
+import { isStored, load, storeOwned } from './store.js';
 
 /** The scope that holds the supplied value. Without a scope name, outer scopes are asked too. */
 export function supplierOf(plan: Plan, scope: ScopeState | undefined): ScopeState | undefined {
@@ -60,12 +59,5 @@ export function supply(scope: ScopeState, key: Key, value: unknown): void {
   }
   requireAccepted(plan, undefined, value);
   claim(plan.registry, value);
-  store(value, plan, home);
-  const disposer = optionDisposer(plan.recipe, value);
-  if (disposer) {
-    share(
-      createInstance(plan, disposer, home, () => forget(plan, home)),
-      home,
-    );
-  }
+  storeOwned(value, plan, home, optionDisposer(plan.recipe, value));
 }

@@ -40,7 +40,10 @@ function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefi
   const injected = injecting(
     fn,
     () => linksIn(links),
-    (values, args) => (args.length > 0 ? [...values, ...args] : values),
+    (values, args) => {
+      for (let i = 0; i < args.length; i++) values.push(args[i]);
+      return values;
+    },
     options,
   );
   return Object.defineProperties(injected, {

@@ -33,7 +33,9 @@ export function injecting(
   ) {
     return function (...args) {
       const origin = container ?? ambientOrigin();
-      const values = deps(args).map((link) => valueOf(link, origin));
+      const links = deps(args);
+      const values = new Array<unknown>(links.length);
+      for (let i = 0; i < values.length; i++) values[i] = valueOf(links[i]!, origin);
       return fn.apply(this, arrange(values, args));
     };
   }

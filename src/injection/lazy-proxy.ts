@@ -1,11 +1,12 @@
-import { claim } from '../engine/keep.js';
 import { layersUsed, variantOf } from '../engine/layers.js';
-import { isTiedToScope } from '../engine/plan.js';
+import { isTiedToScope, type Plan } from '../engine/plan.js';
 import { enter, request, type Origin } from '../engine/request.js';
 import { nameOf } from '../errors/wording.js';
 import type { Modifier } from '../keys/deps.js';
 import { isClass, type Key } from '../keys/key.js';
-import type { Read } from '../providers/recipe.js';
+import { claim } from '../lifecycle/claims.js';
+import type { Owner } from '../lifecycle/owner.js';
+import { alwaysDisposes, type Read } from '../providers/recipe.js';
 import { lazyPlan, modifier } from './modifiers.js';
 
 /**
@@ -26,7 +27,8 @@ function targetFinder(origin: Origin, key: Key): () => object {
       return [newest ? entryIn((newest.memo ??= new WeakMap()), own) : own, variantOf(used)];
     };
     let [targets, variant] = cell();
-    if (targets.has(variant) && !(tied && scope?.closed)) return targets.get(variant)!;
+    if (targets.has(variant) && !(tied && scope && isSpent(plan, scope)))
+      return targets.get(variant)!;
     const target = request(origin, plan) as object;
     // Only building it has shown what it asks for at run time.
     tied ||= isTiedToScope(plan);
@@ -34,6 +36,12 @@ function targetFinder(origin: Origin, key: Key): () => object {
     targets.set(variant, target);
     return target;
   };
+}
+
+/** Whether the disposal of `scope` has been through the transient that was built for it. */
+function isSpent(plan: Plan, { closed, closingAt, holdings }: Owner): boolean {
+  if (closed || closingAt === 0 || !alwaysDisposes(plan.recipe)) return closed;
+  return ![...(holdings?.instances ?? [])].some((instance) => instance.plan === plan);
 }
 
 function entryIn(maps: WeakMap<object, Map<string, object>>, owner: object): Map<string, object> {

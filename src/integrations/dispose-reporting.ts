@@ -1,4 +1,5 @@
 import type { Scope } from '../container/scope.js';
+import { DONE } from '../lifecycle/dispose.js';
 
 /**
  * Disposes a scope that no caller waits for. A failure goes to `onError`, or else to the console:
@@ -8,7 +9,10 @@ export function disposeReporting(
   scope: Scope,
   onError: (error: unknown) => unknown = (error) => console.error(error),
 ): Promise<void> {
-  return scope.dispose().catch(async (error: unknown) => {
+  const disposal = scope.dispose();
+  // Each promise is costly while async context is on.
+  if (disposal === DONE) return DONE;
+  return disposal.catch(async (error: unknown) => {
     try {
       await onError(error);
     } catch (thrown) {

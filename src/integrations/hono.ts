@@ -26,23 +26,25 @@ export function requestScope<E extends Env = Env>(
   options?: RequestScopeOptions<Context<E>>,
 ): MiddlewareHandler {
   const settings = settingsIn(container, options);
-  return async function tenonRequestScope(c, next) {
+  return function tenonRequestScope(c, next) {
     const scope = openScope(container);
     c.set('scope', scope);
     const exchange = new Exchange(scope, c, settings);
     const { incoming, outgoing }: NodeBindings = c.env ?? {};
-    let handOver: ((hasResponse: boolean) => void) | undefined;
-    if (incoming && typeof outgoing?.statusCode === 'number')
-      watchNode(exchange, incoming, outgoing);
-    else handOver = watchFetch(exchange, c);
-
-    let hasResponse = false;
-    try {
-      await enter(scope, c, settings, (error) => (error ? Promise.reject(error) : next()));
-      hasResponse = c.finalized;
-    } finally {
+    const isNode = incoming && typeof outgoing?.statusCode === 'number';
+    const handOver = isNode
+      ? void watchNode(exchange, incoming, outgoing)
+      : watchFetch(exchange, c);
+    const returned = (hasResponse: boolean): void => {
       exchange.replied();
       handOver?.(hasResponse);
-    }
+    };
+    return enter(scope, c, settings, (error) => (error ? Promise.reject(error) : next())).then(
+      () => returned(c.finalized),
+      (error: unknown) => {
+        returned(false);
+        throw error;
+      },
+    );
   };
 }

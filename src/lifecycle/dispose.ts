@@ -3,10 +3,12 @@ import { runningFrame } from '../engine/frame.js';
 import { LifecycleError } from '../errors/errors.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { explain, nameOf, reasonOf } from '../errors/wording.js';
-import { isDisposerOf } from './admit.js';
-import { close, disposeInstance, drain, type Steps } from './drain.js';
-import { holdsNothing } from './holdings.js';
-import { isWithin, type Failure, type Instance, type Owner } from './owner.js';
+import { hasEnded, isDisposerOf } from './admit.js';
+import { close, drain } from './drain.js';
+import { holdsNothing, share } from './holdings.js';
+import { createInstance, isWithin, type Failure, type Instance, type Owner } from './owner.js';
+import { runDisposer } from './run-disposer.js';
+import { drive, type Steps } from './steps.js';
 
 /** The options of `dispose()`. */
 export interface DisposeOptions {
@@ -14,39 +16,8 @@ export interface DisposeOptions {
   readonly timeoutMs?: number | undefined;
 }
 
-const DONE = Promise.resolve();
-/** Timers fire at once when given more than this. */
-const LONGEST_TIMER = 2 ** 31 - 1;
-
-function bounded(promise: Promise<unknown>, timeoutMs: number): Promise<unknown> {
-  if (timeoutMs > LONGEST_TIMER) return promise;
-  return new Promise((resolve, reject) => {
-    const overrun = (): void =>
-      reject(new LifecycleError('DISPOSAL_FAILED', `Timed out after ${timeoutMs} ms.`));
-    const timer = setTimeout(overrun, timeoutMs);
-    void promise.then(resolve, reject).then(() => clearTimeout(timer));
-  });
-}
-
-/** Runs the steps. It gives a promise, which never rejects, only if one of them has to wait. */
-function drive(steps: Steps, timeoutMs = Infinity): Promise<void> | undefined {
-  const first = steps.next();
-  return first.done ? undefined : goOn(steps, first.value[1], timeoutMs);
-}
-
-async function goOn(steps: Steps, first: Promise<unknown>, timeoutMs: number): Promise<void> {
-  for (let promise = first; ;) {
-    let step;
-    try {
-      await bounded(promise, timeoutMs);
-    } catch (error) {
-      step = steps.throw(error);
-    }
-    step ??= steps.next();
-    if (step.done) return;
-    promise = step.value[1];
-  }
-}
+/** What a disposal gives when it had nothing to wait for, and nothing failed. */
+export const DONE = Promise.resolve();
 
 function report(failures: Failure[], options?: ErrorOptions): void {
   if (failures.length === 0) return;
@@ -93,7 +64,8 @@ function disposeThen(
   const own: Failure[] = [];
   const finish = (): void => {
     const { forced, failures } = owner.disposal!;
-    take(owner.closed && !forced ? [...failures.splice(0), ...own.splice(0)] : own.splice(0));
+    if (failures !== own && owner.closed && !forced) own.unshift(...failures.splice(0));
+    take(own);
   };
   const waiting = drive(drain(owner, own, false), timeoutMs);
   if (waiting) return waiting.then(finish);
@@ -105,7 +77,7 @@ function disposeThen(
 export async function disposeAll(owners: readonly Owner[]): Promise<void> {
   const all: Failure[] = [];
   for (const owner of owners)
-    await disposeThen(owner, undefined, (failures) => all.push(...failures));
+    await disposeThen(owner, undefined, (failures) => all.push(...failures.splice(0)));
   report(all);
 }
 
@@ -150,9 +122,23 @@ export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   else report(failures, causedBy);
 }
 
-/** Disposes an instance that was finished after its owner closed. Only listeners see a failure. */
+function* lateSteps(instance: Instance): Steps {
+  const failures: Failure[] = [];
+  yield* runDisposer(instance, failures, false) ?? [];
+  const [home] = instance.owners;
+  if (failures.length === 0 || hasEnded(home)) return;
+  const run = (): never => {
+    throw failures[0]!.error;
+  };
+  share(createInstance(instance.plan, { run, async: false }, home), home);
+}
+
+/**
+ * Disposes an instance that was finished after one of its owners closed. A failure is kept for the
+ * disposal of its home. If that is over too, only listeners see it.
+ */
 export function disposeLate(instance: Instance): void {
-  void drive(disposeInstance(instance, [], false));
+  void drive(lateSteps(instance));
 }
 
 /** Names something that a disposal of `owner` would have to wait for. */

@@ -1,28 +1,11 @@
-import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
-import { isAwaitable, noop } from '../context/promises.js';
+import { noop } from '../context/promises.js';
 import { interrupt, state } from '../context/state.js';
-import { emit, isWatched, now } from '../engine/events.js';
-import type { ScopeState } from '../engine/scope-state.js';
-import { nameOf } from '../errors/wording.js';
-import { backlogOf, type Wait } from './backlog.js';
+import { backlogOf } from './backlog.js';
+import { hasBacklog, holdsNothing, letGo } from './holdings.js';
 import { dependenciesFirst } from './order.js';
-import { disown, hasBacklog, holdsNothing, letGo } from './holdings.js';
-import {
-  finishOf,
-  type Disposal,
-  type Failure,
-  type Instance,
-  type Outcome,
-  type Owner,
-} from './owner.js';
-
-/**
- * The steps of a disposal, written once for `dispose` and `disposeSync`. Each yield is something
- * to wait for; the driver throws back in whatever rejects or overruns.
- */
-export type Steps = Generator<readonly [what: string, promise: Promise<unknown>], void, void>;
-
-const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined });
+import { CUT_SHORT, finishOf, type Disposal, type Failure, type Owner } from './owner.js';
+import { runDisposer } from './run-disposer.js';
+import { waitFor, type Steps } from './steps.js';
 
 export function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
@@ -32,54 +15,31 @@ export function close(owner: Owner): void {
   owner.release();
 }
 
-function* waitFor(what: string, promise: Promise<unknown>, failures: Failure[]): Steps {
-  try {
-    yield [what, promise.then(noop, noop)];
-  } catch (error) {
-    failures.push({ what, error });
+function* awaitExtensions(promises: Set<Promise<unknown>>, failures: Failure[]): Steps {
+  for (const promise of promises) {
+    yield* waitFor('waitUntil', promise, failures);
+    promises.delete(promise);
   }
 }
 
-export function* disposeInstance(instance: Instance, failures: Failure[], sync: boolean): Steps {
-  const { plan, disposer, owners, running } = instance;
-  const [home] = owners;
-  const what = nameOf(plan.recipe.key!);
-  if (running) {
-    // Another of its owners got there first.
-    if (running !== true) yield* waitFor(what, running, failures);
-  } else if (disposer) {
-    const began = isWatched(plan.registry) ? now() : 0;
-    instance.running = true;
-    holdContext();
-    try {
-      // A disposer sees the scope of its own instance, not that of whoever began the disposal.
-      const context = copyContext();
-      context.ambient =
-        'slots' in home
-          ? { scope: home as ScopeState, outer: undefined, at: ++state.clock }
-          : undefined;
-      context.disposing = context.disposing
-        ? [...context.disposing.filter((each) => each.running), instance]
-        : [instance];
-      const result = storage.run(context, disposer.run, home.outcome ?? CUT_SHORT, sync);
-      if (isAwaitable(result)) yield [what, (instance.running = Promise.resolve(result))];
-      emit('dispose', plan, undefined, began);
-    } catch (error) {
-      failures.push({ what, error });
-      emit('error', plan, undefined, began, error);
-    } finally {
-      instance.running = undefined;
-      releaseContext();
-    }
-  }
-  disown(instance);
+function refuseCallers(owner: Owner, disposal: Disposal): void {
+  owner.closingAt = ++state.clock;
+  owner.unready?.();
+  interrupt();
+  // Whatever happens to the work from here on comes too late to be committed.
+  owner.outcome ??= CUT_SHORT;
+  disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
 }
 
-/** Waits until any one of `waits` settles. If none does in time, it gives up on them all. */
-function* waitForAny(waits: readonly Wait[], failures: Failure[]): Steps {
+/** Disposes the inner owners that are ready. With none, it waits until any one thing settles. */
+function* reduceBacklog(owner: Owner, failures: Failure[], sync: boolean): Steps {
+  const { ready, waits } = backlogOf(owner);
+  for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
+  if (ready.length > 0) return;
   try {
     yield [waits[0]!.what, Promise.race(waits.map(({ promise }) => promise)).then(noop, noop)];
   } catch (error) {
+    // None of them has settled in time.
     for (const { what, abandon } of waits) {
       failures.push({ what, error });
       abandon();
@@ -99,27 +59,13 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
     rolledBack: false,
   };
   owner.disposal = disposal;
-
-  const promises = owner.holdings?.waits;
-  if (promises) {
-    for (const promise of promises) {
-      yield* waitFor('waitUntil', promise, failures);
-      promises.delete(promise);
-    }
-  }
-  owner.closingAt = ++state.clock;
-  owner.unready?.();
-  interrupt();
-  // Whatever happens to the work from here on comes too late to be committed.
-  owner.outcome ??= CUT_SHORT;
-  disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
+  if (owner.holdings?.waits) yield* awaitExtensions(owner.holdings.waits, failures);
+  refuseCallers(owner, disposal);
 
   // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
   while (!holdsNothing(owner)) {
     if (hasBacklog(owner.holdings!)) {
-      const { ready, waits } = backlogOf(owner);
-      for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
-      if (ready.length === 0) yield* waitForAny(waits, failures);
+      yield* reduceBacklog(owner, failures, sync);
       continue;
     }
     const { instances } = owner.holdings!;
@@ -129,7 +75,8 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
       const instance = queue.pop()!;
       if (!instances.has(instance)) continue;
       owner.withdraw?.(instance);
-      yield* disposeInstance(instance, failures, sync);
+      const rest = runDisposer(instance, failures, sync);
+      if (rest) yield* rest;
       if (instance.forget) {
         instance.forget();
         disposal.spent.push(instance.plan);
@@ -138,6 +85,6 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
   }
   close(owner);
   letGo(owner);
-  disposal.spent = [];
+  disposal.spent.length = 0;
   disposal.finish?.();
 }

@@ -11,6 +11,9 @@ export interface Outcome {
   readonly error: unknown;
 }
 
+export const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefined });
+export const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined });
+
 export interface Disposer {
   /** With `sync`, it prefers a method that does not return a promise. */
   run(outcome: Outcome, sync: boolean): unknown;

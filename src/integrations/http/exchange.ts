@@ -1,11 +1,9 @@
 import { conclude, type Scope } from '../../container/scope.js';
+import { DONE } from '../../lifecycle/dispose.js';
+import { COMPLETED } from '../../lifecycle/owner.js';
+import { LONGEST_TIMER } from '../../lifecycle/steps.js';
 import { disposeReporting } from '../dispose-reporting.js';
 import type { Settings } from './options.js';
-
-/** Timers fire at once when given more than this. */
-const LONGEST_TIMER = 2 ** 31 - 1;
-const COMPLETED = Object.freeze({ completed: true, error: undefined });
-const NOW = Promise.resolve();
 
 /**
  * When the scope of one HTTP request ends, and with what outcome. A transport reports what it
@@ -66,7 +64,7 @@ export class Exchange<Request> {
     this.stopGrace();
     // Deferred, so that the event's other listeners, and the statements that follow a reply, still
     // find the scope open.
-    void NOW.then(() => {
+    void DONE.then(() => {
       const { onError } = this.settings;
       const disposal = disposeReporting(
         this.scope,

@@ -1,0 +1,43 @@
+import { state } from '../context/state.js';
+import type { Registry } from '../engine/registry.js';
+import { isObject } from './disposer.js';
+
+/** Writes and reads a number on any object, unseen by its owner. */
+export interface Stamps {
+  new (target: object, number: number): object;
+  read(target: object): number | undefined;
+}
+
+/** Returning `target` makes a subclass add its private fields to that object. */
+const Adopter = function (target: object): object {
+  return target;
+} as unknown as new (target: object) => object;
+
+// A WeakSet would do, but one entry per request is a large part of a server's garbage collection.
+const Stamp: Stamps = (state.stamps ??= class extends Adopter {
+  readonly #number: number;
+
+  constructor(target: object, number: number) {
+    super(target);
+    this.#number = number;
+  }
+
+  static read(target: object): number | undefined {
+    return #number in target ? target.#number : undefined;
+  }
+});
+
+/** Records that a provider has given `value`, so that no later one disposes it unasked. */
+export function claim({ root }: Registry, value: unknown): void {
+  if (!isObject(value) || isClaimed(root, value)) return;
+  try {
+    if (Stamp.read(value) === undefined) return void new Stamp(value, root.openedAt);
+  } catch {
+    // Some engines refuse to add a private field to a frozen object.
+  }
+  (root.claimed ??= new WeakSet()).add(value);
+}
+
+export function isClaimed({ root }: Registry, value: object): boolean {
+  return Stamp.read(value) === root.openedAt || !!root.claimed?.has(value);
+}
