@@ -358,7 +358,11 @@ class Run implements Stage {
       const [spec] = model.providersOf(key, container);
       if (!supply || spec?.kind !== 'supplied' || (scopeNameOf(spec) ?? name) !== name) return;
       const value = this.#providers.instanceOf(spec);
+      // A value that the scope refuses stays the caller's.
+      const { owned } = value;
+      value.owned = false;
       real.supply(this.#providers.tokens[key]!, value);
+      value.owned = owned;
       scope.supplied.set(spec, value);
     });
     return scope;
