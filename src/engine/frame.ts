@@ -31,7 +31,8 @@ export interface Frame {
   readonly plan: Plan;
   /** The scope that it resolves in. A singleton, and a transient built for one, has none. */
   readonly scope: ScopeState | undefined;
-  readonly call: Call;
+  /** Replaced when an override ends that it has not used. */
+  call: Call;
   /** Dropped when it is done: what a factory leaves running must not hold a request's frames. */
   parent: Frame | undefined;
   /** The nearest singleton or scoped construction, this one included. */

@@ -8,7 +8,7 @@ import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending }
 import { abort, openFrame, type Call, type Frame } from './frame.js';
 import { asSeenBy, requireHome, requireOwner, requireUnspent, requireUsable } from './home.js';
 import { keep } from './keep.js';
-import { isOver, layerFor, layersUsed, variantOf } from './layers.js';
+import { isOver, layerFor, layersUsed, variantOf, withoutLayers } from './layers.js';
 import { depsOf, type Plan } from './plan.js';
 import type { ScopeState } from './scope-state.js';
 import { isStored, load } from './store.js';
@@ -170,8 +170,9 @@ function retryAfter(other: Frame, parent: Frame | undefined, call: Call): unknow
     woken.then(() => {
       state.edgeWaiters.delete(wake);
       waiters.delete(parent!);
-      const layers = call.layers?.filter((layer) => !isOver(layer));
-      const again = { ...call, layers: layers?.length ? layers : undefined };
+      // A start that has failed meanwhile begins nothing more.
+      if (!parent && call.journal?.disposal) return [undefined];
+      const again = withoutLayers(call, isOver);
       return boxOf(resolve(other.plan, other.scope, parent, again));
     }),
   );

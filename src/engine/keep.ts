@@ -58,7 +58,7 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
   const home = scope ?? (holder ?? frame).plan.registry;
   const owners: Owner[] = used.length > 0 ? [home, ...used] : [home];
   if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
-  if (!scope && call.journal) owners.push(call.journal);
+  if (!scope && call.journal?.closed === false) owners.push(call.journal);
 
   let isCached = false;
   const uncache = (): void => {

@@ -5,7 +5,7 @@ import { isDisposerOf } from '../lifecycle/admit.js';
 import { share } from '../lifecycle/holdings.js';
 import { isWithin, Owner, type Instance } from '../lifecycle/owner.js';
 import { NO_DEPS } from '../providers/recipe.js';
-import { runningFrame, type Frame } from './frame.js';
+import { runningFrame, type Call, type Frame } from './frame.js';
 import { isMisread, reachedBy, type Plan } from './plan.js';
 import type { Registry } from './registry.js';
 import type { Origin } from './request.js';
@@ -53,6 +53,11 @@ export class Layer extends Owner {
 /** Whether an override has ended for the code that is running. */
 export function isOver(layer: Layer): boolean {
   return layer.ended && !isDisposerOf(layer);
+}
+
+export function withoutLayers(call: Call, isGone: (layer: Layer) => boolean): Call {
+  const layers = call.layers?.filter((layer) => !isGone(layer));
+  return { ...call, layers: layers?.length ? layers : undefined };
 }
 
 /** Whether the call chain of `context` carries the override. */

@@ -4,7 +4,7 @@ import { dispose, disposeAll, disposeQuietly, disposeUnawaited } from '../lifecy
 import { ASYNC_DISPOSE, DISPOSE } from '../lifecycle/disposer.js';
 import { isWithin } from '../lifecycle/owner.js';
 import { dropFlight } from './flight.js';
-import { Layer, layersUsed } from './layers.js';
+import { Layer, layersUsed, withoutLayers } from './layers.js';
 import type { Registry } from './registry.js';
 
 /** The handle of an override. `using` and `await using` end it too. */
@@ -15,12 +15,16 @@ export interface Override extends Disposable, AsyncDisposable {
 
 function end(layer: Layer): void {
   layer.ended = true;
-  // Every construction under the override was listed, but only its dependents are waited for.
-  for (const frames of layer.holdings?.flights?.values() ?? []) {
-    for (const frame of frames) {
-      const { plan, call } = frame.holder ?? frame;
-      if (!layersUsed(plan, call.layers).includes(layer)) dropFlight(frame, layer);
-    }
+  // Every construction under the override was listed. Only its dependents are waited for, and the
+  // others go on as if it had never been.
+  const frames = [...(layer.holdings?.flights?.values() ?? [])].flatMap((each) => [...each]);
+  const unrelated = frames.filter((frame) => {
+    const { plan, call } = frame.holder ?? frame;
+    return !layersUsed(plan, call.layers).includes(layer);
+  });
+  for (const frame of unrelated) {
+    dropFlight(frame, layer);
+    frame.call = withoutLayers(frame.call, (each) => each === layer);
   }
 }
 

@@ -1,6 +1,7 @@
 import type { FactoryResolver } from '../container/resolver.js';
 import { copyContext, storage, type Context } from '../context/ambient.js';
 import { state } from '../context/state.js';
+import type { Owner } from '../lifecycle/owner.js';
 import { isWatched } from './events.js';
 import { abort, closeFrame, openFrame, type Call, type Frame } from './frame.js';
 import { generate } from './generate.js';
@@ -136,8 +137,11 @@ function warm(plan: Plan): Program | undefined {
   }
 }
 
-function isOpen({ closingAt, registry, outer }: ScopeState): boolean {
-  return closingAt === 0 && registry.closingAt === 0 && (outer === undefined || isOpen(outer));
+/** Whether no disposal has begun, on `owner` or on anything around it. */
+function isOpen(owner: Owner | undefined): boolean {
+  return (
+    owner === undefined || (owner.closingAt === 0 && isOpen(owner.parent) && isOpen(owner.host))
+  );
 }
 
 /**
@@ -159,7 +163,8 @@ export function programFor(
   const fits =
     !isWatched(registry) &&
     !(wait && program.graph.mayWait) &&
-    (scope ? scope.registry === registry && isOpen(scope) : !program.graph.needsScope) &&
+    (scope ? scope.registry === registry : !program.graph.needsScope) &&
+    isOpen(scope ?? registry) &&
     (context?.ambient?.scope ?? scope) === scope;
   return fits ? program : undefined;
 }

@@ -71,7 +71,7 @@ export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced 
     const { instances } = owner.holdings!;
     owner.prune?.();
     const queue = dependenciesFirst(instances);
-    while (queue.length > 0 && instances.size <= queue.length) {
+    while (queue.length > 0 && instances.size <= queue.length && !hasBacklog(owner.holdings!)) {
       const instance = queue.pop()!;
       if (!instances.has(instance)) continue;
       owner.withdraw?.(instance);
