@@ -250,6 +250,28 @@ describe('disposal', () => {
 });
 
 describe('lazyProxy', () => {
+  it('tells a disposed transient from another of its provider that is still open', async () => {
+    type Writer = { open: boolean };
+    const JOB = Token.scoped<{ writer: Writer }>('job');
+    const WRITER = new Token<Writer>('writer');
+    const seen: boolean[] = [];
+    const container = new Container()
+      .register(JOB, {
+        useFactory: (writer, _other) => ({ writer }),
+        deps: [lazyProxy(WRITER), WRITER],
+        dispose: ({ writer }) => seen.push(writer.open),
+      })
+      .register(WRITER, {
+        useFactory: (_job) => ({ open: true }),
+        deps: [lazy(JOB)],
+        dispose: (writer) => (writer.open = false),
+      });
+
+    await container.runInScope((scope) => seen.push(scope.get(JOB).writer.open)).catch(() => {});
+
+    expect(new Set(seen)).toEqual(new Set([true]));
+  });
+
   it('does not lead a disposer to a transient that is already disposed', async () => {
     type Writer = { open: boolean };
     const JOB = Token.scoped<{ writer: Writer }>('job');
