@@ -2,8 +2,8 @@ export { Container } from './container/container.js';
 export type { ContainerOptions } from './container/options.js';
 export type { Resolver } from './container/resolver.js';
 export type { Scope } from './container/scope.js';
-export type { ContainerEvent } from './engine/events.js';
-export type { Override } from './engine/override.js';
+export type { ContainerEvent } from './engine/resolve/events.js';
+export type { Override } from './engine/overrides/override.js';
 export {
   CircularDependencyError,
   DIError,

@@ -1,19 +1,15 @@
 import { realpathSync, statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Container } from '../container/container.js';
 import { DIError } from '../errors/errors.js';
 import { sortOf } from '../errors/wording.js';
+import { isContainer } from '../injection/default-container.js';
 import { isClass } from '../keys/key.js';
 import { Failure, PROBLEMS_FOUND, WRONG_USAGE } from './failure.js';
 
 const TYPESCRIPT = /\.([cm]?ts|tsx)$/;
-
-/** The container may come from another copy of the package, so `instanceof` cannot tell. */
-function isContainer(value: unknown): value is Container {
-  return !!value && (value as Container).registry?.front === value;
-}
 
 /** Has tsx compile what is loaded from now on. The project's own is preferred to this package's. */
 async function enableTypeScript(file: string): Promise<void> {

@@ -1,23 +1,20 @@
-import { currentContext } from '../context/ambient.js';
-import { isPromise } from '../context/promises.js';
 import { state } from '../context/state.js';
-import { listen, type ContainerEvent, type EventType } from '../engine/events.js';
-import { currentFrame, runningFrame } from '../engine/frame.js';
-import { clearOverrides, override, type Override } from '../engine/override.js';
-import { addReady, clearReady, type ReadyTable } from '../engine/ready.js';
-import { decorate, register, type Installation } from '../engine/register.js';
-import { Registry } from '../engine/registry.js';
-import { isJustRead, request, requireOpen } from '../engine/request.js';
-import type { ScopeState } from '../engine/scope-state.js';
-import { start } from '../engine/start.js';
-import { validate } from '../engine/validate.js';
-import { scopeAt } from '../engine/view.js';
-import { invalid } from '../errors/errors.js';
-import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
+import { clearOverrides, override, type Override } from '../engine/overrides/override.js';
+import { install } from '../engine/registry/install.js';
+import { addReady, clearReady, type ReadyTable } from '../engine/registry/ready.js';
+import { decorate, register } from '../engine/registry/register.js';
+import { Registry } from '../engine/registry/registry.js';
+import { listen, type ContainerEvent, type EventType } from '../engine/resolve/events.js';
+import { runningFrame } from '../engine/resolve/frame.js';
+import { isJustRead, request, requireOpen } from '../engine/resolve/request.js';
+import { outerFor, scopeNow } from '../engine/resolve/view.js';
+import { start } from '../engine/startup/start.js';
+import { validate } from '../engine/startup/validate.js';
+import { requireFunction, unknownWord } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
 import type { Token } from '../keys/token.js';
-import { barredBy, hasEnded, timeOfCall } from '../lifecycle/admit.js';
+import { hasEnded } from '../lifecycle/admit.js';
 import type { Module } from '../providers/module.js';
 import type { Field, Provider, Substitute } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
@@ -29,11 +26,6 @@ const EVENTS = ['create', 'dispose', 'error'];
 
 /** Holds providers and singletons, and opens scopes. */
 export class Container extends Host {
-  /** @internal */
-  declare installed: Set<Module> | undefined;
-  /** @internal */
-  declare installation: Installation | undefined;
-
   /** @internal */
   declare ready: ReadyTable['ready'];
   /** @internal */
@@ -47,7 +39,7 @@ export class Container extends Host {
     clearReady(this);
     this.registry = new Registry(this, parent?.settings ?? settingsIn(options), parent);
     this.registry.opener = parent && runningFrame();
-    this.view = this.installed = this.installation = undefined;
+    this.view = undefined;
     if (options?.logger !== undefined) logTo(options.logger, this.registry);
   }
 
@@ -62,7 +54,7 @@ export class Container extends Host {
     Given extends Field = never,
   >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
   register(key: Key, provider?: unknown): this {
-    register(this.registry, key, arguments.length > 1 ? provider : {}, false, this.installation);
+    register(this.registry, key, arguments.length > 1 ? provider : {}, false);
     return this;
   }
 
@@ -77,7 +69,7 @@ export class Container extends Host {
     Given extends Field = never,
   >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
   given(key: Key, provider?: unknown): this {
-    register(this.registry, key, arguments.length > 1 ? provider : {}, true, this.installation);
+    register(this.registry, key, arguments.length > 1 ? provider : {}, true);
     return this;
   }
 
@@ -87,7 +79,7 @@ export class Container extends Host {
     wrap: (inner: NoInfer<T>, ...deps: Args<D>) => NoInfer<T> | Promise<NoInfer<T>>,
     deps?: Deferrable<D>,
   ): this {
-    decorate(this.registry, key, wrap as unknown as Make, deps, this.installation);
+    decorate(this.registry, key, wrap as unknown as Make, deps);
     return this;
   }
 
@@ -96,34 +88,7 @@ export class Container extends Host {
    * earlier ones. If the module throws, they are all taken back.
    */
   install(module: Module, options?: { readonly replace?: boolean | undefined }): this {
-    if (typeof module?.setup !== 'function') {
-      throw wrongArgument('The module', module, 'the result of defineModule(name, setup)');
-    }
-    requireOptions('install', options, ['replace']);
-    requireOpen(this.registry);
-    const installed = (this.installed ??= new Set());
-    if (installed.has(module)) return this;
-    const outer = this.installation;
-    const undo = outer?.undo ?? [];
-    const before = undo.length;
-    installed.add(module);
-    undo.push(() => installed.delete(module));
-    this.installation = { undo, replaced: options?.replace ? new Set() : outer?.replaced };
-    try {
-      if (isPromise(module.setup(this))) {
-        throw invalid(
-          'INVALID_PROVIDER',
-          `The module ${module.name} is async.`,
-          'Register at once, and move the waiting into an async factory.',
-        );
-      }
-    } catch (error) {
-      while (undo.length > before) undo.pop()!();
-      this.registry.changed();
-      throw error;
-    } finally {
-      this.installation = outer;
-    }
+    install(this.registry, module, options);
     return this;
   }
 
@@ -158,8 +123,7 @@ export class Container extends Host {
 
   /** The ambient scope, if there is one and it is not yet disposed. */
   get currentScope(): Scope | undefined {
-    const context = currentContext();
-    const scope = scopeAt(this.registry, context, currentFrame(context));
+    const scope = scopeNow(this.registry);
     return scope && !hasEnded(scope) ? scope.front : undefined;
   }
 
@@ -198,17 +162,4 @@ export class Container extends Host {
     requireFunction('The listener', listener);
     return listen(this.registry, (signal, event) => signal === type && listener(event));
   }
-}
-
-/** The ambient scope, if any, that a new scope of this name belongs inside. */
-export function outerFor(registry: Registry, name: string | undefined): ScopeState | undefined {
-  const { scopes } = registry.settings;
-  const rank = scopes.indexOf(name!);
-  if (rank < 1) return undefined;
-  const context = currentContext();
-  let scope = scopeAt(registry, context, currentFrame(context));
-  const since = timeOfCall(scope);
-  while (scope && !scopes.slice(0, rank).includes(scope.name!)) scope = scope.outer;
-  // A job may well outlive the session that began it.
-  return barredBy(scope, since) ? undefined : scope;
 }

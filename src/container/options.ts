@@ -1,5 +1,5 @@
-import { listen } from '../engine/events.js';
-import type { Registry, Settings } from '../engine/registry.js';
+import type { Registry, Settings } from '../engine/registry/registry.js';
+import { listen } from '../engine/resolve/events.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, reasonOf } from '../errors/wording.js';
 

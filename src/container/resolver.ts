@@ -1,10 +1,16 @@
-import type { Box, Frame } from '../engine/frame.js';
-import type { Plan } from '../engine/plan.js';
-import { isProvided, listPlan, optionalPlan } from '../engine/queries.js';
-import type { Registry } from '../engine/registry.js';
-import { enter, isJustRead, request, requestAsync, type Origin } from '../engine/request.js';
-import type { ScopeState } from '../engine/scope-state.js';
-import { createdPlan } from '../engine/create.js';
+import { createdPlan } from '../engine/registry/create.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Registry } from '../engine/registry/registry.js';
+import type { Box, Frame } from '../engine/resolve/frame.js';
+import { isProvided, listPlan, optionalPlan } from '../engine/resolve/queries.js';
+import {
+  enter,
+  isJustRead,
+  request,
+  requestAsync,
+  type Origin,
+} from '../engine/resolve/request.js';
+import type { ScopeState } from '../engine/resolve/scope-state.js';
 import type { Key } from '../keys/key.js';
 import type { CreateOptions } from '../providers/provider-types.js';
 

@@ -1,10 +1,10 @@
 import { enterScope } from '../context/ambient.js';
 import { noop } from '../context/promises.js';
-import { runningFrame } from '../engine/frame.js';
-import type { Registry } from '../engine/registry.js';
-import { requireOpen } from '../engine/request.js';
-import { ScopeState } from '../engine/scope-state.js';
-import { supply } from '../engine/supplied.js';
+import type { Registry } from '../engine/registry/registry.js';
+import { runningFrame } from '../engine/resolve/frame.js';
+import { requireOpen } from '../engine/resolve/request.js';
+import { ScopeState } from '../engine/resolve/scope-state.js';
+import { supply } from '../engine/resolve/supplied.js';
 import { disposed } from '../errors/errors.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { ProviderKey } from '../keys/key.js';

@@ -1,8 +1,8 @@
 import { AsyncStorage } from '#async-storage';
 import type { Container } from '../container/container.js';
-import type { Frame } from '../engine/frame.js';
-import type { Layer } from '../engine/layers.js';
-import type { ScopeState } from '../engine/scope-state.js';
+import type { Layer } from '../engine/overrides/layers.js';
+import type { Frame } from '../engine/resolve/frame.js';
+import type { ScopeState } from '../engine/resolve/scope-state.js';
 import type { Instance } from '../lifecycle/owner.js';
 import { state } from './state.js';
 

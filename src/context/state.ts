@@ -1,7 +1,7 @@
 import type { Container } from '../container/container.js';
-import type { Program } from '../engine/program.js';
-import type { Box, Frame } from '../engine/frame.js';
-import type { Layer } from '../engine/layers.js';
+import type { Program } from '../engine/hot/program.js';
+import type { Layer } from '../engine/overrides/layers.js';
+import type { Box, Frame } from '../engine/resolve/frame.js';
 import type { Class, Key } from '../keys/key.js';
 import type { Stamps } from '../lifecycle/claims.js';
 import type { Mark } from '../providers/marks.js';
@@ -11,7 +11,7 @@ import type { ContextStorage } from './ambient.js';
  * Everything that is global to the process. It lives on `globalThis`, so that the ESM and the
  * CommonJS build share it. Either copy may then be handed the other's internal objects, which is
  * why those have no `#private` members, are never tested with `instanceof`, and no module keeps
- * state of its own. A release that changes their shape must change the symbol below.
+ * more than a cache of its own. A release that changes their shape must change the symbol below.
  */
 interface State {
   /** How many constructions, compiled graphs, starts and overrides are under way. */

@@ -1,7 +1,7 @@
 import type { Container } from '../container/container.js';
-import { depsOf, type Plan } from '../engine/plan.js';
-import { requireOpen } from '../engine/request.js';
-import { survey } from '../engine/validate.js';
+import { depsOf, type Plan } from '../engine/registry/plan.js';
+import { requireOpen } from '../engine/resolve/request.js';
+import { survey } from '../engine/startup/survey.js';
 import type { Problem } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import { requireContainer } from '../injection/default-container.js';

@@ -1,14 +1,15 @@
 import { currentContext } from '../context/ambient.js';
-import { currentFrame, fail } from '../engine/frame.js';
-import type { Registry } from '../engine/registry.js';
-import { request, requireOpen } from '../engine/request.js';
+import { missingRecipe } from '../engine/registry/missing.js';
+import type { Registry } from '../engine/registry/registry.js';
+import { fail } from '../engine/resolve/chain.js';
+import { currentFrame } from '../engine/resolve/frame.js';
+import { request, requireOpen } from '../engine/resolve/request.js';
 import type { Fault } from '../errors/errors.js';
 import { nameOf, nearestName } from '../errors/wording.js';
 import type { ByName, Planner } from '../keys/deps.js';
 import { isToken, type Key } from '../keys/key.js';
 import { Token } from '../keys/token.js';
 import { NO_DEPS, recipe, type Read } from '../providers/recipe.js';
-import { missingRecipe } from '../engine/missing.js';
 
 type Names = Map<string, Key[]>;
 

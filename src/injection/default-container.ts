@@ -3,9 +3,13 @@ import { currentContext } from '../context/ambient.js';
 import { state } from '../context/state.js';
 import { wrongArgument } from '../errors/options.js';
 
+/** Whether `value` is a container, from this copy of the package or the other. */
+export function isContainer(value: unknown): value is Container {
+  return !!value && (value as Container).registry?.front === value;
+}
+
 export function requireContainer(what: string, value: unknown): void {
-  const container = value as Container | undefined;
-  if (!container || container.registry?.front !== container) {
+  if (!isContainer(value)) {
     throw wrongArgument(what, value, 'a Container');
   }
 }

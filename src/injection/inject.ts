@@ -1,5 +1,5 @@
-import { planOf } from '../engine/plan.js';
-import { request } from '../engine/request.js';
+import { planOf } from '../engine/registry/plan.js';
+import { request } from '../engine/resolve/request.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import { isPlanner, type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
 import { requireKey, type Key } from '../keys/key.js';

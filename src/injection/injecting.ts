@@ -1,6 +1,6 @@
 import type { Container } from '../container/container.js';
-import type { Box } from '../engine/frame.js';
-import { requestAsync, type Origin } from '../engine/request.js';
+import type { Box } from '../engine/resolve/frame.js';
+import { requestAsync, type Origin } from '../engine/resolve/request.js';
 import { requireOptions } from '../errors/options.js';
 import { identity, recipe, type Link, type Recipe } from '../providers/recipe.js';
 import { requireContainer } from './default-container.js';

@@ -1,6 +1,6 @@
-import { layersUsed, variantOf } from '../engine/layers.js';
-import { isTiedToScope, type Plan } from '../engine/plan.js';
-import { enter, request, type Origin } from '../engine/request.js';
+import { layersUsed, variantOf } from '../engine/overrides/layers.js';
+import { isTiedToScope, type Plan } from '../engine/registry/plan.js';
+import { enter, request, type Origin } from '../engine/resolve/request.js';
 import { nameOf } from '../errors/wording.js';
 import type { Modifier } from '../keys/deps.js';
 import { isClass, type Key } from '../keys/key.js';
@@ -27,8 +27,8 @@ function targetFinder(origin: Origin, key: Key): () => object {
       return [newest ? entryIn((newest.memo ??= new WeakMap()), own) : own, variantOf(used)];
     };
     let [targets, variant] = cell();
-    if (targets.has(variant) && !(tied && scope && isSpent(plan, scope)))
-      return targets.get(variant)!;
+    const known = targets.get(variant);
+    if (known && !(tied && scope && isSpent(plan, known, scope))) return known;
     const target = request(origin, plan) as object;
     // Only building it has shown what it asks for at run time.
     tied ||= isTiedToScope(plan);
@@ -39,9 +39,9 @@ function targetFinder(origin: Origin, key: Key): () => object {
 }
 
 /** Whether the disposal of `scope` has been through the transient that was built for it. */
-function isSpent(plan: Plan, { closed, closingAt, holdings }: Owner): boolean {
+function isSpent(plan: Plan, target: object, { closed, closingAt, holdings }: Owner): boolean {
   if (closed || closingAt === 0 || !alwaysDisposes(plan.recipe)) return closed;
-  return ![...(holdings?.instances ?? [])].some((instance) => instance.plan === plan);
+  return ![...(holdings?.instances ?? [])].some(({ disposer }) => disposer?.value === target);
 }
 
 function entryIn(maps: WeakMap<object, Map<string, object>>, owner: object): Map<string, object> {

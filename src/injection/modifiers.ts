@@ -1,7 +1,7 @@
-import { listPlan, optionalPlan } from '../engine/queries.js';
-import type { Registry } from '../engine/registry.js';
-import { request } from '../engine/request.js';
-import type { Plan } from '../engine/plan.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Registry } from '../engine/registry/registry.js';
+import { listPlan, optionalPlan } from '../engine/resolve/queries.js';
+import { request } from '../engine/resolve/request.js';
 import type { Modifier, Planner } from '../keys/deps.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { recipe, type Read } from '../providers/recipe.js';

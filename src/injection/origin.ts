@@ -1,8 +1,8 @@
 import { currentContext } from '../context/ambient.js';
-import { currentFrame } from '../engine/frame.js';
-import { planOf } from '../engine/plan.js';
-import { isJustRead, request, type Origin } from '../engine/request.js';
-import { decides } from '../engine/view.js';
+import { planOf } from '../engine/registry/plan.js';
+import { currentFrame } from '../engine/resolve/frame.js';
+import { isJustRead, request, type Origin } from '../engine/resolve/request.js';
+import { decides } from '../engine/resolve/view.js';
 import type { Link } from '../providers/recipe.js';
 import { getDefaultContainer } from './default-container.js';
 

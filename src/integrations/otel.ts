@@ -1,7 +1,7 @@
 import { context, SpanStatusCode, trace, type Span, type Tracer } from '@opentelemetry/api';
 import type { Container } from '../container/container.js';
-import { listen, type ContainerEvent } from '../engine/events.js';
-import type { Frame } from '../engine/frame.js';
+import { listen, type ContainerEvent } from '../engine/resolve/events.js';
+import type { Frame } from '../engine/resolve/frame.js';
 import { wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
 import { requireContainer } from '../injection/default-container.js';

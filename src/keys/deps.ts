@@ -1,5 +1,5 @@
-import type { Plan } from '../engine/plan.js';
-import type { Registry } from '../engine/registry.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Registry } from '../engine/registry/registry.js';
 import type { Key } from './key.js';
 
 /** A dependency that injects a `T` made from a key: `optional`, `all`, `lazy` or `lazyProxy`. */

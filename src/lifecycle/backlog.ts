@@ -1,4 +1,4 @@
-import { dropFlight } from '../engine/flight.js';
+import { dropFlight } from '../engine/resolve/flight.js';
 import { nameOf } from '../errors/wording.js';
 import { detach } from './holdings.js';
 import { finishOf, isWithin, type Owner } from './owner.js';

@@ -1,5 +1,5 @@
 import { state } from '../context/state.js';
-import type { Registry } from '../engine/registry.js';
+import type { Registry } from '../engine/registry/registry.js';
 import { isObject } from './disposer.js';
 
 /** Writes and reads a number on any object, unseen by its owner. */

@@ -1,5 +1,5 @@
 import { noop } from '../context/promises.js';
-import { runningFrame } from '../engine/frame.js';
+import { runningFrame } from '../engine/resolve/frame.js';
 import { LifecycleError } from '../errors/errors.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { explain, nameOf, reasonOf } from '../errors/wording.js';
@@ -130,7 +130,7 @@ function* lateSteps(instance: Instance): Steps {
   const run = (): never => {
     throw failures[0]!.error;
   };
-  share(createInstance(instance.plan, { run, async: false }, home), home);
+  share(createInstance(instance.plan, { value: undefined, run, async: false }, home), home);
 }
 
 /**

@@ -22,7 +22,7 @@ function methodIn(found: unknown): Method {
 /** The disposer that a provider's `dispose` option gives. */
 export function optionDisposer({ dispose }: Recipe, value: unknown): Disposer | undefined {
   return dispose
-    ? { run: (outcome) => dispose(value as never, outcome), async: isAsyncFunction(dispose) }
+    ? { value, run: (outcome) => dispose(value as never, outcome), async: isAsyncFunction(dispose) }
     : undefined;
 }
 
@@ -50,6 +50,7 @@ function methodDisposer(
   isAsync: boolean,
 ): Disposer {
   return {
+    value,
     run: (_outcome, sync) => Reflect.apply((sync && syncMethod) || chosen, value, []),
     async: !syncMethod && (isAsync || isAsyncFunction(chosen)),
   };

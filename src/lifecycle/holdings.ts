@@ -1,5 +1,5 @@
-import type { Frame } from '../engine/frame.js';
-import type { Plan } from '../engine/plan.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Frame } from '../engine/resolve/frame.js';
 import type { Instance, Owner } from './owner.js';
 
 /**

@@ -1,4 +1,4 @@
-import { reachedBy, type Plan } from '../engine/plan.js';
+import { reachedBy, type Plan } from '../engine/registry/plan.js';
 import type { Instance } from './owner.js';
 
 /**

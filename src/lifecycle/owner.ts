@@ -1,6 +1,6 @@
 import { state } from '../context/state.js';
-import type { Frame } from '../engine/frame.js';
-import type { Plan } from '../engine/plan.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Frame } from '../engine/resolve/frame.js';
 import type { Holdings } from './holdings.js';
 
 /** How the work of a scope ended. */
@@ -15,6 +15,8 @@ export const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefi
 export const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined });
 
 export interface Disposer {
+  /** What it disposes. */
+  readonly value: unknown;
   /** With `sync`, it prefers a method that does not return a promise. */
   run(outcome: Outcome, sync: boolean): unknown;
   /** Whether it is known to have no synchronous form. */

@@ -1,8 +1,8 @@
 import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
 import { isAwaitable } from '../context/promises.js';
 import { state } from '../context/state.js';
-import { emit, isWatched, now } from '../engine/events.js';
-import type { ScopeState } from '../engine/scope-state.js';
+import { emit, isWatched, now } from '../engine/resolve/events.js';
+import type { ScopeState } from '../engine/resolve/scope-state.js';
 import { nameOf } from '../errors/wording.js';
 import { disown } from './holdings.js';
 import { CUT_SHORT, type Failure, type Instance } from './owner.js';

@@ -1,6 +1,6 @@
-import type { Call, Frame } from '../engine/frame.js';
-import type { Plan } from '../engine/plan.js';
-import type { ScopeState } from '../engine/scope-state.js';
+import type { Plan } from '../engine/registry/plan.js';
+import type { Call, Frame } from '../engine/resolve/frame.js';
+import type { ScopeState } from '../engine/resolve/scope-state.js';
 import type { Planner } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import type { Lifetime } from '../keys/lifetime.js';

@@ -1,13 +1,6 @@
 import { isPromise } from '../context/promises.js';
-import type { Outcome } from '../lifecycle/owner.js';
+import type { Disposer, Outcome } from '../lifecycle/owner.js';
 import type { Make } from './recipe.js';
-
-/** A generator that is suspended at its `yield`. */
-export interface OpenResource {
-  readonly value: unknown;
-  readonly async: boolean;
-  close(outcome: Outcome): unknown;
-}
 
 type Step = IteratorResult<unknown>;
 
@@ -15,19 +8,19 @@ function after(step: Step | Promise<Step>, next: (step: Step) => unknown): unkno
   return isPromise(step) ? step.then(next) : next(step);
 }
 
-/** Turns a generator function into a factory of {@link OpenResource}. */
+/** Turns a generator function into a factory of the disposer of what it yields. */
 export function openerOf(generate: Make): Make {
   const misuse = (): Error => new TypeError('useResource takes a generator that yields once.');
   return (...args) => {
     const generator = generate(...args) as Generator<unknown, unknown, Outcome>;
     if (isPromise(generator) || !generator?.next) throw misuse();
     const first = generator.next();
-    return after(first, ({ done, value }): OpenResource => {
+    return after(first, ({ done, value }): Disposer => {
       if (done) throw misuse();
       return {
         value,
         async: isPromise(first),
-        close: (outcome) =>
+        run: (outcome) =>
           after(generator.next(outcome), (last) => {
             if (last.done) return;
             // Runs its `finally` blocks before the complaint.

@@ -6,8 +6,8 @@ import {
   storage,
 } from '../context/ambient.js';
 import { isPromise } from '../context/promises.js';
-import { Layer } from '../engine/layers.js';
-import { override, restore, restoreNow, type Override } from '../engine/override.js';
+import { Layer } from '../engine/overrides/layers.js';
+import { override, restore, restoreNow, type Override } from '../engine/overrides/override.js';
 import { requireFunction } from '../errors/options.js';
 import { requireKey, type Key, type ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../providers/provider-types.js';

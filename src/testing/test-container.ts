@@ -1,12 +1,12 @@
 import { Container } from '../container/container.js';
 import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
 import { state } from '../context/state.js';
-import { fixed, listRecipe, membersOf, type ListRecipe } from '../engine/derive.js';
-import type { Plan } from '../engine/plan.js';
-import { PlanTable } from '../engine/plan-table.js';
-import { planProvider } from '../engine/register.js';
-import type { Registry } from '../engine/registry.js';
-import { requireOpen } from '../engine/request.js';
+import { fixed, listRecipe, membersOf, type ListRecipe } from '../engine/registry/derive.js';
+import type { Plan } from '../engine/registry/plan.js';
+import { PlanTable } from '../engine/registry/plan-table.js';
+import { planProvider } from '../engine/registry/register.js';
+import type { Registry } from '../engine/registry/registry.js';
+import { requireOpen } from '../engine/resolve/request.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
 import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
@@ -58,7 +58,7 @@ function copyProviders(from: Registry, into: Registry): void {
     all.set(key, [...(all.get(key) ?? []), ...decorators]);
   }
   into.changed();
-  for (const module of from.front.installed ?? []) (into.front.installed ??= new Set()).add(module);
+  for (const module of from.installed ?? []) (into.installed ??= new Set()).add(module);
 }
 
 /** A fresh container for one test. */

@@ -354,3 +354,29 @@ describe('children', () => {
     await expect(asked).rejects.toMatchObject({ code: 'DISPOSED' });
   });
 });
+
+describe('a dependent that is under construction when its override ends', () => {
+  it('keeps to the mock, and never reaches the real provider', async () => {
+    const DB = Token.singleton<string>('db');
+    const REPO = Token.singleton<string>('repo');
+    const seen: string[] = [];
+    let resume!: () => void;
+    const paused = new Promise<void>((resolve) => (resume = resolve));
+    const container = new Container()
+      .register(DB, () => (seen.push('real built'), 'real'))
+      .register(REPO, async ({ get }) => {
+        seen.push(get(DB));
+        await paused;
+        seen.push(get(DB));
+        return 'repo';
+      });
+    const override = container.override(DB, 'mock');
+    const asked = container.getAsync(REPO).catch(({ code }) => code);
+
+    const restored = override.restore();
+    resume();
+    await restored;
+
+    expect([await asked, seen]).toEqual(['DISPOSED', ['mock', 'mock']]);
+  });
+});

@@ -1,9 +1,9 @@
-import { outerFor, type Container } from '../../container/container.js';
+import type { Container } from '../../container/container.js';
 import { Scope } from '../../container/scope.js';
 import { currentContext, enterScope } from '../../context/ambient.js';
 import { isAwaitable } from '../../context/promises.js';
-import { nearest } from '../../engine/scope-state.js';
-import { visibleAmbient } from '../../engine/view.js';
+import { nearest } from '../../engine/resolve/scope-state.js';
+import { outerFor, visibleAmbient } from '../../engine/resolve/view.js';
 import { isWithin } from '../../lifecycle/owner.js';
 import type { Settings } from './options.js';
 

@@ -1,6 +1,6 @@
 import { use, useContext, useEffect, useMemo } from 'react';
-import { requireKey, type Key } from '../../keys/key.js';
 import { nameOf } from '../../errors/wording.js';
+import { requireKey, type Key } from '../../keys/key.js';
 import { requireSite, SiteContext, useIsServerPass } from './site.js';
 import { read } from './waits.js';
 

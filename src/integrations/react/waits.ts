@@ -1,7 +1,7 @@
-import { now } from '../../engine/events.js';
-import type { Box } from '../../engine/frame.js';
-import type { Registry } from '../../engine/registry.js';
-import { requestAsync } from '../../engine/request.js';
+import type { Registry } from '../../engine/registry/registry.js';
+import { now } from '../../engine/resolve/events.js';
+import type { Box } from '../../engine/resolve/frame.js';
+import { requestAsync } from '../../engine/resolve/request.js';
 import { invalid } from '../../errors/errors.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Key } from '../../keys/key.js';

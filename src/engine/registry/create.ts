@@ -1,0 +1,34 @@
+import { requireOptions, wrongArgument } from '../../errors/options.js';
+import { isConstructor, notAKey, requireKey, type Class } from '../../keys/key.js';
+import { fromClass } from '../../providers/normalize.js';
+import { NO_DEPS, recipe } from '../../providers/recipe.js';
+import type { Plan } from './plan.js';
+import { Registry } from './registry.js';
+
+/**
+ * The plan of one `create` call. Its overrides are the values of a child container that nobody
+ * else knows, so transients see them, and singletons and scoped instances keep their owner's view.
+ */
+export function createdPlan(
+  registry: Registry,
+  type: Class,
+  options: { readonly deps?: unknown; readonly overrides?: unknown } | undefined,
+): Plan {
+  if (!isConstructor(type)) throw notAKey('The class to create', type);
+  requireOptions('create', options, ['deps', 'overrides']);
+  const source = fromClass(type, type, options?.deps);
+  source.isCreated = true;
+  const overrides = options?.overrides;
+  if (overrides === undefined) return registry.plan(source);
+  if (!Array.isArray(overrides) || !overrides.every(Array.isArray)) {
+    throw wrongArgument('overrides', overrides, 'an array of [key, value] pairs');
+  }
+  const child = new Registry(registry.front, registry.settings, registry);
+  for (const [key, value] of overrides) {
+    requireKey(key, 'A key in overrides');
+    const isMulti = registry.find(key)?.recipe.kind === 'list';
+    const given = recipe(key, isMulti ? 'list' : 'value', undefined, NO_DEPS, () => value);
+    child.registered.set(child.plan(Object.assign(given, { standsAlone: true })));
+  }
+  return child.plan(source);
+}
