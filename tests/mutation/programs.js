@@ -1,0 +1,67 @@
+import { readdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'esbuild';
+
+const AsyncFunction = (async () => {}).constructor;
+
+/** The tests that exercise the mutated code within one process. */
+export const TEST_FILES = [
+  ...['tests', 'tests/testing', 'tests/decorators'].flatMap((folder) =>
+    readdirSync(folder)
+      .filter((name) => name.endsWith('.test.ts'))
+      .map((name) => `${folder}/${name}`),
+  ),
+  'tests/model/found.test.ts',
+];
+
+/** Turns each import that `filter` matches into a call of `load` with what `name` makes of it. */
+const loading = (filter, name) => ({
+  name: 'load',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter }, ({ path }) => ({ path: name(path), namespace: 'load' }));
+    onLoad({ filter: /./, namespace: 'load' }, ({ path }) => ({
+      contents: `module.exports = load(${JSON.stringify(path)});`,
+    }));
+  },
+});
+
+async function bundle(options) {
+  const { outputFiles } = await build({ bundle: true, target: 'es2022', write: false, ...options });
+  return `'use strict';${outputFiles[0].text}`;
+}
+
+/** Gives a function from an AsyncLocalStorage to a new copy of the package, with its `state`. */
+export async function compileSource() {
+  const contents = ['index', 'testing/index', 'testing/vitest', 'context/state']
+    .map((name) => `export * from './src/${name}.js';`)
+    .join('\n');
+  const code = await bundle({
+    stdin: { contents, resolveDir: resolve() },
+    globalName: 'tenon',
+    keepNames: true,
+    plugins: [loading(/^#async-storage$/, String)],
+  });
+  const run = new Function('load', `${code}; return tenon;`);
+  return (AsyncStorage) => run(() => ({ AsyncStorage }));
+}
+
+/** Gives a function that makes a new copy of vitest's mocks. Each copy keeps every mock it made. */
+export async function compileMocks() {
+  const code = await bundle({ entryPoints: ['@vitest/spy'], globalName: 'spy' });
+  return new Function(`${code}; return spy;`);
+}
+
+/** Gives a function that declares the tests in `file`, and takes their imports from `load`. */
+export async function compileTests(file) {
+  const code = await bundle({
+    entryPoints: [`./${file}`],
+    format: 'esm',
+    keepNames: true,
+    plugins: [
+      loading(/^tenon-di|\/context\/state\.js$/, () => 'tenon-di'),
+      loading(/\/isolated\.js$/, () => 'isolated'),
+      loading(/^[^.]/, String),
+    ],
+  });
+  return new AsyncFunction('load', code);
+}

@@ -1,0 +1,21 @@
+// Paths are relative to the repository's root, where Stryker is run.
+export default {
+  mutate: ['src/engine/**/*.ts', 'src/lifecycle/**/*.ts', 'src/testing/override-dependency.ts'],
+  ignorePatterns: ['/benchmarks', '/dist', '/docs', '/tests/matrix', '/tests/mutation'],
+  disableTypeChecks: false,
+
+  plugins: ['./tests/mutation/runner.js'],
+  testRunner: 'in-process',
+  coverageAnalysis: 'perTest',
+  concurrency: '100%',
+  // A mutant may allocate without end, or leave work running that slows the mutants after it.
+  maxTestRunnerReuse: 200,
+  testRunnerNodeArgs: ['--expose-gc', '--max-old-space-size=1024'],
+
+  incremental: true,
+  incrementalFile: 'tests/mutation/reports/incremental.json',
+  reporters: ['progress', 'clear-text', 'html'],
+  clearTextReporter: { reportTests: false, reportMutants: false },
+  htmlReporter: { fileName: 'tests/mutation/reports/index.html' },
+  thresholds: { high: 90, low: 90, break: 90 },
+};
