@@ -18,6 +18,16 @@ export abstract class Host extends Resolver {
   }
 }
 
+/** A request that is logged takes its scope along, and the values in there may be secrets. */
+function summary(this: Host): string {
+  return `[tenon-di ${(this.view ?? this.registry).label}]`;
+}
+
+Object.defineProperties(Host.prototype, {
+  toJSON: { value: summary },
+  [Symbol.for('nodejs.util.inspect.custom')]: { value: summary },
+});
+
 Object.assign(Host.prototype, {
   [ASYNC_DISPOSE](this: Host) {
     return this.dispose();

@@ -45,6 +45,8 @@ interface State {
   stamps: Stamps | undefined;
   tokenCount: number;
   namedTokens: Map<string, Key>;
+  /** The qualified tokens of each token. */
+  siblings: WeakMap<Key, Map<string, Key>>;
   marks: WeakMap<Class, Mark>;
   /** The class that claims each key with `provides`. */
   claims: WeakMap<Key, Class>;
@@ -72,6 +74,7 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   stamps: undefined,
   tokenCount: 0,
   namedTokens: new Map(),
+  siblings: new WeakMap(),
   marks: new WeakMap(),
   claims: new WeakMap(),
   markCount: 0,

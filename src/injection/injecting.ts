@@ -1,8 +1,9 @@
 import type { Container } from '../container/container.js';
+import { noop } from '../context/promises.js';
 import type { Box } from '../engine/resolve/frame.js';
 import { requestAsync, type Origin } from '../engine/resolve/request.js';
 import { requireOptions } from '../errors/options.js';
-import { identity, recipe, type Link, type Recipe } from '../providers/recipe.js';
+import { identity, recipe, type Link } from '../providers/recipe.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
@@ -27,23 +28,38 @@ export function injecting(
   const container = options?.container;
   if (container !== undefined) requireContainer('container', container);
 
-  if (
-    !options?.async &&
-    (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] !== 'AsyncFunction'
-  ) {
-    return function (...args) {
-      const origin = container ?? ambientOrigin();
-      const links = deps(args);
-      const values = new Array<unknown>(links.length);
-      for (let i = 0; i < values.length; i++) values[i] = valueOf(links[i]!, origin);
-      return fn.apply(this, arrange(values, args));
+  const awaited = (args: unknown[]): Box | Promise<Box> => {
+    const origin: Origin = container ?? ambientOrigin();
+    return requestAsync(
+      origin,
+      origin.registry.plan(recipe(undefined, 'group', identity, deps(args))),
+    );
+  };
+  const kind = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+
+  if (options?.async || kind === 'AsyncFunction') {
+    return async function (...args) {
+      const result = awaited(args);
+      const [values] = result instanceof Promise ? await result : result;
+      return fn.apply(this, arrange(values as unknown[], args));
     };
   }
-  return async function (...args) {
-    const origin: Origin = container ?? ambientOrigin();
-    const group: Recipe = recipe(undefined, 'group', identity, deps(args));
-    const result = requestAsync(origin, origin.registry.plan(group));
-    const [values]: Box = result instanceof Promise ? await result : result;
-    return fn.apply(this, arrange(values as unknown[], args));
+  if (kind === 'AsyncGeneratorFunction') {
+    return function (...args) {
+      // Resolved now, since whoever iterates may be in another scope.
+      const result = Promise.resolve(awaited(args));
+      result.catch(noop);
+      return async function* (this: unknown) {
+        const [values] = await result;
+        return yield* fn.apply(this, arrange(values as unknown[], args)) as AsyncGenerator;
+      }.call(this);
+    };
+  }
+  return function (...args) {
+    const origin = container ?? ambientOrigin();
+    const links = deps(args);
+    const values = new Array<unknown>(links.length);
+    for (let i = 0; i < values.length; i++) values[i] = valueOf(links[i]!, origin);
+    return fn.apply(this, arrange(values, args));
   };
 }

@@ -33,8 +33,6 @@ export class Token<in out T> {
   declare readonly check: Check | undefined;
   /** @internal Tells a token from other objects, and places it in lookup tables. */
   declare readonly tokenId: number;
-  /** @internal */
-  declare siblings: Map<string, Token<T>> | undefined;
 
   constructor(name: string, options?: TokenOptions) {
     requireName(name);
@@ -45,7 +43,6 @@ export class Token<in out T> {
     this.scope = options?.scope;
     this.check = options?.check;
     this.tokenId = state.tokenCount++;
-    this.siblings = undefined;
   }
 
   /** A token whose provider is a singleton by default. */
@@ -84,7 +81,8 @@ export class Token<in out T> {
   qualified(qualifier: string): Token<T> {
     requireName(qualifier);
     const { name, lifetime, scope, check } = this;
-    const siblings = (this.siblings ??= new Map());
+    const siblings = state.siblings.get(this) ?? new Map();
+    state.siblings.set(this, siblings);
     if (!siblings.has(qualifier)) {
       siblings.set(qualifier, new Token(`${name}:${qualifier}`, { lifetime, scope, check }));
     }

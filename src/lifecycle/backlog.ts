@@ -5,15 +5,19 @@ import { finishOf, isWithin, type Owner } from './owner.js';
 
 /** Something that a disposal has to wait for. */
 export interface Wait {
+  /** Whose disposal it holds up. */
+  readonly owner: Owner;
   readonly what: string;
   readonly promise: Promise<unknown>;
   /** Stops waiting for it. A construction that is given up on is disposed whenever it lands. */
   abandon(): void;
 }
 
-export interface Backlog {
+interface Backlog {
   /** The owners inside, at any depth, that can be disposed without waiting. Newest first. */
   readonly ready: Owner[];
+  /** Those that must stay open for now. */
+  readonly needed: Owner[];
   readonly waits: Wait[];
 }
 
@@ -36,54 +40,55 @@ function servesScope(owner: Owner, top: Owner): boolean {
   return false;
 }
 
+/** Whether `owner` must stay open for the sake of something outside it. */
+export function isNeeded(owner: Owner, top: Owner): boolean {
+  return isInUse(owner, top) || servesScope(owner, top);
+}
+
 /**
- * What stands between `top` and disposing its own instances. Inner owners cannot simply be taken
- * in turn: one may be waiting for a pooled resource that only the disposal of another gives back.
+ * What stands between `from` and disposing its own instances, in the disposal of `top`. Inner
+ * owners cannot simply be taken in turn: one may be waiting for a pooled resource that only the
+ * disposal of another gives back.
  */
-export function backlogOf(top: Owner): Backlog {
+export function backlogOf(from: Owner, top: Owner): Backlog {
   const ready: Owner[] = [];
+  const needed: Owner[] = [];
   const waits: Wait[] = [];
 
   /** Lists what `owner` waits for, and says whether there is anything. */
   const isBusy = (owner: Owner): boolean => {
-    const { holdings } = owner;
-    if (!holdings) return false;
-    const before = waits.length;
-    for (const promise of holdings.waits ?? []) {
-      waits.push({ what: 'waitUntil', promise, abandon: () => holdings.waits!.delete(promise) });
+    const holdings = owner.holdings!;
+    const before = waits.length + needed.length;
+    const add = (what: string, promise: Promise<unknown>, abandon: () => void): unknown =>
+      waits.push({ owner, what, promise, abandon });
+
+    if (holdings.waits?.size) {
+      for (const promise of holdings.waits)
+        add('waitUntil', promise, () => holdings.waits!.delete(promise));
+      return true;
     }
-    if (waits.length > before) return true;
     for (const [plan, frames] of holdings.flights ?? []) {
-      for (const frame of frames) {
-        const what = nameOf(plan.key ?? { name: 'deps' });
-        waits.push({
-          what,
-          promise: frame.flight!.promise,
-          abandon: () => dropFlight(frame, owner),
-        });
-      }
+      const what = nameOf(plan.key ?? { name: 'deps' });
+      for (const frame of frames) add(what, frame.flight!.promise, () => dropFlight(frame, owner));
     }
-    let busy = waits.length > before;
     for (const inner of [...holdings.inner].sort((a, b) => b.openedAt - a.openedAt)) {
-      const { disposal, label } = inner;
       const mark = ready.length;
-      if (disposal) {
-        waits.push({
-          what: label,
-          promise: finishOf(inner),
-          abandon: () => detach(inner, owner),
-        });
-        busy = true;
-      } else if (isInUse(inner, top) || isBusy(inner) || servesScope(inner, top)) {
-        busy = true;
-      } else {
+      if (inner.disposal) {
+        add(inner.label, finishOf(inner), () => detach(inner, owner));
+        continue;
+      }
+      const busy = isBusy(inner);
+      if (isNeeded(inner, top)) {
+        needed.push(inner);
+        ready.length = mark;
+      } else if (!busy) {
         // Its own disposal takes what lies inside it.
         ready.splice(mark, Infinity, inner);
       }
     }
-    return busy;
+    return waits.length + needed.length > before;
   };
 
-  isBusy(top);
-  return { ready, waits };
+  isBusy(from);
+  return { ready, needed, waits };
 }

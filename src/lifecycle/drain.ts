@@ -1,11 +1,11 @@
-import { noop } from '../context/promises.js';
 import { interrupt, state } from '../context/state.js';
-import { backlogOf } from './backlog.js';
+import { backlogOf, isNeeded } from './backlog.js';
 import { hasBacklog, holdsNothing, letGo } from './holdings.js';
 import { dependenciesFirst } from './order.js';
-import { CUT_SHORT, finishOf, type Disposal, type Failure, type Owner } from './owner.js';
+import { CUT_SHORT, finishOf, isWithin, type Disposal, type Failure, type Owner } from './owner.js';
 import { runDisposer } from './run-disposer.js';
 import { waitFor, type Steps } from './steps.js';
+import { Watch } from './watch.js';
 
 export function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
@@ -31,18 +31,43 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
   disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
 }
 
-/** Disposes the inner owners that are ready. With none, it waits until any one thing settles. */
-function* reduceBacklog(owner: Owner, failures: Failure[], sync: boolean): Steps {
-  const { ready, waits } = backlogOf(owner);
-  for (const inner of ready) if (!inner.disposal) yield* drain(inner, failures, sync, true);
-  if (ready.length > 0) return;
-  try {
-    yield [waits[0]!.what, Promise.race(waits.map(({ promise }) => promise)).then(noop, noop)];
-  } catch (error) {
-    // None of them has settled in time.
-    for (const { what, abandon } of waits) {
-      failures.push({ what, error });
-      abandon();
+/**
+ * Disposes the inner owners of `top`, each as soon as it has nothing to wait for. When one wait
+ * ends, only the owner that it held up is looked at again, so thousands of them take linear time.
+ * It may return with some left, for the caller to start afresh.
+ */
+function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
+  const watch = new Watch();
+  const needed = new Set<Owner>();
+
+  function* inspect(owner: Owner): Steps {
+    const backlog = backlogOf(owner, top);
+    for (const inner of backlog.needed) needed.add(inner);
+    watch.add(backlog.waits);
+    for (const inner of backlog.ready)
+      if (!inner.disposal) yield* drain(inner, failures, sync, true);
+  }
+
+  yield* inspect(top);
+  while (watch.open.size + watch.ended.length > 0) {
+    if ([...needed].some((owner) => !isNeeded(owner, top))) return;
+    try {
+      if (watch.ended.length === 0) yield watch.next();
+    } catch (error) {
+      // None of them has ended in time.
+      for (const { what, abandon } of watch.open) {
+        failures.push({ what, error });
+        abandon();
+      }
+      return;
+    }
+    let owner: Owner | undefined = watch.ended.shift()!.owner;
+    if ([...needed].some((outer) => isWithin(owner, outer))) continue;
+    if (owner !== top && !owner.disposal) yield* inspect(owner);
+    for (; owner && owner !== top && isWithin(owner, top); owner = owner.parent) {
+      if (owner.disposal || hasBacklog(owner.holdings!)) break;
+      if (isNeeded(owner, top)) return;
+      yield* drain(owner, failures, sync, true);
     }
   }
 }

@@ -380,3 +380,25 @@ describe('a dependent that is under construction when its override ends', () => 
     expect([await asked, seen]).toEqual(['DISPOSED', ['mock', 'mock']]);
   });
 });
+
+describe("a child's singleton that works in a parent's scope of its own", () => {
+  it('finishes during a shutdown, although each needs the other to stay open', async () => {
+    const [TX, SLOW] = [Token.scoped<string>('tx'), Token.scoped<string>('slow')];
+    const APP = Token.singleton<string>('app');
+    const log: string[] = [];
+    const parent = new Container();
+    const child = parent
+      .createChild()
+      .register(TX, { useFactory: () => 'tx', dispose: () => log.push('tx') })
+      .register(SLOW, () => new Promise<string>((resolve) => setImmediate(resolve, 'slow')))
+      .register(APP, {
+        useFactory: () => parent.runInScope(() => (child.get(TX), child.getAsync(SLOW))),
+        dispose: () => log.push('app'),
+      });
+    const asked = child.getAsync(APP).catch(({ code }) => code);
+
+    await parent.dispose();
+
+    expect([await asked, log]).toEqual(['DISPOSED', ['tx', 'app']]);
+  });
+});
