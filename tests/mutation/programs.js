@@ -27,7 +27,15 @@ const loading = (filter, name) => ({
 
 async function bundle(options) {
   const { outputFiles } = await build({ bundle: true, target: 'es2022', write: false, ...options });
-  return `'use strict';${outputFiles[0].text}`;
+  return outputFiles[0].text;
+}
+
+/** Instrumented code without the counting of coverage, and with a cheap test for the active mutant. */
+function lighten(code) {
+  const light = code
+    .replace(/stryCov_\w+\("[\d", ]+\)/g, '0')
+    .replace(/stryMutAct_\w+\("(\d+)"\)/g, '(mutant === $1 && $&)');
+  return `const mutant = Number(globalThis.__stryker__.activeMutant) | 0; ${light}`;
 }
 
 /** Gives a function from an AsyncLocalStorage to a new copy of the package, with its `state`. */
@@ -41,14 +49,17 @@ export async function compileSource() {
     keepNames: true,
     plugins: [loading(/^#async-storage$/, String)],
   });
-  const run = new Function('load', `${code}; return tenon;`);
-  return (AsyncStorage) => run(() => ({ AsyncStorage }));
+  const [counting, light] = [code, lighten(code)].map(
+    (body) => new Function('load', `'use strict'; ${body}; return tenon;`),
+  );
+  return (AsyncStorage) =>
+    (globalThis.__stryker__?.activeMutant ? light : counting)(() => ({ AsyncStorage }));
 }
 
 /** Gives a function that makes a new copy of vitest's mocks. Each copy keeps every mock it made. */
 export async function compileMocks() {
   const code = await bundle({ entryPoints: ['@vitest/spy'], globalName: 'spy' });
-  return new Function(`${code}; return spy;`);
+  return new Function(`'use strict'; ${code}; return spy;`);
 }
 
 /** Gives a function that declares the tests in `file`, and takes their imports from `load`. */
@@ -63,5 +74,5 @@ export async function compileTests(file) {
       loading(/^[^.]/, String),
     ],
   });
-  return new AsyncFunction('load', code);
+  return new AsyncFunction('load', `'use strict'; ${code}`);
 }

@@ -1,6 +1,5 @@
 // A Stryker test runner that keeps vitest's test engine loaded in one process. Stryker's own vitest
 // runner starts threads and loads every module again for each mutant, which would take hours here.
-import { resolve } from 'node:path';
 import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
 import {
   determineHitLimitReached,
@@ -12,10 +11,11 @@ import {
 /** Where instrumented code reads the active mutant and writes its coverage. */
 const stryker = (globalThis.__stryker__ ??= {});
 
-const toResult = ({ file }, { id, timeSpentMs, failure }) => ({
+// With a file name, any edit to a test file would have all that its tests killed tried again. So
+// the incremental mode knows a test by its name alone: use --force after weakening one.
+const toResult = ({ id, timeSpentMs, failure }) => ({
   id,
   name: id,
-  fileName: resolve(file),
   timeSpentMs,
   status: failure ? TestStatus.Failed : TestStatus.Success,
   failureMessage: failure,
@@ -41,7 +41,7 @@ class InProcessRunner {
       const shared = Object.entries(perTest[idOf(part)] ?? {});
       delete perTest[idOf(part)];
       for (const result of results) {
-        tests.set(result.id, toResult(part, result));
+        tests.set(result.id, toResult(result));
         const hits = (perTest[result.id] ??= {});
         for (const [mutant, count] of shared) hits[mutant] = (hits[mutant] ?? 0) + count;
       }
@@ -61,7 +61,7 @@ class InProcessRunner {
         (id) => !testFilter || ids.has(id),
         () => {},
       );
-      tests.push(...results.map((result) => toResult(part, result)));
+      tests.push(...results.map(toResult));
       if (results.some(({ failure }) => failure)) {
         // Mutants come in source order, so what killed this one is likely to kill the next.
         parts.unshift(...parts.splice(parts.indexOf(part), 1));

@@ -9,8 +9,8 @@ export default {
   coverageAnalysis: 'perTest',
   concurrency: '100%',
   // A mutant may allocate without end, or leave work running that slows the mutants after it.
-  maxTestRunnerReuse: 200,
-  testRunnerNodeArgs: ['--expose-gc', '--max-old-space-size=1024'],
+  maxTestRunnerReuse: 500,
+  testRunnerNodeArgs: ['--expose-gc', '--max-old-space-size=1024', '--max-semi-space-size=32'],
 
   incremental: true,
   incrementalFile: 'tests/mutation/reports/incremental.json',
