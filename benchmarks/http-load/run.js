@@ -7,7 +7,7 @@ import { frameworks, variants } from './apps.js';
 import { load } from './client.js';
 
 /** The apps take turns, so that a slow spell of the machine falls on all three. */
-const ROUNDS = 10;
+const ROUNDS = 25;
 /** Less than a pointer or two for each request of a full run. */
 const MAX_HEAP_GROWTH = 2 ** 20;
 
@@ -48,7 +48,7 @@ async function measure(framework, perRound) {
   const apps = {};
   for (const variant of Object.keys(variants)) {
     const app = (apps[variant] = await start(framework, variant));
-    await load(app.port, 2 * perRound);
+    await load(app.port, (ROUNDS / 5) * perRound);
     app.before = await app.report();
   }
   const order = Object.values(apps);

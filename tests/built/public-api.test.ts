@@ -58,8 +58,10 @@ test("the declarations mention none of the engine's classes", () => {
   const internal = ['engine', 'lifecycle']
     .map((folder) => join(root, 'src', folder))
     .flatMap((folder) =>
-      readdirSync(folder).map((file) => readFileSync(join(folder, file), 'utf8')),
+      readdirSync(folder, { recursive: true }).map((file) => join(folder, `${file}`)),
     )
+    .filter((file) => file.endsWith('.ts'))
+    .map((file) => readFileSync(file, 'utf8'))
     .flatMap((source) => source.match(/(?<=^export (?:abstract )?class )\w+/gm) ?? []);
   const declared = [...exported, ...surface.unexported].map(({ name }) => name);
   expect(internal).not.toEqual([]);
