@@ -51,6 +51,13 @@ describe('AsyncLocalStorage, in a program without ambient scopes,', () => {
     expect(await isOn()).toBe(false);
   });
 
+  it('is off again after an async provider that had an async dependency', async () => {
+    const { c, db, cache, isOn } = await program();
+    c.register(db, turn).register(cache, { useFactory: turn, deps: [db] });
+    await c.getAsync(cache);
+    expect(await isOn()).toBe(false);
+  });
+
   it('stays off for a factory that has proved synchronous, and after one that threw', async () => {
     const { c, db, part, storage, isOn } = await program();
     c.register(part, () => 1).register(db, throwing(new Error('down')));

@@ -207,3 +207,14 @@ describe('async resolution', () => {
     for (const n of [1, 2, 3, 4, 5]) expect(await c.getAsync(app)).toEqual({ held: [n] });
   });
 });
+
+describe("a factory's getAsync", () => {
+  it('begins the construction before it returns', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(db, async () => log.push('db'))
+      .register(app, (r) => Promise.all([r.getAsync(db), log.push('app')]));
+    await c.getAsync(app);
+    expect(log).toEqual(['db', 'app']);
+  });
+});

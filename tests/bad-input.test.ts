@@ -216,3 +216,42 @@ describe('a wrong argument', () => {
     },
   );
 });
+
+describe('a refusal names the argument and the remedy:', () => {
+  const module = defineModule('empty', () => {});
+  it.each<[string, string, (c: Container) => unknown]>([
+    ['INVALID_KEY', 'The class to create is of type number', (c) => c.create(untyped(1))],
+    [
+      'INVALID_KEY',
+      'A key in overrides is of type number',
+      (c) => c.create(Plain, { overrides: [[untyped(1), 1]] }),
+    ],
+    [
+      'INVALID_PROVIDER',
+      'Pass the result of defineModule(name, setup)',
+      (c) => c.install(untyped(undefined)),
+    ],
+    [
+      'INVALID_PROVIDER',
+      'Unknown install option "force"',
+      (c) => c.install(module, untyped({ force: true })),
+    ],
+    [
+      'INVALID_PROVIDER',
+      'move the waiting into an async factory',
+      (c) => c.install(defineModule('late', async () => {})),
+    ],
+  ])('%s, %s', (code, text, call) => expectRefusal(() => call(new Container()), code, text));
+});
+
+describe('a refusal of dispose names the option:', () => {
+  it.each([
+    [{ timeout: 5 }, 'Unknown dispose option "timeout"'],
+    [
+      { timeoutMs: '5' },
+      'timeoutMs is of type string.\n  Fix: Pass a number of milliseconds, 0 or more.',
+    ],
+  ])('%o', (options, text) =>
+    expect(new Container().dispose(untyped(options))).rejects.toThrow(text),
+  );
+});

@@ -337,3 +337,12 @@ describe('no cycle is reported for', () => {
     expect([c.get(a), seen]).toEqual([1, [1]]);
   });
 });
+
+describe('a cycle through an injected function', () => {
+  it('names the key that repeats', () => {
+    const container = new Container();
+    const read = inject([a], (value) => value, { container });
+    container.register(a, () => read());
+    expect(fault(read)).toBe('CIRCULAR_DEPENDENCY: a -> a');
+  });
+});

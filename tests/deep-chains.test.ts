@@ -102,3 +102,15 @@ describe('a long chain', () => {
     expect(thrownBy(() => c.get(top))).toMatchObject({ code: 'PROVIDER_FAILED', token: bottom });
   });
 });
+
+describe('factories that each take much of the stack', () => {
+  it("are TOO_DEEP when it is full, with the runtime's error as the cause", () => {
+    const keys = Array.from({ length: 2000 }, (_, i) => new Token<number>(`k${i}`));
+    const below = (frames: number, ask: () => number): number =>
+      frames > 0 ? below(frames - 1, ask) + 1 : ask();
+    const c = new Container();
+    keys.forEach((key, i) => c.register(key, (r) => below(20, () => r.get(keys[i + 1]!))));
+    const error = thrownBy(() => c.get(keys[0]!));
+    expect([error.code, error.cause]).toEqual(['TOO_DEEP', expect.any(RangeError)]);
+  });
+});

@@ -196,3 +196,41 @@ describe('timeoutMs', () => {
     expect(make).not.toHaveBeenCalled();
   });
 });
+
+describe('an overrun', () => {
+  const overrun = (owner: Pick<Container, 'dispose'>) =>
+    rejectionOf(owner.dispose({ timeoutMs: 0 }));
+
+  it.each(['scope', 'container'] as const)(
+    'of waitUntil is named by the disposal of the %s',
+    async (which) => {
+      const container = new Container();
+      const scope = container.createScope();
+      scope.waitUntil(gate());
+      const error = await overrun({ scope, container }[which]);
+      expect(error.message).toContain('- waitUntil: Timed out after 0 ms.');
+    },
+  );
+
+  it('of a list that waits for its member names both', async () => {
+    const [slow, c] = [gate(), new Container()];
+    const asked = asyncFault(c.register(db, () => slow).getAllAsync(db));
+    expect((await overrun(c)).message).toMatch(/- db: Timed out.*\n {2}- deps: Timed out/);
+    slow.open();
+    await asked;
+  });
+
+  it("of a second caller's wait leaves the failures to the first", async () => {
+    const slow = gate();
+    const c = new Container()
+      .register(db, { ...holding(), dispose: () => slow })
+      .register(repo, { ...failing(first), deps: [db] });
+    c.get(repo);
+    const ended = rejectionOf(c.dispose());
+    expect((await overrun(c)).errors).toEqual([
+      expect.objectContaining({ message: 'Timed out after 0 ms.' }),
+    ]);
+    slow.open();
+    expect((await ended).errors).toEqual([first]);
+  });
+});

@@ -398,3 +398,14 @@ describe('using', () => {
     expect(log).toEqual(['tx', 'db']);
   });
 });
+
+describe('a value that has been disposed', () => {
+  it('is not given to a later disposer', async () => {
+    const seen: string[] = [];
+    const c = new Container();
+    c.register(db, { ...holding(), dispose: () => seen.push(fault(() => c.get(part))) }).get(db);
+    c.register(part, { useValue: 1, dispose() {} }).get(part);
+    await c.dispose();
+    expect(seen).toEqual(['DISPOSED']);
+  });
+});

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Container } from 'tenon-di';
 import { fault, throwing, thrownBy } from './support/faults.js';
 import { gate, turn } from './support/turns.js';
@@ -105,5 +105,34 @@ describe('disposeSync', () => {
     const c = new Container().register(db, { ...holding(), dispose: throwing(error) });
     c.register(repo, { ...holding(db), dispose: () => c.disposeSync() }).get(repo);
     expect(thrownBy(() => c.disposeSync()).errors).toEqual([error]);
+  });
+});
+
+describe('a container that one of its own factories disposes', () => {
+  it('builds no further singleton for that call', () => {
+    const make = vi.fn();
+    const { app, quitter } = tokens();
+    const c = new Container().register(db, make).register(app, holding(quitter, db));
+    c.register(quitter, () => c.disposeSync());
+    expect(fault(() => c.get(app))).toBe('DISPOSED');
+    expect(make).not.toHaveBeenCalled();
+  });
+});
+
+describe('disposeSync, before it disposes anything,', () => {
+  it('names a waitUntil that it cannot wait for', () => {
+    const scope = new Container().createScope();
+    scope.waitUntil(gate());
+    const error = thrownBy(() => scope.disposeSync());
+    expect(error.code).toBe('ASYNC_DISPOSAL_REQUIRED');
+    expect(error.message).toContain('disposeSync() cannot wait for waitUntil.');
+  });
+
+  it('finds nothing to wait for in a plain instance that an override rebuilt', () => {
+    const c = new Container().register(repo, holding(db));
+    c.override(db, 'mock');
+    c.get(repo);
+    c.disposeSync();
+    expect(fault(() => c.get(repo))).toBe('DISPOSED');
   });
 });

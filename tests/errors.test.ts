@@ -179,3 +179,12 @@ describe('a logged error', () => {
     }
   });
 });
+
+describe('NO_SCOPE', () => {
+  it('points to the listed scope name that is near a misspelt one', () => {
+    const c = new Container().register(db, { ...holding(), scope: 'requst' });
+    expect(thrownBy(() => c.createScope('request').get(db)).message).toContain(
+      "Fix: Did you mean scope: 'request'?",
+    );
+  });
+});

@@ -207,3 +207,14 @@ describe('the logger', () => {
     },
   );
 });
+
+describe('a child with no listeners of its own', () => {
+  it("reports to its parent's, and logs nothing", () => {
+    const logged = vi.spyOn(console, 'error');
+    const [parent, listener] = [new Container(), vi.fn()];
+    parent.on('create', listener);
+    parent.createChild().register(app, holding()).get(app);
+    expect(listener).toHaveBeenCalledOnce();
+    expect(logged).not.toHaveBeenCalled();
+  });
+});

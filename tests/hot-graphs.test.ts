@@ -16,6 +16,7 @@ const configured = state.hotAfter;
 const HOT_AFTER = Math.min(configured, 2);
 const RealFunction = Function;
 let sources: string[];
+let refused: unknown[];
 
 function onCompile(construct: (args: string[]) => object): void {
   vi.stubGlobal('Function', new Proxy(RealFunction, { construct: (_, args) => construct(args) }));
@@ -24,7 +25,16 @@ function onCompile(construct: (args: string[]) => object): void {
 beforeEach(() => {
   state.hotAfter = HOT_AFTER;
   sources = [];
-  onCompile((args) => (sources.push(args.join()), new RealFunction(...args)));
+  refused = [];
+  onCompile((args) => {
+    sources.push(args.join());
+    try {
+      return new RealFunction(...args);
+    } catch (error) {
+      refused.push(error);
+      throw error;
+    }
+  });
 });
 
 afterEach(() => {
@@ -234,6 +244,50 @@ const graphs: Record<string, (run: Run) => unknown> = {
           .then(() => r.getAsync(tx))
           .catch(({ code }) => log.push(code)),
     ),
+  'a root that throws': ({ c, odd }) =>
+    c.register(app, { useFactory: () => odd() && down(), deps: [] }),
+  'a factory that misuses a container': ({ c, odd }) =>
+    c
+      .register(part, () => odd() && new Container().register(db, built()).register(db, built()))
+      .register(app, built(part)),
+  'a declared cycle of transients': ({ c, log }) => {
+    c.register(leaf, () => log.push('leaf')).get(leaf);
+    c.register(app, built(leaf, part)).register(part, built(app));
+  },
+  'a factory that uses a scope of its own': ({ c }) =>
+    c
+      .register(repo, built())
+      .register(tx, () => c.createScope().get(repo))
+      .register(app, built(tx)),
+  'a lazy edge to its own key, used later': ({ c, log }) =>
+    c.register(app, {
+      useClass: class {
+        #next = inject(lazy(app));
+        constructor() {
+          if (log.at(-1) !== 'next') queueMicrotask(() => this.#follow());
+        }
+        #follow(): void {
+          log.push('next');
+          try {
+            this.#next();
+          } catch (error) {
+            log.push(summary(error as Caught));
+          }
+        }
+      },
+    }),
+  'a factory with dependencies that turns async': ({ c, odd }) =>
+    c
+      .register(db, built())
+      .register(tx, { useFactory: () => odd() && turn(), deps: [db] })
+      .register(app, built(db, tx)),
+  'a factory with no dependencies that turns async': ({ c, odd }) =>
+    c.register(tx, { useFactory: () => odd() && turn(), deps: [] }).register(app, built(tx)),
+  'a value that is passed on and is not to be disposed': ({ c, log }) =>
+    c
+      .register(leaf, { useFactory: () => ({ dispose: () => log.push('leaf') }), dispose: false })
+      .register(tx, { useFactory: (held) => held, deps: [leaf] })
+      .register(app, built(tx)),
   'a thenable': ({ c }) => c.register(part, () => ({ then: down })).register(app, built(part)),
   'a factory that ends its own scope': ({ c, log, odd }) =>
     c
@@ -310,12 +364,58 @@ describe('a hot graph', () => {
     expect(runs).toBe(3);
   });
 
+  it('runs its generated code outside any scope too', () => {
+    const run = vi.fn();
+    onCompile(
+      (args) =>
+        (...constants: unknown[]) =>
+          run.mockImplementation(new RealFunction(...args)(...constants)),
+    );
+    const c = new Container().register(leaf, built()).register(app, built(leaf));
+    for (let i = 0; i < 5; i++) expect(c.get(app)).toEqual({ held: [{ held: [] }] });
+    expect(run).toHaveBeenCalled();
+  });
+
   it('is not compiled over and over', () => {
     const c = wire();
     heat(() => c.get(app));
     sources.length = 0;
     for (let i = 0; i < CALLS; i++) c.get(app);
     expect(sources).toEqual([]);
+  });
+
+  it('is seldom compiled again for a factory that has never returned', () => {
+    const c = new Container().register(leaf, down).register(app, built(leaf));
+    state.hotAfter = 2;
+    heat(() => expect(fault(() => c.get(app))).toBe('PROVIDER_FAILED: app -> leaf'));
+    expect(sources.length).toBeLessThan(CALLS / 10);
+  });
+
+  it('is not compiled when there is nothing to build', async () => {
+    const c = new Container().register(db, built()).register(user, { supplied: true });
+    const scope = c.createScope().supply(user, 1);
+    for (let i = 0; i < 10; i++) await Promise.all([c.getAsync(db), scope.getAsync(user)]);
+    expect(sources).toEqual([]);
+  });
+
+  it('serves work that a singleton has left running', async () => {
+    const c = wire().register(db, () => ({ work: turn().then(() => c.get(app)) }));
+    heat(() => c.get(app));
+    const { work } = (await c.runInScope(() => c.get(db))) as { work: Promise<unknown> };
+    expect(await work).toEqual(result('old', undefined));
+  });
+
+  it.each([true, false])('does not build twice a class that waits, with jit: %s', async (jit) => {
+    const c = new Container({ jit })
+      .register(tx, async () => 1)
+      .register(repo, built(tx))
+      .register(app, built(repo));
+    for (let i = 0; i < 10; i++) {
+      const scope = c.createScope();
+      const asked = scope.getAsync(repo);
+      expect(fault(() => scope.get(app))).toBe('ASYNC_PROVIDER: app -> repo');
+      expect(await asked).toBe((scope.get(app) as Holder).held[0]);
+    }
   });
 
   it('sees each later registration, in a child too', () => {
@@ -426,6 +526,15 @@ describe('a hot graph', () => {
 });
 
 describe('generated source', () => {
+  it.each(['every kind of provider', 'disposal of every kind', 'a thenable', 'a root that throws'])(
+    'is valid, so that nothing falls back in silence, with %s',
+    async (name) => {
+      await transcript('hot', graphs[name]!, (_, scope) => scope.get(app), 10);
+      expect(sources).not.toEqual([]);
+      expect(refused).toEqual([]);
+    },
+  );
+
   it("holds none of the user's text", () => {
     const text = 'USERTEXT\'"`${}*/\n\\';
     const [value, scoped, made] = [0, 1, 2].map(() => new Token(text, { check: () => true }));

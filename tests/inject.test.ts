@@ -163,3 +163,18 @@ describe('where inject resolves', () => {
     expect(getDefaultContainer()).toBe(getDefaultContainer());
   });
 });
+
+describe('a key that the default container lacks', () => {
+  it('says that inject fell back on it, if it is empty', () => {
+    setDefaultContainer(new Container());
+    expect(thrownBy(() => inject(absent)).message).toMatchInlineSnapshot(`
+      "No provider for absent in the default container, which is empty.
+        Path: absent
+        Fix: inject() falls back on it outside a construction or a scope. Use container.runInScope(fn), or setDefaultContainer(container)."
+    `);
+  });
+
+  it('is an ordinary missing key if it has providers', () => {
+    expect(thrownBy(() => inject(absent)).message).toContain('No provider for absent.');
+  });
+});

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Container, inject, injectable, Token, type Resolver } from 'tenon-di';
+import { Container, inject, injectable, Token, type Resolver, type Scope } from 'tenon-di';
 import { asyncFault, fault, thrownBy } from './support/faults.js';
 import { gate, turn } from './support/turns.js';
 import { holding, tokens } from './support/wiring.js';
@@ -270,5 +270,26 @@ describe("an instance's view", () => {
       const seen = ambient.run(() => asked.get(key)) as unknown[];
       expect(await Promise.all(seen)).toEqual(['user-1', 'user-1']);
     }
+  });
+});
+
+describe('a scoped provider with no scope name', () => {
+  it('ranks with the innermost of three', () => {
+    const c = new Container({ scopes: ['tenant', 'session', 'request'] })
+      .register(key, { ...holding(), lifetime: 'scoped' })
+      .register(holder, { ...holding(key), scope: 'session' });
+    expect(fault(() => c.createScope('session').get(holder))).toBe(
+      'CAPTIVE_DEPENDENCY: holder -> key',
+    );
+  });
+});
+
+describe('a scope that a factory has opened', () => {
+  it('is not for another singleton to take from', () => {
+    const c = new Container().register(key, { ...holding(), lifetime: 'scoped' });
+    const jobs = Token.singleton<Scope>('jobs');
+    const scope = c.register(jobs, () => c.createScope()).get(jobs);
+    c.register(holder, { useFactory: () => scope.get(key), lifetime: 'singleton' });
+    expect(fault(() => c.get(holder))).toBe('CAPTIVE_DEPENDENCY: holder -> key');
   });
 });

@@ -85,3 +85,18 @@ describe('a module', () => {
     expect(c.has(db)).toBe(false);
   });
 });
+
+describe('once a module is over', () => {
+  it('its replace option no longer applies', () => {
+    const c = new Container().register(cache, { useValue: 1 }).install(storage, { replace: true });
+    expect(fault(() => c.register(cache, { useValue: 2 }))).toBe('DUPLICATE_PROVIDER');
+  });
+
+  it('a class that it registered before it threw is gone', () => {
+    class Mailer {}
+    const broken = defineModule('broken', (c) => c.register(Mailer).get(clock));
+    const c = new Container();
+    expect(fault(() => c.install(broken))).toBe('MISSING_PROVIDER: clock');
+    expect(c.has(Mailer)).toBe(false);
+  });
+});

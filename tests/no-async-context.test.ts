@@ -129,3 +129,21 @@ describe('without async context', () => {
     expect(log).toEqual(['commit', 'rollback']);
   });
 });
+
+describe('without async context, after an await,', () => {
+  it('NO_SCOPE says to use the scope argument', async () => {
+    const c = new Container().register(tx, transaction([]));
+    await expect(c.runInScope(() => turn().then(() => c.get(tx)))).rejects.toThrow(
+      'or from a scope. In this runtime, use the scope argument after an await.',
+    );
+  });
+
+  it("a singleton's factory may use a scope that it opens, but not an older one", async () => {
+    const c = new Container().register(tx, { useFactory: () => 'tx', lifetime: 'scoped' });
+    const older = c.createScope();
+    c.register(a, (r) => turn().then(() => c.createScope().run(() => r.get(tx))));
+    c.register(b, (r) => turn().then(() => older.run(() => r.get(tx))));
+    expect(await asyncFault(c.getAsync(b))).toBe('CAPTIVE_DEPENDENCY: b -> tx');
+    expect(await c.getAsync(a)).toBe('tx');
+  });
+});

@@ -259,3 +259,11 @@ describe('registering a key twice', () => {
     expect([await building, c.get(b)]).toEqual([[1, 1], 2]);
   });
 });
+
+describe('a singleton whose construction has failed', () => {
+  it('may still be replaced', () => {
+    const c = new Container().register(a, { ...holding(absent), lifetime: 'singleton' });
+    expect(fault(() => c.get(a))).toBe('MISSING_PROVIDER: a -> absent');
+    expect(c.register(a, { useValue: 1, replace: true }).get(a)).toBe(1);
+  });
+});

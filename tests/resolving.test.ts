@@ -119,3 +119,13 @@ describe('create', () => {
     expect(log).toEqual(['part']);
   });
 });
+
+describe('a scope that has been disposed', () => {
+  it('refuses even a singleton that is built', async () => {
+    const c = new Container().register(app, { ...holding(), lifetime: 'singleton' });
+    const scope = c.createScope();
+    scope.get(app);
+    await scope.dispose();
+    expect(fault(() => scope.get(app))).toBe('DISPOSED');
+  });
+});

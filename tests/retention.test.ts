@@ -21,6 +21,8 @@ async function frees(use: (c: Container, data: object) => unknown): Promise<bool
 const inRequest = (c: Container, data: object, work: (scope: Scope) => unknown) =>
   c.runInScope('request', async (scope) => void (await work(scope.supply(user, data))));
 
+const disposingThen = (scope: Scope, once: object[]) => () => (scope.disposeSync(), once.pop());
+
 class Holder {
   constructor(readonly held?: unknown) {}
 }
@@ -32,6 +34,34 @@ describe('nothing is left reachable by', () => {
       (c, data) => {
         const once = [data];
         c.register(part, Array.prototype.pop.bind(once)).register(app, holding(part)).get(app);
+      },
+    ],
+    [
+      'a disposed container whose child is still held',
+      async (c, data) => {
+        const child = c.register(db, Array.prototype.pop.bind([data])).createChild();
+        child.get(db);
+        await c.dispose();
+        return child;
+      },
+    ],
+    [
+      'an open scope in which a disposed child built an instance',
+      async (c, data) => {
+        const scope = c.createScope();
+        const child = c.createChild().register(tx, Array.prototype.pop.bind([data]));
+        scope.run(() => child.get(tx));
+        await child.dispose();
+        return scope;
+      },
+    ],
+    [
+      'a scope that its own factory disposed',
+      (c, data) => {
+        const [scope, once] = [c.createScope(), [data]];
+        c.register(tx, disposingThen(scope, once));
+        scope.get(tx);
+        return scope;
       },
     ],
     [

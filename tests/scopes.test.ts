@@ -255,3 +255,98 @@ describe('waitUntil', () => {
     expect(await asyncFault(scope.runInScope(() => 1))).toBe('DISPOSED');
   });
 });
+
+describe('a construction that outlasts the ambient scope it was asked in', () => {
+  const askThenEnd = async (c: Container, slow: ReturnType<typeof gate<void>>) => {
+    const scope = c.createScope();
+    const asked = scope.run(() => c.getAsync(app));
+    const ended = scope.dispose();
+    slow.open();
+    await Promise.allSettled([asked, ended]);
+    return asked;
+  };
+
+  it('is handed out if it is a singleton, whatever that owns', async () => {
+    const slow = gate();
+    const c = new Container().register(tx, closing([], 'part')).register(app, {
+      useFactory: () => slow.then(() => 'app'),
+      deps: [tx],
+      lifetime: 'singleton',
+      dispose() {},
+    });
+    expect(await askThenEnd(c, slow)).toBe('app');
+  });
+
+  it('is handed out if it is a transient that the scope does not own', async () => {
+    const slow = gate();
+    const c = new Container().register(app, () => slow.then(() => 'app'));
+    expect(await askThenEnd(c, slow)).toBe('app');
+  });
+
+  it('is refused if it is a transient that the scope disposes', async () => {
+    const slow = gate();
+    const c = new Container().register(app, { useFactory: () => slow, dispose() {} });
+    expect(await asyncFault(askThenEnd(c, slow))).toBe('DISPOSED');
+  });
+});
+
+describe('a scope that is asked directly', () => {
+  it("builds its own instances inside another container's scope", async () => {
+    const c = new Container().register(tx, {
+      useFactory: () => c.currentScope,
+      lifetime: 'scoped',
+    });
+    const scope = c.createScope();
+    expect(await new Container().runInScope(() => scope.get(tx))).toBe(scope);
+  });
+
+  it('does not become ambient for the work that a factory leaves running', async () => {
+    const c = new Container().register(tx, {
+      useFactory: () => [turn().then(() => c.currentScope)],
+      lifetime: 'scoped',
+    });
+    await c.runInScope(() => {});
+    expect(await Promise.all(c.createScope().get(tx) as unknown[])).toEqual([undefined]);
+  });
+
+  it('waits at its end for each construction of one transient', async () => {
+    const gates = [gate(), gate()];
+    const [first, second] = gates;
+    const scope = new Container().register(app, () => gates.shift()).createScope();
+    const asked = [scope.getAsync(app), asyncFault(scope.getAsync(app))];
+    first!.open();
+    await asked[0];
+    const ended = scope.dispose();
+    expect(await isWaiting(ended)).toBe(true);
+    second!.open();
+    await Promise.all([ended, ...asked]);
+  });
+});
+
+describe('a scope', () => {
+  it('gives its own instance when asked from inside a nested one', async () => {
+    const c = new Container().register(tx, { ...holding(), lifetime: 'scoped' });
+    const session = c.createScope('session');
+    expect(await session.runInScope('request', () => session.get(tx))).toBe(session.get(tx));
+  });
+
+  it('keeps a symbol as it keeps any other instance', () => {
+    const symbol = Symbol('id');
+    const scope = new Container()
+      .register(tx, { useFactory: () => symbol, lifetime: 'scoped' })
+      .createScope();
+    expect([scope.get(tx), scope.get(tx)]).toEqual([symbol, symbol]);
+  });
+
+  it('that its own function has disposed still gives the result of runInScope', async () => {
+    const log: string[] = [];
+    const result = await new Container()
+      .register(tx, transaction(log))
+      .runInScope(async (scope) => {
+        scope.get(tx);
+        await scope.dispose();
+        return 'given up';
+      });
+    expect([result, log]).toEqual(['given up', ['rollback']]);
+  });
+});

@@ -2,7 +2,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { Container, defineModule, LifecycleError, type Resolver } from 'tenon-di';
 import { asyncFault, fault, thrownBy } from './support/faults.js';
 import { gate, isWaiting, turn } from './support/turns.js';
-import { closing, holding, tokens } from './support/wiring.js';
+import { closing, disposableBothWays, holding, tokens } from './support/wiring.js';
 
 const { db, pool } = tokens('singleton');
 const { slowOne, part, app, absent } = tokens();
@@ -296,5 +296,45 @@ describe('after disposal', () => {
     await ended.dispose();
     const c = new Container().register(part, () => ended.get(app));
     expect(fault(() => c.get(part))).toBe('DISPOSED');
+  });
+});
+
+describe('during a shutdown', () => {
+  it("a singleton's disposer may open a scope and use it", async () => {
+    const log: string[] = [];
+    const c = new Container().register(part, { ...closing(log, 'part'), lifetime: 'scoped' });
+    c.register(db, { ...holding(), dispose: () => c.runInScope((scope) => scope.get(part)) }).get(
+      db,
+    );
+    await c.dispose();
+    expect(log).toEqual(['part']);
+  });
+
+  it("what a child built in its parent's scope is disposed once", async () => {
+    const log: string[] = [];
+    const c = new Container();
+    const child = c.createChild().register(part, { ...closing(log, 'part'), lifetime: 'scoped' });
+    c.createScope().run(() => child.get(part));
+    await c.dispose();
+    expect(log).toEqual(['part']);
+  });
+
+  it('an instance is not disposed again after a disposer has ended its override', async () => {
+    const log: string[] = [];
+    const c = new Container().register(db, closing(log, 'db', part));
+    const override = c.override(part, 'mock');
+    c.get(db);
+    c.register(pool, { ...holding(), dispose: () => override[Symbol.dispose]() }).get(pool);
+    await c.dispose();
+    expect(log).toEqual(['db']);
+  });
+
+  it('that a factory began, an async disposer is still preferred', async () => {
+    const log: string[] = [];
+    const c = new Container().register(db, () => disposableBothWays(log));
+    c.register(app, () => void c.dispose()).get(db);
+    c.get(app);
+    await turn();
+    expect(log).toEqual(['async']);
   });
 });

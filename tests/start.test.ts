@@ -188,3 +188,57 @@ describe('a start that fails', () => {
     expect(summary(error.cause as never)).toBe('PROVIDER_FAILED: server');
   });
 });
+
+describe('the rollback of a failed start', () => {
+  const down = () => Promise.reject(new Error('down'));
+
+  it('spares what another caller has read meanwhile, and only that', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(db, closing(log, 'db'))
+      .register(cache, closing(log, 'cache'))
+      .register(server, down);
+    const started = asyncFault(c.start());
+    const read = c.get(cache);
+    await started;
+    expect([log, c.get(cache) === read]).toEqual([['db'], true]);
+  });
+
+  it('spares what another caller asks for while it is under way', async () => {
+    const [log, slow] = [[] as string[], gate()];
+    const c = new Container()
+      .register(db, closing(log, 'db'))
+      .register(cache, { ...holding(), dispose: () => slow })
+      .register(server, down);
+    const started = asyncFault(c.start());
+    await turn();
+    const read = c.get(db);
+    slow.open();
+    await started;
+    expect([log, c.get(db) === read]).toEqual([[], true]);
+  });
+
+  it('does not spare what only its own disposers ask for', async () => {
+    const log: string[] = [];
+    const c = new Container().register(db, closing(log, 'db'));
+    c.register(cache, { ...holding(db), dispose: () => c.get(db) }).register(server, down);
+    await asyncFault(c.start());
+    expect(log).toEqual(['db']);
+  });
+});
+
+describe('two starts at once', () => {
+  it('share one attempt', async () => {
+    const make = vi.fn(throwing(new Error('down')));
+    const c = new Container().register(db, make);
+    const [first, second] = await Promise.all([rejectionOf(c.start()), rejectionOf(c.start())]);
+    expect([first === second, make.mock.calls.length]).toEqual([true, 1]);
+  });
+
+  it("of a parent and its child build the child's singletons too", async () => {
+    const parent = new Container().register(db, turn);
+    const child = parent.createChild().register(cache, async () => 'cache');
+    await Promise.all([parent.start(), child.start()]);
+    expect(child.get(cache)).toBe('cache');
+  });
+});

@@ -230,3 +230,23 @@ describe('validate', () => {
     },
   );
 });
+
+describe('a captive', () => {
+  it('behind a transient is named by the scoped key', () => {
+    const c = new Container()
+      .register(tx, holding())
+      .register(a, holding(tx))
+      .register(cache, holding(a));
+    expect(thrownBy(() => c.validate()).message).toContain(
+      'cache (singleton) would outlive tx (scoped).',
+    );
+  });
+
+  it('of several members of one multi key is reported once', () => {
+    const member = { ...holding(tx), multi: true };
+    const c = new Container().register(tx, holding()).register(pool, member).register(pool, member);
+    expect(thrownBy(() => c.validate()).problems.map(summary)).toEqual([
+      'CAPTIVE_DEPENDENCY: pool -> tx',
+    ]);
+  });
+});

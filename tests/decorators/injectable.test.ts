@@ -396,3 +396,24 @@ test('a deps function that gives too few is refused on first use, and nothing is
   const Server = injectable({ deps: () => [HOST] })(server() as never);
   expect(() => app().get(Server)).toThrow(/Parameter 2 of Server/);
 });
+
+describe('a class that nobody registered', () => {
+  test('keeps its singleton through later registrations', () => {
+    const Clock = singleton(class {});
+    const container = new Container();
+    const clock = container.get(Clock);
+    expect(container.register(PORT, { useValue: 80 }).get(Clock)).toBe(clock);
+  });
+
+  test("yields to a child's given", () => {
+    const [Clock, useValue] = [singleton(class {}), {}];
+    expect(new Container().createChild().given(Clock, { useValue }).get(Clock)).toBe(useValue);
+  });
+
+  test('lives in the scope that the token it provides names', () => {
+    const CART = Token.session<object>('cart');
+    scoped({ provides: CART })(class {});
+    const session = new Container().createScope('session');
+    expect(session.createScope('request').get(CART)).toBe(session.createScope('request').get(CART));
+  });
+});

@@ -7,6 +7,8 @@ export default {
   plugins: ['./tests/mutation/runner.js'],
   testRunner: 'in-process',
   coverageAnalysis: 'perTest',
+  // The first run counts coverage, and is three times slower than a mutant's.
+  timeoutFactor: 0.75,
   concurrency: '100%',
   // A mutant may allocate without end, or leave work running that slows the mutants after it.
   maxTestRunnerReuse: 500,

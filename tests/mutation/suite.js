@@ -13,7 +13,7 @@ const HOT_AFTER = { interpreted: Infinity, compiled: 0 };
 
 /** Tests that repeat what others do, many times over, or that need the stack of plain code. */
 const SLOW =
-  /thousands of (times|requests)|hundreds|[12]0,000|100 callers|^a chain through|dropped scope that/;
+  /thousands of (times|requests)|hundreds|[12]0,000|100 callers|^a chain through (?!async resolvers)|dropped scope that/;
 
 /** Files that collect garbage or heat graphs. In both modes they would take most of the run. */
 const ONE_MODE = {
@@ -110,14 +110,18 @@ export async function runPart(part, wanted, onTest) {
     onAfterRunSuite: (suite) => suite.result.errors?.forEach(fail),
   };
 
-  process.on('unhandledRejection', fail).on('uncaughtException', fail);
+  // As in vitest, a test that listens for unhandled rejections takes them over.
+  const listeners = process.listenerCount('unhandledRejection') + 1;
+  const onRejection = (error) =>
+    process.listenerCount('unhandledRejection') > listeners || fail(error);
+  process.on('unhandledRejection', onRejection).on('uncaughtException', fail);
   const [file] = await startTests([part.file], runner);
   file.result?.errors?.forEach(fail);
   await cleanUp();
   vi.useRealTimers().unstubAllGlobals();
   mocks.restoreAllMocks();
   await setImmediate();
-  process.off('unhandledRejection', fail).off('uncaughtException', fail);
+  process.off('unhandledRejection', onRejection).off('uncaughtException', fail);
   onTest(undefined);
   // Each storage left on would slow every later await.
   for (const { state } of loaded) {

@@ -21,6 +21,14 @@ export function closing<const D extends readonly unknown[]>(
   return { ...holding(...deps), dispose: () => void log.push(name) };
 }
 
+/** An object that logs `sync` or `async`, by the method that it is disposed with. */
+export function disposableBothWays(log: string[]): object {
+  return {
+    [Symbol.dispose]: () => log.push('sync'),
+    [Symbol.asyncDispose]: async () => log.push('async'),
+  };
+}
+
 /** A scoped resource that logs `commit` or `rollback`. */
 export function transaction(log: string[]) {
   return {

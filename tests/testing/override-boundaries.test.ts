@@ -281,3 +281,24 @@ describe('with two unrelated containers', () => {
     await own.dispose();
   });
 });
+
+test('work that a singleton has left running sees an override of its own', async () => {
+  const { container, DB } = createApp();
+  const WORKER = Token.singleton<{ seen: Promise<string> }>('worker');
+  const look = () => overrideDependency(DB, 'mock', () => container.get(DB));
+  container.register(WORKER, {
+    useFactory: async () => ({ seen: turn().then(look) }),
+    dispose() {},
+  });
+  const { seen } = await container.runInScope(() => container.getAsync(WORKER));
+  expect(await seen).toBe('mock');
+});
+
+test("a resolver that a parent's transient has kept does not see a child's override", () => {
+  const { container, DB } = createApp();
+  const READER = new Token<() => string>('reader');
+  const read = container.register(READER, (r) => () => r.get(DB)).get(READER);
+  const handle = container.createChild().override(DB, 'mock');
+  expect(read()).toBe('db');
+  handle[Symbol.dispose]();
+});

@@ -369,3 +369,17 @@ describe.each(['factory', 'constructor', 'transient'])(
     });
   },
 );
+
+test('a start that has failed does not build what it was waiting its turn for', async () => {
+  const { container, DB, SERVICE, part, built } = createApp();
+  const slow = gate();
+  container
+    .register(SERVICE, ({ get }) => slow.then(() => part('service')(get(DB))))
+    .register(Token.singleton('broken'), () => Promise.reject(new Error('down')));
+  const mocked = overrideDependency(DB, 'mock', () => container.getAsync(SERVICE));
+  await expect(container.start()).rejects.toThrow('down');
+  slow.open();
+  await mocked;
+  await turn();
+  expect(built.filter((label) => label.startsWith('service'))).toEqual(['service(mock)']);
+});

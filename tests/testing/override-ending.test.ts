@@ -1,9 +1,10 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Container, inject, lazy, lazyProxy, LifecycleError, Token, type Outcome } from 'tenon-di';
 import { overrideDependency } from 'tenon-di/testing';
 import { throwing } from '../support/faults.js';
 import { gate, isWaiting, turn } from '../support/turns.js';
 import { createApp, forms, handleForms, Part } from './app.js';
+import { disposableBothWays } from '../support/wiring.js';
 
 const failure = new Error('the test failed');
 const jammed = new Error('jammed');
@@ -547,4 +548,107 @@ test('a disposed container refuses an override', async () => {
   expect(() => container.override(DB, 'mock')).toThrow(
     expect.objectContaining({ code: 'DISPOSED' }),
   );
+});
+
+describe('with two overrides in force', () => {
+  test('a construction that has used neither goes on under the one that is left', async () => {
+    const { container, DB, MAIL, SERVICE, part } = createApp();
+    const slow = gate();
+    container.register(SERVICE, ({ get }) => slow.then(() => part('service')(get(DB), get(MAIL))));
+    const first = container.override(DB, 'mock db');
+    const second = container.override(MAIL, 'mock mail');
+    const asked = container.getAsync(SERVICE);
+    await first.restore();
+    slow.open();
+    expect((await asked).label).toBe('service(db,mock mail)');
+    await second.restore();
+  });
+
+  test.each([
+    ['an object', {}],
+    ['an array', []],
+  ])('a mock that is %s, and that a factory passes on, is not disposed', async (_, base) => {
+    const { container, MAIL } = createApp();
+    const [POOL, ALIAS] = [new Token<object>('pool'), Token.singleton<object>('alias')];
+    const mock = Object.assign(base, { dispose: vi.fn() });
+    container.register(ALIAS, { useFactory: (pool) => pool, deps: [POOL] });
+    container.override(MAIL, 'mock mail');
+    container.override(POOL, mock);
+    expect(container.get(ALIAS)).toBe(mock);
+    await container.clearOverrides();
+    expect(mock.dispose).not.toHaveBeenCalled();
+  });
+});
+
+test("a child's disposal waits for the parent's singletons that its override rebuilt", async () => {
+  const { container, DB, SERVICE, part } = createApp();
+  const slow = gate();
+  container.register(SERVICE, { useFactory: part('service'), deps: [DB], dispose: () => slow });
+  const child = container.createChild();
+  child.override(DB, 'mock');
+  child.get(SERVICE);
+  const ended = child.dispose();
+  expect(await isWaiting(ended)).toBe(true);
+  slow.open();
+  await ended;
+});
+
+describe('an instance whose own factory ends the override that it was built with', () => {
+  function finishLate(dispose: () => unknown) {
+    const { container, DB, CLOCK, SERVICE, part, disposed } = createApp();
+    const handle = container.override(DB, 'mock');
+    container.register(SERVICE, {
+      useFactory: (db, clock) => (handle[Symbol.dispose](), part('service')(db, clock)),
+      deps: [DB, CLOCK],
+      dispose,
+    });
+    expect(() => container.get(SERVICE)).toThrow('The override is disposed.');
+    return { container, disposed };
+  }
+
+  test('keeps its dependencies open until its disposer is done', async () => {
+    const slow = gate();
+    const { container, disposed } = finishLate(() => slow);
+    const ended = container.dispose();
+    expect([await isWaiting(ended), disposed]).toEqual([true, []]);
+    slow.open();
+    await ended;
+    expect(disposed).toEqual(['clock()']);
+  });
+
+  test("has its disposer's failure reported by its container's disposal", () => {
+    const { container } = finishLate(throwing(jammed));
+    expect(() => container.disposeSync()).toThrow(
+      expect.objectContaining({ code: 'DISPOSAL_FAILED', errors: [jammed] }),
+    );
+  });
+});
+
+describe('when nothing can wait for the end of an override', () => {
+  const BOTH = Token.singleton<object>('both');
+
+  test('an async disposer is still preferred', () => {
+    const { container, DB, disposed } = createApp();
+    container.register(BOTH, { useFactory: () => disposableBothWays(disposed), deps: [DB] });
+    overrideDependency(DB, 'mock', () => container.get(BOTH));
+    const handle = container.override(DB, 'mock');
+    const late = () => (handle[Symbol.dispose](), disposableBothWays(disposed));
+    container.register(BOTH, { useFactory: late, deps: [DB], replace: true });
+    expect(() => container.get(BOTH)).toThrow('The override is disposed.');
+    expect(disposed).toEqual(['async', 'async']);
+  });
+
+  test("an async disposer's failure is an unhandled rejection", async () => {
+    const { container, DB, SERVICE, part } = createApp();
+    const unhandled = gate<unknown>();
+    process.on('unhandledRejection', unhandled.open);
+    onTestFinished(() => void process.off('unhandledRejection', unhandled.open));
+    container.register(SERVICE, {
+      useFactory: part('service'),
+      deps: [DB],
+      dispose: () => Promise.reject(jammed),
+    });
+    overrideDependency(DB, 'mock', () => container.get(SERVICE));
+    expect(await unhandled).toMatchObject({ code: 'DISPOSAL_FAILED', errors: [jammed] });
+  });
 });

@@ -114,3 +114,11 @@ test('the heap stays flat over 20,000 overrides of one container', async () => {
   const before = await heapAfter(2000);
   expect((await heapAfter(20_000)) - before).toBeLessThan(500_000);
 });
+
+test('an override that has ended does not hold its key', async () => {
+  const use = (key = new Token<number>('key')) => {
+    overrideDependency(key, 1, () => {});
+    return new WeakRef(key);
+  };
+  expect(await isCollected(use())).toBe(true);
+});

@@ -4,8 +4,8 @@ import {
   byName,
   Container,
   defineModule,
-  Inject,
   inject,
+  Inject,
   injectable,
   lazy,
   lazyProxy,
@@ -16,6 +16,7 @@ import {
 } from 'tenon-di';
 import { turn } from '../support/turns.js';
 import { createApp, forms, Part, type App } from './app.js';
+import { overrideDependency } from 'tenon-di/testing';
 
 /** Each registers `SERVICE` so that it comes to hold the value of `DB`. */
 const routes: Record<string, (app: App) => unknown> = {
@@ -567,5 +568,58 @@ describe.each(forms)('%s', (_form, under) => {
     runs = 0;
     const top = await under(container, DB, 'mock', () => below.map((key) => container.get(key)));
     expect([top, runs]).toEqual([['mock', 'mock', 'mock'], 120]);
+  });
+});
+
+describe('an override, and edges that only a run has shown:', () => {
+  test('reaches a singleton through each key that it asked another container for', () => {
+    const { container, DB, MAIL, SERVICE, part } = createApp();
+    const outer = new Container().register(SERVICE, () =>
+      part('service')(container.get(DB), container.get(MAIL)),
+    );
+    const label = () => outer.get(SERVICE).label;
+    expect(label()).toBe('service(db,mail)');
+    expect(overrideDependency(DB, 'mock', label)).toBe('service(mock,mail)');
+    expect(overrideDependency(MAIL, 'mock', label)).toBe('service(db,mock)');
+  });
+
+  test('reaches a singleton through what a class that it created has injected', () => {
+    const { container, DB, SERVICE, part } = createApp();
+    class Report {
+      db = inject(DB);
+    }
+    container.register(SERVICE, (r) => part('service')(r.create(Report).db)).get(SERVICE);
+    expect(overrideDependency(DB, 'mock', () => container.get(SERVICE).label)).toBe(
+      'service(mock)',
+    );
+  });
+
+  test('of a class leaves alone a singleton that only created it', () => {
+    const { container, SERVICE, part } = createApp();
+    class Report {}
+    const answer = inject([], () => 42, { container });
+    const service = container
+      .register(SERVICE, (r) => part('service')(r.create(Report), answer()))
+      .get(SERVICE);
+    expect(overrideDependency(Report, {}, () => container.get(SERVICE))).toBe(service);
+  });
+
+  test('reaches the singletons built before and after a provider was replaced', () => {
+    const { container, DB, MAIL, SERVICE, part } = createApp();
+    const [SOURCE, READER] = [new Token<string>('source'), new Token<string>('reader')];
+    const LATER = Token.singleton<Part>('later');
+    container
+      .register(SOURCE, { useFactory: (db) => db, deps: [DB] })
+      .register(READER, (r) => r.get(SOURCE))
+      .register(SERVICE, { useFactory: part('service'), deps: [READER] })
+      .register(LATER, { useFactory: part('later'), deps: [READER] })
+      .get(SERVICE);
+    container
+      .register(SOURCE, { useFactory: (mail) => mail, deps: [MAIL], replace: true })
+      .get(LATER);
+    expect(overrideDependency(MAIL, 'mock', () => container.get(LATER).label)).toBe('later(mock)');
+    expect(overrideDependency(DB, 'mock', () => container.get(SERVICE).label)).not.toBe(
+      'service(db)',
+    );
   });
 });
