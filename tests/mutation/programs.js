@@ -30,12 +30,24 @@ async function bundle(options) {
   return outputFiles[0].text;
 }
 
-/** Instrumented code without the counting of coverage, and with a cheap test for the active mutant. */
+/** How many blocks and expressions one copy of the package may run. The busiest test file takes a third. */
+const MAX_STEPS = 5e7;
+
+/**
+ * Instrumented code with a cheap test for the active mutant, which counts steps in place of coverage.
+ * Stryker stops only a loop that runs through the mutant; any other would cost a timeout and a restart.
+ */
 function lighten(code) {
   const light = code
-    .replace(/stryCov_\w+\("[\d", ]+\)/g, '0')
-    .replace(/stryMutAct_\w+\("(\d+)"\)/g, '(mutant === $1 && $&)');
-  return `const mutant = Number(globalThis.__stryker__.activeMutant) | 0; ${light}`;
+    .replace(/stryCov_\w+\("[\d", ]+\)/g, `void (++stepsRun > ${MAX_STEPS} && stopSpinning())`)
+    .replace(/stryMutAct_\w+\("(\d+)"\)/g, '(activeMutant === $1 && $&)');
+  return `
+    const activeMutant = Number(globalThis.__stryker__?.activeMutant);
+    let stepsRun = 0;
+    function stopSpinning() {
+      throw new Error('The mutant does not come to an end.');
+    }
+    ${light}`;
 }
 
 /** Gives a function from an AsyncLocalStorage to a new copy of the package, with its `state`. */
