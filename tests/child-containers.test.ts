@@ -194,3 +194,23 @@ describe("a child in its parent's scope", () => {
     expect(await asyncFault(request)).toBe('DISPOSED');
   });
 });
+
+describe("a child's scope inside its parent's", () => {
+  it("has disposers that may use the child during the child's disposal", async () => {
+    const [seen, parent] = [[] as unknown[], new Container()];
+    const child = parent.createChild().register(tenant, { useValue: 'child' });
+    child.register(own, {
+      ...holding(),
+      lifetime: 'scoped',
+      dispose: () => seen.push(child.get(tenant)),
+    });
+    await parent.runInScope('session', async () => {
+      const work = gate();
+      const request = asyncFault(child.runInScope('request', (scope) => (scope.get(own), work)));
+      await child.dispose();
+      work.open();
+      await request;
+    });
+    expect(seen).toEqual(['child']);
+  });
+});

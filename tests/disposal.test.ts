@@ -409,3 +409,15 @@ describe('a value that has been disposed', () => {
     expect(seen).toEqual(['DISPOSED']);
   });
 });
+
+describe('a lazy target that was built late', () => {
+  it('is disposed after its holder and before its own dependencies', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(server, closing(log, 'server', lazy(repo)))
+      .register(repo, closing(log, 'repo', db))
+      .register(db, closing(log, 'db'));
+    await useAndDispose(c, server, repo);
+    expect(log).toEqual(['server', 'repo', 'db']);
+  });
+});

@@ -154,6 +154,12 @@ const graphs: Record<string, (run: Run) => unknown> = {
         dispose: false,
       })
       .register(app, closing(log, 'app', tx, repo, part, user, plugin, leaf)),
+  // A root that needs disposing is itself interpreted, so this one needs none.
+  'disposal of every kind beneath a plain root': (run) =>
+    (graphs['disposal of every kind']!(run) as Container).register(app, {
+      ...built(tx, repo, part, user, plugin),
+      replace: true,
+    }),
   'a constructor that throws': ({ c, odd }) =>
     c
       .register(
@@ -396,6 +402,12 @@ describe('a hot graph', () => {
     const scope = c.createScope().supply(user, 1);
     for (let i = 0; i < 10; i++) await Promise.all([c.getAsync(db), scope.getAsync(user)]);
     expect(sources).toEqual([]);
+  });
+
+  it('lets a factory use a scope that it has opened', () => {
+    const c = new Container().register(repo, built()).register(app, built(tx));
+    c.register(tx, () => c.createScope().get(repo));
+    heat(() => expect(c.createScope().get(app)).toEqual({ held: [{ held: [] }] }));
   });
 
   it('serves work that a singleton has left running', async () => {

@@ -302,3 +302,11 @@ test("a resolver that a parent's transient has kept does not see a child's overr
   expect(read()).toBe('db');
   handle[Symbol.dispose]();
 });
+
+test('a disposed container opens no scope under an override either', async () => {
+  const { container, DB } = createApp();
+  await container.dispose();
+  expect(() => overrideDependency(DB, 'mock', () => container.createScope())).toThrow(
+    'The container is disposed.',
+  );
+});

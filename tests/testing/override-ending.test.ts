@@ -652,3 +652,12 @@ describe('when nothing can wait for the end of an override', () => {
     expect(await unhandled).toMatchObject({ code: 'DISPOSAL_FAILED', errors: [jammed] });
   });
 });
+
+test('a disposer may end the override that its instance was built with', async () => {
+  const { container, DB, SERVICE, part } = createApp();
+  const handle = container.override(DB, 'mock');
+  const dispose = vi.fn(() => handle[Symbol.dispose]());
+  container.register(SERVICE, { useFactory: part('service'), deps: [DB], dispose }).get(SERVICE);
+  await container.dispose();
+  expect(dispose).toHaveBeenCalledOnce();
+});
