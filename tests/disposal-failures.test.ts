@@ -215,7 +215,9 @@ describe('an overrun', () => {
   it('of a list that waits for its member names both', async () => {
     const [slow, c] = [gate(), new Container()];
     const asked = asyncFault(c.register(db, () => slow).getAllAsync(db));
-    expect((await overrun(c)).message).toMatch(/- db: Timed out.*\n {2}- deps: Timed out/);
+    expect((await overrun(c)).message).toMatch(
+      /- db: Timed out.*\n {2}- a list of dependencies: Timed out/,
+    );
     slow.open();
     await asked;
   });

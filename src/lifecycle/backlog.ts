@@ -68,7 +68,7 @@ export function backlogOf(from: Owner, top: Owner): Backlog {
       return true;
     }
     for (const [plan, frames] of holdings.flights ?? []) {
-      const what = nameOf(plan.key ?? { name: 'deps' });
+      const what = nameOf(plan.key ?? { name: 'a list of dependencies' });
       for (const frame of frames) add(what, frame.flight!.promise, () => dropFlight(frame, owner));
     }
     for (const inner of [...holdings.inner].sort((a, b) => b.openedAt - a.openedAt)) {

@@ -63,8 +63,8 @@ function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
     }
     let owner: Owner | undefined = watch.ended.shift()!.owner;
     if ([...needed].some((outer) => isWithin(owner, outer))) continue;
-    if (owner !== top && !owner.disposal) yield* inspect(owner);
-    for (; owner && owner !== top && isWithin(owner, top); owner = owner.parent) {
+    if (!owner.disposal) yield* inspect(owner);
+    for (; owner && isWithin(owner, top); owner = owner.parent) {
       if (owner.disposal || hasBacklog(owner.holdings!)) break;
       if (isNeeded(owner, top)) return;
       yield* drain(owner, failures, sync, true);

@@ -152,8 +152,7 @@ function obtainShared(
 function flightFor(plan: Plan, scope: ScopeState | undefined, variant: string): Frame | undefined {
   const flights = (scope ?? plan.registry).holdings?.flights?.get(plan);
   for (const other of flights ?? []) {
-    if (other.scope === scope && variantOf(layersUsed(plan, other.call.layers)) === variant)
-      return other;
+    if (variantOf(layersUsed(plan, other.call.layers)) === variant) return other;
   }
   return undefined;
 }

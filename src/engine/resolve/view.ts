@@ -43,10 +43,9 @@ export function scopeAt(
  */
 export function scopeLater(
   registry: Registry,
-  own: ScopeState | undefined,
+  own: ScopeState,
   ambient: ScopeState | undefined,
-): ScopeState | undefined {
-  if (!own) return ambient;
+): ScopeState {
   const follows =
     ambient && isWithin(ambient, own) && registry.rankOf(own.name) < registry.rankOf(ambient.name);
   return follows ? ambient : own;
