@@ -139,32 +139,41 @@ function warm(plan: Plan): Program | undefined {
 
 /** Whether no disposal has begun, on `owner` or on anything around it. */
 function isOpen(owner: Owner | undefined): boolean {
+  for (; owner !== undefined; owner = owner.parent) {
+    if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
+  }
+  return true;
+}
+
+/** Whether `plan` has a program that is up to date, and is as good as it will get. */
+export function isSettled({ program, registry }: Plan): boolean {
+  return program !== undefined && program.stamp === registry.stamp() && !program.graph.provisional;
+}
+
+/** Whether the program of `plan` can serve a call that has no caller and is under no override. */
+export function fits(
+  { registry, program }: Plan,
+  scope: ScopeState | undefined,
+  context: Context | undefined,
+  wait: boolean,
+): boolean {
+  const { mayWait, needsScope } = program!.graph;
   return (
-    owner === undefined || (owner.closingAt === 0 && isOpen(owner.parent) && isOpen(owner.host))
+    !isWatched(registry) &&
+    !(wait && mayWait) &&
+    (scope === undefined ? !needsScope : scope.registry === registry) &&
+    isOpen(scope ?? registry) &&
+    (context?.ambient?.scope ?? scope) === scope
   );
 }
 
-/**
- * The program for a call that is no part of a construction and is under no override, if the key is
- * hot and nothing else about the call needs the interpreter.
- */
+/** The program for such a call, if the key is hot and the program fits. */
 export function programFor(
   plan: Plan,
   scope: ScopeState | undefined,
   context: Context | undefined,
   wait: boolean,
 ): Program | undefined {
-  const { registry } = plan;
-  let { program } = plan;
-  if (program === undefined || program.stamp !== registry.stamp() || program.graph.provisional) {
-    program = warm(plan);
-    if (program === undefined) return undefined;
-  }
-  const fits =
-    !isWatched(registry) &&
-    !(wait && program.graph.mayWait) &&
-    (scope ? scope.registry === registry : !program.graph.needsScope) &&
-    isOpen(scope ?? registry) &&
-    (context?.ambient?.scope ?? scope) === scope;
-  return fits ? program : undefined;
+  const program = isSettled(plan) ? plan.program : warm(plan);
+  return program && fits(plan, scope, context, wait) ? program : undefined;
 }

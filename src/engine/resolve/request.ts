@@ -3,7 +3,7 @@ import { state } from '../../context/state.js';
 import { disposed } from '../../errors/errors.js';
 import { barredBy, isPlainlyOpen, timeOfCall } from '../../lifecycle/admit.js';
 import type { Owner } from '../../lifecycle/owner.js';
-import { programFor, type Program } from '../hot/program.js';
+import { fits, isSettled, programFor, type Program } from '../hot/program.js';
 import { layersAt } from '../overrides/layers.js';
 import { noteEdge } from '../registry/edges.js';
 import { isTiedToScope, type Plan } from '../registry/plan.js';
@@ -13,7 +13,7 @@ import { boxOf } from './flight.js';
 import { currentFrame, runningFrame, type Box, type Call, type Frame } from './frame.js';
 import { build, hasOpened, obtain, resolve } from './interpret.js';
 import type { ScopeState } from './scope-state.js';
-import { scopeAt, scopeLater } from './view.js';
+import { scopeAt, scopeLater, visibleAmbient } from './view.js';
 
 /** Where a call comes in: a container, a scope, or the resolver of a construction. */
 export interface Origin {
@@ -106,6 +106,16 @@ function programAt({ scope, caller, wait }: Entry, plan: Plan): Program | undefi
 }
 
 function begin(origin: Origin, plan: Plan): unknown {
+  if (origin.frame === undefined && isQuiet(origin) && isSettled(plan)) {
+    // A quiet call has no caller and no overrides, so only its scope is left to find.
+    const context = currentContext();
+    const scope = origin.view ?? visibleAmbient(origin.registry, context)?.scope;
+    if (fits(plan, scope, context, false)) return plan.program!.run(scope);
+  }
+  return beginInFull(origin, plan);
+}
+
+function beginInFull(origin: Origin, plan: Plan): unknown {
   const entry = enter(origin, plan, false);
   const program = programAt(entry, plan);
   return program
