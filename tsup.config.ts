@@ -25,6 +25,8 @@ const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
         code,
       ),
   ],
+  // esbuild turns each top-level const into a var, which V8 has to load and check at every use.
+  [/\.c?js$/, (code) => code.replace(/^var (?=([A-Z]\w*|state|storage) =)/gm, 'const ')],
   // rollup drops directives.
   [/^react\.c?js$/, (code) => code.replace(/^('use client';\n)?/, `'use client';\n`)],
   // A class exported as a type comes out as a value, which would compile and then fail to load.

@@ -20,7 +20,7 @@ import type { Field, Provider, Substitute } from '../providers/provider-types.js
 import type { Make } from '../providers/recipe.js';
 import { Host } from './host.js';
 import { logTo, settingsIn, type ContainerOptions } from './options.js';
-import { runInScope, Scope } from './scope.js';
+import { openScope, runInScope, type Scope } from './scope.js';
 
 const EVENTS = ['create', 'dispose', 'error'];
 
@@ -129,7 +129,7 @@ export class Container extends Host {
 
   /** Opens a top-level scope. */
   createScope(name?: string): Scope {
-    return new Scope(this.registry, undefined, name);
+    return openScope(this.registry, undefined, name);
   }
 
   /**
@@ -139,9 +139,8 @@ export class Container extends Host {
   runInScope<R>(fn: (scope: Scope) => R): Promise<Awaited<R>>;
   runInScope<R>(name: string | undefined, fn: (scope: Scope) => R): Promise<Awaited<R>>;
   runInScope(...args: unknown[]): Promise<unknown> {
-    return runInScope(
-      args,
-      (name) => new Scope(this.registry, outerFor(this.registry, name), name),
+    return runInScope(args, (name) =>
+      openScope(this.registry, outerFor(this.registry, name), name),
     );
   }
 

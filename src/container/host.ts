@@ -20,7 +20,7 @@ export abstract class Host extends Resolver {
 
 /** A request that is logged takes its scope along, and the values in there may be secrets. */
 function summary(this: Host): string {
-  return `[tenon-di ${(this.view ?? this.registry).label}]`;
+  return `[tenon-di ${(this.view ?? this.registry).label()}]`;
 }
 
 Object.defineProperties(Host.prototype, {

@@ -60,8 +60,8 @@ export abstract class Resolver {
   /** Whether `key` has a provider, a supplied value or an override. It builds nothing. */
   has(key: Key): boolean {
     const plan = this.registry.find(key) ?? this.registry.lookup(key);
-    const entry = enter(this, plan, false);
-    return isProvided(plan, entry.scope, entry);
+    const { scope, call } = enter(this, plan, false);
+    return isProvided(plan, scope, call);
   }
 
   /** Builds a class without registering it. The instance is the caller's to dispose. */

@@ -3,7 +3,7 @@ import { noop } from '../context/promises.js';
 import type { Registry } from '../engine/registry/registry.js';
 import { runningFrame } from '../engine/resolve/frame.js';
 import { requireOpen } from '../engine/resolve/request.js';
-import { ScopeState } from '../engine/resolve/scope-state.js';
+import { createScopeState, type ScopeState } from '../engine/resolve/scope-state.js';
 import { supply } from '../engine/resolve/supplied.js';
 import { disposed } from '../errors/errors.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
@@ -18,17 +18,6 @@ import { Host } from './host.js';
 export class Scope extends Host {
   /** @internal */
   declare view: ScopeState;
-
-  /** @internal */
-  constructor(registry: Registry, outer: ScopeState | undefined, name: string | undefined) {
-    super();
-    requireScopeName(name);
-    if (outer) requireOpen(outer);
-    if (outer?.registry !== registry) requireOpen(registry);
-    this.registry = registry;
-    this.view = new ScopeState(this, registry, outer, name);
-    this.view.opener = runningFrame();
-  }
 
   /** The name that it was opened with. */
   get name(): string | undefined {
@@ -61,7 +50,7 @@ export class Scope extends Host {
     if (typeof promise?.then !== 'function') {
       throw wrongArgument('The argument of waitUntil', promise, 'a promise');
     }
-    if (view.closingAt > 0) throw disposed(view.label);
+    if (view.closingAt > 0) throw disposed(view.label());
     requireOpen(view);
     const waits = (hold(view).waits ??= new Set());
     const settled: Promise<void> = Promise.resolve(promise)
@@ -75,7 +64,7 @@ export class Scope extends Host {
 
   /** Opens a scope inside this one. */
   createScope(name?: string): Scope {
-    return new Scope(this.registry, this.view, name);
+    return openScope(this.registry, this.view, name);
   }
 
   /** Opens a scope inside this one, runs `fn` with it ambient, and disposes it. */
@@ -84,6 +73,20 @@ export class Scope extends Host {
   runInScope(...args: unknown[]): Promise<unknown> {
     return runInScope(args, (name) => this.createScope(name));
   }
+}
+
+export function openScope(
+  registry: Registry,
+  outer: ScopeState | undefined,
+  name: string | undefined,
+): Scope {
+  requireScopeName(name);
+  if (outer !== undefined) requireOpen(outer);
+  if (outer?.registry !== registry) requireOpen(registry);
+  const scope = new Scope();
+  scope.registry = registry;
+  scope.view = createScopeState(scope, registry, outer, name, runningFrame());
+  return scope;
 }
 
 /** Once its disposal has begun, what becomes of a scope's work can no longer change the outcome. */
@@ -111,6 +114,6 @@ export async function runInScope(
   conclude(view, COMPLETED);
   await dispose(view);
   // A shutdown has rolled its resources back, so the caller must not take the work for done.
-  if (wasCutShort) throw disposed(view.label);
+  if (wasCutShort) throw disposed(view.label());
   return result;
 }

@@ -1,11 +1,18 @@
 import type { Container } from '../container/container.js';
-import type { Program } from '../engine/hot/program.js';
 import type { Layer } from '../engine/overrides/layers.js';
 import type { Box, Frame } from '../engine/resolve/frame.js';
 import type { Class, Key } from '../keys/key.js';
 import type { Stamps } from '../lifecycle/claims.js';
 import type { Mark } from '../providers/marks.js';
 import type { ContextStorage } from './ambient.js';
+
+/** A run that builds without frames, and makes them only when it is asked to. */
+export interface Shortcut {
+  /** Set when a constructor registers or disposes something. The rest is then interpreted. */
+  interrupted: boolean;
+  /** The frame that the interpreter would have at this point. */
+  frame(): Frame;
+}
 
 /**
  * Everything that is global to the process. It lives on `globalThis`, so that the ESM and the
@@ -14,17 +21,17 @@ import type { ContextStorage } from './ambient.js';
  * more than a cache of its own. A release that changes their shape must change the symbol below.
  */
 interface State {
-  /** How many constructions, compiled graphs, starts and overrides are under way. */
+  /** How many constructions, shortcuts, starts and overrides are under way. */
   busy: number;
   /** Orders openings, constructions and disposals. */
   clock: number;
   /** The interpreted construction that is running synchronously. */
   frame: Frame | undefined;
-  /** The compiled graph that is running. */
-  program: Program | undefined;
+  /** The shortcut that is running. Runs never overlap, because a nested call is interpreted. */
+  shortcut: Shortcut | undefined;
   /** What the step that has just returned is waiting for. */
   pending: Promise<Box> | undefined;
-  /** How many calls a key is interpreted for before it is compiled. */
+  /** How many calls a key is interpreted for before it is compiled. `Infinity` bars all shortcuts. */
   hotAfter: number;
 
   storage: ContextStorage | undefined;
@@ -56,12 +63,12 @@ interface State {
 }
 
 export const state: State = ((globalThis as Record<symbol, State | undefined>)[
-  Symbol.for('tenon-di.state.1')
+  Symbol.for('tenon-di.state.2')
 ] ??= {
   busy: 0,
   clock: 0,
   frame: undefined,
-  program: undefined,
+  shortcut: undefined,
   pending: undefined,
   hotAfter: 64,
   storage: undefined,
@@ -81,7 +88,7 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   defaultContainer: undefined,
 });
 
-/** Tells the compiled graph that is running, if one is, that what it was compiled for has changed. */
+/** Tells the shortcut that is running, if one is, that what it took for granted has changed. */
 export function interrupt(): void {
-  if (state.program !== undefined) state.program.interrupted = true;
+  if (state.shortcut !== undefined) state.shortcut.interrupted = true;
 }

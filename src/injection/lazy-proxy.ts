@@ -19,9 +19,9 @@ function targetFinder(origin: Origin, key: Key): () => object {
   return () => {
     const plan = origin.registry.lookup(key);
     if (plan.recipe.lifetime !== 'transient') return request(origin, plan) as object;
-    const { scope, layers } = enter(origin, plan, false);
+    const { scope, call } = enter(origin, plan, false);
     const cell = (): [targets: Map<string, object>, variant: string] => {
-      const used = layersUsed(plan, layers);
+      const used = layersUsed(plan, call.layers);
       const newest = used.at(-1);
       const own = entryIn(byPlace, (tied && scope) || origin);
       return [newest ? entryIn((newest.memo ??= new WeakMap()), own) : own, variantOf(used)];
@@ -41,7 +41,7 @@ function targetFinder(origin: Origin, key: Key): () => object {
 /** Whether the disposal of `scope` has been through the transient that was built for it. */
 function isSpent(plan: Plan, target: object, { closed, closingAt, holdings }: Owner): boolean {
   if (closed || closingAt === 0 || !alwaysDisposes(plan.recipe)) return closed;
-  return ![...(holdings?.instances ?? [])].some(({ disposer }) => disposer?.value === target);
+  return !holdings?.instances.list().some(({ disposer }) => disposer?.value === target);
 }
 
 function entryIn(maps: WeakMap<object, Map<string, object>>, owner: object): Map<string, object> {

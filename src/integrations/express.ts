@@ -1,7 +1,7 @@
 import type { Request, RequestHandler } from 'express';
 import type { Container } from '../container/container.js';
 import type { Scope } from '../container/scope.js';
-import { enter, openScope, reenter } from './http/enter.js';
+import { enter, openRequest, reenter } from './http/enter.js';
 import { Exchange } from './http/exchange.js';
 import { settingsIn, type RequestScopeOptions } from './http/options.js';
 import { watchNode } from './http/watch-node.js';
@@ -33,7 +33,7 @@ export function requestScope(
 ): RequestHandler {
   const settings = settingsIn(container, options);
   return function tenonRequestScope(request, response, next) {
-    const scope = (request.scope = openScope(container));
+    const scope = (request.scope = openRequest(container));
     watchNode(new Exchange(scope, request, settings), request, response);
     bindBodyEvents(request, scope);
     return enter(scope, request, settings, next);

@@ -1,7 +1,7 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
 import type { Container } from '../container/container.js';
 import type { Scope } from '../container/scope.js';
-import { enter, openScope, reenter } from './http/enter.js';
+import { enter, openRequest, reenter } from './http/enter.js';
 import { Exchange } from './http/exchange.js';
 import { settingsIn, type RequestScopeOptions } from './http/options.js';
 import { watchNode } from './http/watch-node.js';
@@ -22,7 +22,7 @@ export function requestScope(
   const plugin: FastifyPluginCallback = (app, _options, ready) => {
     if (!app.hasRequestDecorator('scope')) app.decorateRequest('scope');
     app.addHook('onRequest', (request, reply, done) => {
-      const scope = (request.scope = openScope(container));
+      const scope = (request.scope = openRequest(container));
       watchNode(new Exchange(scope, request, settings), request.raw, reply.raw);
       // Given a promise as well as the call to `done`, Fastify would go on twice.
       void enter(scope, request, settings, done);

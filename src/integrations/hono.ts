@@ -1,7 +1,7 @@
 import type { Context, Env, MiddlewareHandler } from 'hono';
 import type { Container } from '../container/container.js';
 import type { Scope } from '../container/scope.js';
-import { enter, openScope } from './http/enter.js';
+import { enter, openRequest } from './http/enter.js';
 import { Exchange } from './http/exchange.js';
 import { settingsIn, type RequestScopeOptions } from './http/options.js';
 import { watchFetch } from './http/watch-fetch.js';
@@ -27,7 +27,7 @@ export function requestScope<E extends Env = Env>(
 ): MiddlewareHandler {
   const settings = settingsIn(container, options);
   return function tenonRequestScope(c, next) {
-    const scope = openScope(container);
+    const scope = openRequest(container);
     c.set('scope', scope);
     const exchange = new Exchange(scope, c, settings);
     const { incoming, outgoing }: NodeBindings = c.env ?? {};

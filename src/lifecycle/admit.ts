@@ -17,8 +17,7 @@ export function isDisposerOf(owner: Owner): boolean {
 function runsDisposer({ holdings }: Owner): boolean {
   return (
     !!holdings &&
-    ([...holdings.instances].some(({ running }) => running) ||
-      [...holdings.inner].some(runsDisposer))
+    (holdings.instances.list().some(({ running }) => running) || holdings.inner.some(runsDisposer))
   );
 }
 

@@ -33,7 +33,7 @@ function isHeldUp({ holdings }: Owner): boolean {
 
 /** Whether the child container `owner` built something for a scope that `top` is waiting for. */
 function servesScope(owner: Owner, top: Owner): boolean {
-  for (const { owners } of owner.holdings?.instances ?? []) {
+  for (const { owners } of owner.holdings?.instances.list() ?? []) {
     const [home] = owners;
     if (home !== owner && home !== top && isWithin(home, top) && isHeldUp(home)) return true;
   }
@@ -74,7 +74,7 @@ export function backlogOf(from: Owner, top: Owner): Backlog {
     for (const inner of [...holdings.inner].sort((a, b) => b.openedAt - a.openedAt)) {
       const mark = ready.length;
       if (inner.disposal) {
-        add(inner.label, finishOf(inner), () => detach(inner, owner));
+        add(inner.label(), finishOf(inner), () => detach(inner, owner));
         continue;
       }
       const busy = isBusy(inner);

@@ -50,6 +50,13 @@ function timeoutIn(options: DisposeOptions | undefined): number | undefined {
   throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
 }
 
+/** Adds to `own` the failures of an earlier disposal of `owner` that nobody has been given. */
+function withUnreported(own: Failure[], { disposal, closed }: Owner): Failure[] {
+  const { forced, failures } = disposal!;
+  if (failures !== own && closed && !forced) own.unshift(...failures.splice(0));
+  return own;
+}
+
 /** Disposes `owner`, and hands `take` the failures that are this caller's to report. */
 function disposeThen(
   owner: Owner,
@@ -62,14 +69,9 @@ function disposeThen(
     return DONE;
   }
   const own: Failure[] = [];
-  const finish = (): void => {
-    const { forced, failures } = owner.disposal!;
-    if (failures !== own && owner.closed && !forced) own.unshift(...failures.splice(0));
-    take(own);
-  };
   const waiting = drive(drain(owner, own, false), timeoutMs);
-  if (waiting) return waiting.then(finish);
-  finish();
+  if (waiting !== undefined) return waiting.then(() => take(withUnreported(own, owner)));
+  take(withUnreported(own, owner));
   return DONE;
 }
 
@@ -92,7 +94,7 @@ export function dispose(
   options?: DisposeOptions,
   causedBy?: ErrorOptions,
 ): Promise<void> {
-  if (!owner.holdings && !owner.disposal && !options) {
+  if (owner.holdings === undefined && owner.disposal === undefined && !options) {
     close(owner);
     return DONE;
   }
@@ -105,7 +107,8 @@ function disposeHoldings(
   causedBy?: ErrorOptions,
 ): Promise<void> {
   try {
-    return disposeThen(owner, timeoutIn(options), (failures) => report(failures, causedBy));
+    const take = causedBy ? (failures: Failure[]) => report(failures, causedBy) : report;
+    return disposeThen(owner, timeoutIn(options), take);
   } catch (error) {
     return Promise.reject(error);
   }
@@ -148,7 +151,8 @@ function asyncPartOf(owner: Owner): string | undefined {
   if (owner.disposal) return 'a disposal under way';
   if (waits?.size) return 'waitUntil';
   if (flights?.size) return 'a construction under way';
-  for (const { disposer, plan } of instances) if (disposer?.async) return nameOf(plan.recipe.key!);
+  for (const { disposer, plan } of instances.list())
+    if (disposer?.async) return nameOf(plan.recipe.key!);
   return inner.map(asyncPartOf).find(Boolean);
 }
 
@@ -166,7 +170,11 @@ export function disposeSync(owner: Owner): void {
   if (asyncPart) throw cannotWait(asyncPart);
   const failures: Failure[] = [];
   const steps = drain(owner, failures, true);
-  for (let step = steps.next(); !step.done; step = steps.throw(cannotWait(step.value[0]))) {
+  for (
+    let step = steps?.next();
+    step && !step.done;
+    step = steps!.throw(cannotWait(step.value[0]))
+  ) {
     // A plain function has turned out to return a promise. It goes on unwatched.
     step.value[1].catch(noop);
   }

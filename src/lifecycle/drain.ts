@@ -2,7 +2,15 @@ import { interrupt, state } from '../context/state.js';
 import { backlogOf, isNeeded } from './backlog.js';
 import { hasBacklog, holdsNothing, letGo } from './holdings.js';
 import { dependenciesFirst } from './order.js';
-import { CUT_SHORT, finishOf, isWithin, type Disposal, type Failure, type Owner } from './owner.js';
+import {
+  CUT_SHORT,
+  finishOf,
+  isWithin,
+  type Disposal,
+  type Failure,
+  type Instance,
+  type Owner,
+} from './owner.js';
 import { runDisposer } from './run-disposer.js';
 import { waitFor, type Steps } from './steps.js';
 import { Watch } from './watch.js';
@@ -15,11 +23,13 @@ export function close(owner: Owner): void {
   owner.release();
 }
 
-function* awaitExtensions(promises: Set<Promise<unknown>>, failures: Failure[]): Steps {
+function* awaitExtensions(owner: Owner, disposal: Disposal): Steps {
+  const promises = owner.holdings!.waits!;
   for (const promise of promises) {
-    yield* waitFor('waitUntil', promise, failures);
+    yield* waitFor('waitUntil', promise, disposal.failures);
     promises.delete(promise);
   }
+  refuseCallers(owner, disposal);
 }
 
 function refuseCallers(owner: Owner, disposal: Disposal): void {
@@ -45,7 +55,7 @@ function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
     for (const inner of backlog.needed) needed.add(inner);
     watch.add(backlog.waits);
     for (const inner of backlog.ready)
-      if (!inner.disposal) yield* drain(inner, failures, sync, true);
+      if (!inner.disposal) yield* drain(inner, failures, sync, true) ?? [];
   }
 
   yield* inspect(top);
@@ -67,49 +77,78 @@ function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
     for (; owner && isWithin(owner, top); owner = owner.parent) {
       if (owner.disposal || hasBacklog(owner.holdings!)) break;
       if (isNeeded(owner, top)) return;
-      yield* drain(owner, failures, sync, true);
+      yield* drain(owner, failures, sync, true) ?? [];
     }
   }
 }
 
-/** Disposes all that `owner` holds, and closes it. */
-export function* drain(owner: Owner, failures: Failure[], sync: boolean, forced = false): Steps {
-  if (owner.disposal) return yield* waitFor(owner.label, finishOf(owner), failures);
+function spend({ forget, plan }: Instance, disposal: Disposal): void {
+  if (forget === undefined) return;
+  forget();
+  disposal.spent.push(plan);
+}
+
+function* spendAfter(steps: Steps, instance: Instance, disposal: Disposal): Steps {
+  yield* steps;
+  spend(instance, disposal);
+}
+
+/** Goes on with a disposal until it is over, or gives the steps to take before it can go on. */
+function advance(owner: Owner, disposal: Disposal, sync: boolean): Steps | undefined {
+  // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
+  while (!holdsNothing(owner)) {
+    const { instances } = owner.holdings!;
+    if (hasBacklog(owner.holdings!)) {
+      disposal.queue = [];
+      return reduceBacklog(owner, disposal.failures, sync);
+    }
+    if (instances.size > disposal.queue.length) {
+      owner.prune?.();
+      disposal.queue = dependenciesFirst(instances.list());
+    }
+    const instance = disposal.queue.pop();
+    if (instance === undefined || !instances.has(instance)) continue;
+    owner.withdraw?.(instance);
+    const steps = runDisposer(instance, disposal.failures, sync);
+    if (steps !== undefined) return spendAfter(steps, instance, disposal);
+    spend(instance, disposal);
+  }
+  close(owner);
+  letGo(owner);
+  disposal.queue = [];
+  disposal.spent = [];
+  disposal.finish?.();
+  return undefined;
+}
+
+function* advanceAfter(first: Steps, owner: Owner, sync: boolean): Steps {
+  for (let steps: Steps | undefined = first; steps; steps = advance(owner, owner.disposal!, sync))
+    yield* steps;
+}
+
+/**
+ * Disposes all that `owner` holds, and closes it. If that may take waiting, the caller must run the
+ * steps that it gives.
+ */
+export function drain(
+  owner: Owner,
+  failures: Failure[],
+  sync: boolean,
+  forced = false,
+): Steps | undefined {
+  if (owner.disposal !== undefined) return waitFor(owner.label(), finishOf(owner), failures);
   const disposal: Disposal = {
     finished: undefined,
     finish: undefined,
     failures,
+    queue: [],
     spent: [],
     forced,
     rolledBack: false,
   };
   owner.disposal = disposal;
-  if (owner.holdings?.waits) yield* awaitExtensions(owner.holdings.waits, failures);
+  if (owner.holdings?.waits) return advanceAfter(awaitExtensions(owner, disposal), owner, sync);
   refuseCallers(owner, disposal);
-
-  // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
-  while (!holdsNothing(owner)) {
-    if (hasBacklog(owner.holdings!)) {
-      yield* reduceBacklog(owner, failures, sync);
-      continue;
-    }
-    const { instances } = owner.holdings!;
-    owner.prune?.();
-    const queue = dependenciesFirst(instances);
-    while (queue.length > 0 && instances.size <= queue.length && !hasBacklog(owner.holdings!)) {
-      const instance = queue.pop()!;
-      if (!instances.has(instance)) continue;
-      owner.withdraw?.(instance);
-      const rest = runDisposer(instance, failures, sync);
-      if (rest) yield* rest;
-      if (instance.forget) {
-        instance.forget();
-        disposal.spent.push(instance.plan);
-      }
-    }
-  }
-  close(owner);
-  letGo(owner);
-  disposal.spent.length = 0;
-  disposal.finish?.();
+  const steps = advance(owner, disposal, sync);
+  return steps && advanceAfter(steps, owner, sync);
 }

@@ -1,13 +1,14 @@
 import type { Plan } from '../engine/registry/plan.js';
 import type { Frame } from '../engine/resolve/frame.js';
 import type { Instance, Owner } from './owner.js';
+import { SmallSet } from './small-set.js';
 
 /**
  * All that an owner must see to before it closes. An owner is known to its parent only while it
  * holds something, so that one which is dropped with nothing to dispose is simply collected.
  */
 export interface Holdings {
-  readonly instances: Set<Instance>;
+  readonly instances: SmallSet<Instance>;
   /**
    * In no order; each knows its place. A `Set` that every request enters and leaves would keep
    * their scopes alive through its discarded tables, at a tenth of a server's throughput.
@@ -16,15 +17,19 @@ export interface Holdings {
   /** Async constructions, by what they build. */
   flights: Map<Plan, Set<Frame>> | undefined;
   waits: Set<Promise<unknown>> | undefined;
+  /** The owner's index among the inner owners of its parent, and of its host, or -1. */
+  placeInParent: number;
+  placeInHost: number;
 }
 
 function setPlace(owner: Owner, outer: Owner, place: number): void {
-  if (outer === owner.parent) owner.placeInParent = place;
-  else owner.placeInHost = place;
+  if (outer === owner.parent) owner.holdings!.placeInParent = place;
+  else owner.holdings!.placeInHost = place;
 }
 
-function placeIn(owner: Owner, outer: Owner): number {
-  return outer === owner.parent ? owner.placeInParent : owner.placeInHost;
+function placeIn({ parent, holdings }: Owner, outer: Owner): number {
+  if (holdings === undefined) return -1;
+  return outer === parent ? holdings.placeInParent : holdings.placeInHost;
 }
 
 function attach(owner: Owner, outer: Owner | undefined): void {
@@ -45,14 +50,17 @@ export function detach(owner: Owner, outer: Owner | undefined): void {
 
 /** The owner's holdings, to add to. Its ancestors know it from here on. */
 export function hold(owner: Owner): Holdings {
-  attach(owner, owner.parent);
-  attach(owner, owner.host);
-  return (owner.holdings ??= {
-    instances: new Set(),
+  const holdings = (owner.holdings ??= {
+    instances: new SmallSet(),
     inner: [],
     flights: undefined,
     waits: undefined,
+    placeInParent: -1,
+    placeInHost: -1,
   });
+  attach(owner, owner.parent);
+  attach(owner, owner.host);
+  return holdings;
 }
 
 /** Whether there is more to see to than the owner's own instances. */

@@ -6,8 +6,7 @@ import type { Instance } from './owner.js';
  * except that the target of a lazy edge, which may be built late, comes before its holder. Where
  * the target also depends on the holder, the order of building stands.
  */
-export function dependenciesFirst(instances: Iterable<Instance>): Instance[] {
-  const built = [...instances];
+export function dependenciesFirst(built: Instance[]): Instance[] {
   if (built.length < 2) return built;
   built.sort((a, b) => a.at - b.at);
   if (!built.some(({ plan }) => plan.registry.root.hasLazyEdges)) return built;

@@ -48,9 +48,6 @@ export abstract class Owner {
   declare closingAt: number;
   declare closed: boolean;
   declare outcome: Outcome | undefined;
-  /** Its index among the inner owners of its parent, and of its host, or -1. */
-  declare placeInParent: number;
-  declare placeInHost: number;
   declare holdings: Holdings | undefined;
   /** The disposal under way or past, with the failures that no caller has been given yet. */
   declare disposal: Disposal | undefined;
@@ -62,13 +59,12 @@ export abstract class Owner {
     this.closingAt = 0;
     this.closed = false;
     this.outcome = undefined;
-    this.placeInParent = this.placeInHost = -1;
     this.holdings = undefined;
     this.disposal = undefined;
   }
 
   /** What messages call it. */
-  abstract get label(): string;
+  abstract label(): string;
 
   /** Drops every reference to a provided value. */
   abstract release(): void;
@@ -88,6 +84,8 @@ export interface Disposal {
   finished: Promise<void> | undefined;
   finish: (() => void) | undefined;
   readonly failures: Failure[];
+  /** The instances to dispose next, from the end. */
+  queue: Instance[];
   /** The shared instances already disposed, which nothing may build again. */
   spent: Plan[];
   /** Whether the end of an outer owner began it. */

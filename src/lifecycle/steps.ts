@@ -31,7 +31,8 @@ function bounded(promise: Promise<unknown>, timeoutMs: number): Promise<unknown>
 }
 
 /** Runs the steps. It gives a promise, which never rejects, only if one of them has to wait. */
-export function drive(steps: Steps, timeoutMs = Infinity): Promise<void> | undefined {
+export function drive(steps: Steps | undefined, timeoutMs = Infinity): Promise<void> | undefined {
+  if (steps === undefined) return undefined;
   const first = steps.next();
   return first.done ? undefined : goOn(steps, first.value[1], timeoutMs);
 }

@@ -1,7 +1,13 @@
 // The only file here that looks inside the package, at what it keeps for the whole process.
 import { state } from '../../src/context/state.js';
 
-const IDLE = { busy: 0, contextHolds: 0, frame: undefined, program: undefined, pending: undefined };
+const IDLE = {
+  busy: 0,
+  contextHolds: 0,
+  frame: undefined,
+  shortcut: undefined,
+  pending: undefined,
+};
 
 /**
  * Starts a run as a new process would, with no ambient scope used yet and nothing from a run that
@@ -20,7 +26,7 @@ export function resetProcess(hot: boolean): () => void {
 export const isCompiledProject = state.hotAfter === 0;
 
 export function isRunningHot(): boolean {
-  return state.program !== undefined && state.frame === undefined;
+  return state.shortcut !== undefined && state.frame === undefined;
 }
 
 /** Names what still shows work under way. It would slow down, or leak into, all that comes later. */

@@ -1,10 +1,10 @@
 import type { FactoryResolver } from '../../container/resolver.js';
 import { copyContext, storage, type Context } from '../../context/ambient.js';
-import { state } from '../../context/state.js';
+import { state, type Shortcut } from '../../context/state.js';
 import type { Owner } from '../../lifecycle/owner.js';
 import type { Plan } from '../registry/plan.js';
 import { isWatched } from '../resolve/events.js';
-import { abort, closeFrame, openFrame, type Call, type Frame } from '../resolve/frame.js';
+import { abort, closeFrame, openFrame, plainCall, type Frame } from '../resolve/frame.js';
 import { finish, resolve } from '../resolve/interpret.js';
 import { disposerOf, hasCheck } from '../resolve/keep.js';
 import type { ScopeState } from '../resolve/scope-state.js';
@@ -21,15 +21,14 @@ export type Code = (scope: ScopeState | undefined) => unknown;
  * container, a step is unusual, or something throws. From there on the interpreter's own rules
  * apply, which is why both give the same results and errors.
  */
-export class Program {
+export class Program implements Shortcut {
   declare readonly stamp: number;
   declare readonly graph: Unfolded;
   declare readonly code: Code;
 
-  // The state of the run. Runs never overlap, because a nested call is interpreted.
+  // The state of the run.
   /** The index of the site reached, with its bits inverted while the interpreter has the step. */
   declare site: number;
-  /** Set when a constructor registers or disposes something. The rest is then interpreted. */
   declare interrupted: boolean;
   declare scope: ScopeState | undefined;
   declare since: number;
@@ -50,7 +49,7 @@ export class Program {
     this.scope = scope;
     this.interrupted = false;
     this.since = state.clock;
-    state.program = this;
+    state.shortcut = this;
     state.busy++;
     try {
       if (!state.ambientUsed || !this.graph.callsFactory) return this.code(scope);
@@ -60,7 +59,7 @@ export class Program {
       throw this.site < 0 ? thrown : abort(this.frame(), thrown, true);
     } finally {
       state.busy--;
-      state.program = this.scope = this.context = undefined;
+      state.shortcut = this.scope = this.context = undefined;
       if (this.frames !== undefined) this.closeFrames();
     }
   }
@@ -70,22 +69,17 @@ export class Program {
     this.frames = undefined;
   }
 
-  private call(): Call {
-    return {
-      wait: false,
-      layers: undefined,
-      journal: undefined,
-      witnesses: undefined,
-      since: this.since,
-    };
-  }
-
   /** The frame that the interpreter would have at `site`. */
   frame(site = this.graph.sites[this.site < 0 ? ~this.site : this.site]!): Frame {
     const frames = (this.frames ??= new Map());
     let frame: Frame | undefined = frames.get(site);
     if (!frame) {
-      frame = openFrame(site.plan, this.scope, site.parent && this.frame(site.parent), this.call());
+      frame = openFrame(
+        site.plan,
+        this.scope,
+        site.parent && this.frame(site.parent),
+        plainCall(this.since),
+      );
       frame.at = this.since;
       frames.set(site, frame);
     }
@@ -96,7 +90,7 @@ export class Program {
   interpret(index: number): unknown {
     const { plan, parent } = this.graph.sites[index]!;
     this.site = ~(parent?.index ?? index);
-    return resolve(plan, this.scope, parent && this.frame(parent), this.call());
+    return resolve(plan, this.scope, parent && this.frame(parent), plainCall(this.since));
   }
 
   /** Leaves it to the interpreter to take a result that needs more than storing. */
@@ -126,7 +120,7 @@ export class Program {
 function warm(plan: Plan): Program | undefined {
   const { program, recipe } = plan;
   const isCurrent = program?.stamp === plan.registry.stamp();
-  if (recipe.read || recipe.lifetime === 'singleton') return undefined;
+  if (recipe.read || recipe.lifetime === 'singleton' || isWatched(plan.registry)) return undefined;
   if (++plan.calls <= state.hotAfter * (isCurrent ? 16 : 1)) return isCurrent ? program : undefined;
   plan.calls = 0;
   try {
@@ -138,7 +132,7 @@ function warm(plan: Plan): Program | undefined {
 }
 
 /** Whether no disposal has begun, on `owner` or on anything around it. */
-function isOpen(owner: Owner | undefined): boolean {
+export function isOpen(owner: Owner | undefined): boolean {
   for (; owner !== undefined; owner = owner.parent) {
     if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
   }
@@ -150,7 +144,7 @@ export function isSettled({ program, registry }: Plan): boolean {
   return program !== undefined && program.stamp === registry.stamp() && !program.graph.provisional;
 }
 
-/** Whether the program of `plan` can serve a call that has no caller and is under no override. */
+/** Whether the program of `plan` can serve a call that has no caller, no overrides and an open home. */
 export function fits(
   { registry, program }: Plan,
   scope: ScopeState | undefined,
@@ -159,10 +153,8 @@ export function fits(
 ): boolean {
   const { mayWait, needsScope } = program!.graph;
   return (
-    !isWatched(registry) &&
     !(wait && mayWait) &&
     (scope === undefined ? !needsScope : scope.registry === registry) &&
-    isOpen(scope ?? registry) &&
     (context?.ambient?.scope ?? scope) === scope
   );
 }
@@ -175,5 +167,7 @@ export function programFor(
   wait: boolean,
 ): Program | undefined {
   const program = isSettled(plan) ? plan.program : warm(plan);
-  return program && fits(plan, scope, context, wait) ? program : undefined;
+  return program && isOpen(scope ?? plan.registry) && fits(plan, scope, context, wait)
+    ? program
+    : undefined;
 }

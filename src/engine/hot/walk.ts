@@ -2,7 +2,7 @@ import { FactoryResolver } from '../../container/resolver.js';
 import { isPromise } from '../../context/promises.js';
 import { isObject, ownDisposer } from '../../lifecycle/disposer.js';
 import { isFactory } from '../../providers/recipe.js';
-import { invoke, type Constructor } from '../resolve/construct.js';
+import { instantiate, invoke } from '../resolve/construct.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 import { VOID } from '../resolve/store.js';
 import type { Program } from './program.js';
@@ -28,11 +28,8 @@ export function walk(program: Program, site: Site, scope: ScopeState | undefined
   const c = length > 2 ? argument(program, deps[2]!, scope) : undefined;
   let value: unknown;
   if (recipe.kind === 'class' && length < 4) {
-    // The usual case goes without an array of arguments.
-    const type = recipe.make as Constructor;
     program.site = index;
-    if (length > 1) value = length > 2 ? new type(a, b, c) : new type(a, b);
-    else value = length > 0 ? new type(a) : new type();
+    value = instantiate(plan, length, a, b, c);
   } else {
     const args = length > 1 ? (length > 2 ? [a, b, c] : [a, b]) : length > 0 ? [a] : [];
     for (let i = 3; i < length; i++) args.push(argument(program, deps[i]!, scope));

@@ -37,7 +37,7 @@ export class Layer extends Owner {
     state.busy++;
   }
 
-  get label(): string {
+  label(): string {
     return 'override';
   }
 

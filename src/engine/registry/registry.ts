@@ -78,7 +78,7 @@ export class Registry extends Owner {
     this.hasLazyEdges = false;
   }
 
-  get label(): string {
+  label(): string {
     return 'container';
   }
 

@@ -11,7 +11,7 @@ import type { Plan } from '../registry/plan.js';
 import type { Frame } from './frame.js';
 import { visibleAmbient } from './view.js';
 
-export interface Constructor {
+interface Constructor {
   (...args: unknown[]): unknown;
   new (...args: unknown[]): unknown;
 }
@@ -58,19 +58,21 @@ export function makerOf({ recipe }: Plan): (...args: unknown[]) => unknown {
   return recipe.kind === 'class' ? (...args) => new make(...args) : make;
 }
 
+/** Constructs the class of `plan` from up to three arguments, with no array to hold them. */
+export function instantiate(
+  { recipe }: Plan,
+  count: number,
+  a: unknown,
+  b: unknown,
+  c: unknown,
+): unknown {
+  const type = recipe.make as Constructor;
+  if (count > 1) return count > 2 ? new type(a, b, c) : new type(a, b);
+  return count > 0 ? new type(a) : new type();
+}
+
 export function invoke({ recipe }: Plan, args: unknown[]): unknown {
   const make = recipe.make as Constructor;
-  if (recipe.kind !== 'class') return gathers(recipe) ? make(args) : make(...args);
-  switch (args.length) {
-    case 0:
-      return new make();
-    case 1:
-      return new make(args[0]);
-    case 2:
-      return new make(args[0], args[1]);
-    case 3:
-      return new make(args[0], args[1], args[2]);
-    default:
-      return new make(...args);
-  }
+  if (recipe.kind === 'class') return new make(...args);
+  return gathers(recipe) ? make(args) : make(...args);
 }

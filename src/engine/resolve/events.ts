@@ -33,6 +33,9 @@ export function isWatched(registry: Registry | undefined): boolean {
 
 /** Reports on the registry and its descendants, until the returned function is called. */
 export function listen(registry: Registry, listener: Listener): () => void {
+  // Shortcuts report nothing. One that is running makes its frames first, as they began unwatched.
+  state.shortcut?.frame();
+  registry.changed();
   (registry.listeners ??= new Set()).add(listener);
   return () => {
     registry.listeners?.delete(listener);

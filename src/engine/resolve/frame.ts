@@ -26,6 +26,11 @@ export interface Call {
   readonly since: number;
 }
 
+/** The terms of a call that does not wait, and that has no caller and no overrides. */
+export function plainCall(since: number): Call {
+  return { wait: false, layers: undefined, journal: undefined, witnesses: undefined, since };
+}
+
 /** One construction under way. */
 export interface Frame {
   readonly plan: Plan;
@@ -61,7 +66,7 @@ const SHALLOW = 100;
 
 /** The construction that the running code is part of. */
 export function currentFrame(context: Context | undefined): Frame | undefined {
-  const frame = state.frame ?? state.program?.frame() ?? context?.frame;
+  const frame = state.frame ?? state.shortcut?.frame() ?? context?.frame;
   return frame?.done ? undefined : frame;
 }
 

@@ -15,7 +15,7 @@ export function requireUsable(
   call: Call,
 ): void {
   const barrier = barredBy(owner, call.since);
-  if (barrier) throw disposed(barrier.label, chainTo(plan, parent));
+  if (barrier) throw disposed(barrier.label(), chainTo(plan, parent));
 }
 
 /** What a disposal has been through is not built again, or two disposers could go on for ever. */

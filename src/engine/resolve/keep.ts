@@ -76,7 +76,7 @@ function entrust(frame: Frame, value: unknown, disposer: Disposer | undefined): 
     if (!isShared && holder && call.layers) (holder.parts ??= []).push(instance);
   }
   const ended = closed ?? used.find(isOver);
-  if (ended) throw disposed(ended.label, chainTo(plan, frame.parent));
+  if (ended) throw disposed(ended.label(), chainTo(plan, frame.parent));
   // Checked only now, so that a value that fails is still disposed in its turn.
   requireAccepted(plan, frame.parent, value);
   if (isShared) {

@@ -3,7 +3,8 @@ import { state } from '../../context/state.js';
 import { disposed } from '../../errors/errors.js';
 import { barredBy, isPlainlyOpen, timeOfCall } from '../../lifecycle/admit.js';
 import type { Owner } from '../../lifecycle/owner.js';
-import { fits, isSettled, programFor, type Program } from '../hot/program.js';
+import { buildFirst, suitsFirstBuild } from '../hot/first-build.js';
+import { fits, isOpen, isSettled, programFor, type Program } from '../hot/program.js';
 import { layersAt } from '../overrides/layers.js';
 import { noteEdge } from '../registry/edges.js';
 import { isTiedToScope, type Plan } from '../registry/plan.js';
@@ -24,9 +25,10 @@ export interface Origin {
 }
 
 /** A call that has been let in. */
-interface Entry extends Call {
+interface Entry {
   readonly scope: ScopeState | undefined;
   readonly caller: Frame | undefined;
+  readonly call: Call;
 }
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
@@ -39,7 +41,7 @@ function requireStillOpen(owner: Owner): void {
     runningFrame()?.call.since ??
     Math.min(timeOfCall(owner), timeOfCall(currentContext()?.ambient?.scope));
   const barrier = barredBy(owner, since);
-  if (barrier) throw disposed(barrier.label);
+  if (barrier) throw disposed(barrier.label());
 }
 
 /** An ambient scope is not checked here: when it has ended, it bars only what lives in it. */
@@ -51,7 +53,7 @@ function requireAdmitted(
 ): void {
   const barrier =
     barredBy(view, since) ?? (view?.registry === registry ? undefined : barredBy(registry, since));
-  if (barrier) throw disposed(barrier.label, chainTo(plan, caller));
+  if (barrier) throw disposed(barrier.label(), chainTo(plan, caller));
 }
 
 /** Works out who is calling, in which scope and under which overrides. */
@@ -67,23 +69,16 @@ export function enter(origin: Origin, plan: Plan, wait: boolean, journal?: Owner
   }
   const since = caller ? caller.call.since : timeOfCall(scope);
   requireAdmitted(origin, plan, caller, since);
-  const entry: Entry = {
+  const call: Call = {
     wait,
     layers: state.layers.length > 0 ? layersAt(origin, context, caller) : undefined,
     journal: journal ?? caller?.call.journal,
     witnesses: caller && noteEdge(caller, plan),
     since,
-    scope,
-    caller,
   };
   const { journals } = registry.root;
-  if (journals?.size) for (const each of journals) if (each !== entry.journal) each.noteCall(plan);
-  return entry;
-}
-
-/** The terms alone. A frame keeps its call, and must not keep the asker's scope through it. */
-function callOf({ wait, layers, journal, witnesses, since }: Entry): Call {
-  return { wait, layers, journal, witnesses, since };
+  if (journals?.size) for (const each of journals) if (each !== call.journal) each.noteCall(plan);
+  return { scope, caller, call };
 }
 
 /** Whether nothing is under construction or overridden anywhere, and `origin` is plainly open. */
@@ -100,17 +95,23 @@ export function isJustRead(origin: Origin, plan: Plan): boolean {
   return plan.built === true && isQuiet(origin);
 }
 
-function programAt({ scope, caller, wait }: Entry, plan: Plan): Program | undefined {
-  const isPlain = !caller && !state.program && state.layers.length === 0;
-  return isPlain ? programFor(plan, scope, currentContext(), wait) : undefined;
+function programAt({ scope, caller, call }: Entry, plan: Plan): Program | undefined {
+  const isPlain = !caller && !state.shortcut && state.layers.length === 0;
+  return isPlain ? programFor(plan, scope, currentContext(), call.wait) : undefined;
 }
 
 function begin(origin: Origin, plan: Plan): unknown {
-  if (origin.frame === undefined && isQuiet(origin) && isSettled(plan)) {
-    // A quiet call has no caller and no overrides, so only its scope is left to find.
-    const context = currentContext();
-    const scope = origin.view ?? visibleAmbient(origin.registry, context)?.scope;
-    if (fits(plan, scope, context, false)) return plan.program!.run(scope);
+  // A quiet call has no caller and no overrides, so only its scope is left to find.
+  if (origin.frame === undefined && isQuiet(origin)) {
+    if (isSettled(plan)) {
+      const context = currentContext();
+      const { view } = origin;
+      const scope = view ?? visibleAmbient(origin.registry, context)?.scope;
+      if ((scope === view || isOpen(scope)) && fits(plan, scope, context, false))
+        return plan.program!.run(scope);
+    } else if (suitsFirstBuild(plan)) {
+      return buildFirst(plan);
+    }
   }
   return beginInFull(origin, plan);
 }
@@ -118,9 +119,7 @@ function begin(origin: Origin, plan: Plan): unknown {
 function beginInFull(origin: Origin, plan: Plan): unknown {
   const entry = enter(origin, plan, false);
   const program = programAt(entry, plan);
-  return program
-    ? program.run(entry.scope)
-    : obtain(plan, entry.scope, entry.caller, callOf(entry));
+  return program ? program.run(entry.scope) : obtain(plan, entry.scope, entry.caller, entry.call);
 }
 
 /** Resolves `plan` for a caller that does not wait. It stays on the stack, so it is kept small. */
@@ -135,10 +134,10 @@ const FRESH_STACK_DEPTH = 200;
 /** Resolves `plan` for a caller that waits, and gives a promise only if there is need to. */
 export function requestAsync(origin: Origin, plan: Plan, journal?: Owner): Box | Promise<Box> {
   const entry = enter(origin, plan, true, journal);
-  const { scope, caller } = entry;
+  const { scope, caller, call } = entry;
   const program = programAt(entry, plan);
   if (program) return [program.run(scope)];
-  const attempt = (): Box | Promise<Box> => boxOf(resolve(plan, scope, caller, callOf(entry)));
+  const attempt = (): Box | Promise<Box> => boxOf(resolve(plan, scope, caller, call));
   if (caller) return caller.depth > FRESH_STACK_DEPTH ? Promise.resolve().then(attempt) : attempt();
   const promise = attempt();
   if (!(promise instanceof Promise)) return promise;

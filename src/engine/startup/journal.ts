@@ -21,7 +21,7 @@ export class Journal extends Owner {
     this.done = undefined;
   }
 
-  get label(): string {
+  label(): string {
     return 'start';
   }
 
@@ -45,7 +45,7 @@ export class Journal extends Owner {
 
   /** Leaves some instances to their container alone. */
   spare(isSpared: (plan: Plan) => boolean): void {
-    for (const instance of this.holdings?.instances ?? []) {
+    for (const instance of this.holdings?.instances.list() ?? []) {
       if (instance.running || !isSpared(instance.plan)) continue;
       this.holdings!.instances.delete(instance);
       instance.owners.splice(instance.owners.indexOf(this), 1);

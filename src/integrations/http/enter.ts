@@ -1,5 +1,5 @@
 import type { Container } from '../../container/container.js';
-import { Scope } from '../../container/scope.js';
+import { openScope, type Scope } from '../../container/scope.js';
 import { currentContext, enterScope } from '../../context/ambient.js';
 import { isAwaitable } from '../../context/promises.js';
 import { nearest } from '../../engine/resolve/scope-state.js';
@@ -11,10 +11,10 @@ import type { Settings } from './options.js';
  * Opens a request's scope, inside the ambient session if there is one. A request can arrive in
  * another's context, when something queues or pools it. The session there is not its own.
  */
-export function openScope({ registry }: Container): Scope {
+export function openRequest({ registry }: Container): Scope {
   const ambient = visibleAmbient(registry, currentContext())?.scope;
   const outer = ambient && !nearest(ambient, 'request') ? outerFor(registry, 'request') : undefined;
-  return new Scope(registry, outer, 'request');
+  return openScope(registry, outer, 'request');
 }
 
 /** Frameworks take a falsy error for success, and some strings for commands. */
