@@ -8,11 +8,8 @@ const WORKING_SET = 64;
 const SIZES = [1_000, 10_000, 100_000];
 const MIN_SAMPLES = 3;
 
-/**
- * A large graph outgrows the CPU's caches and V8's young generation, so even linear work costs more
- * per provider. Quadratic work would cost 100 times more over these sizes.
- */
-const LINEAR_LIMIT = 5;
+/** Quadratic work would cost 100 times more per provider over these sizes. */
+const LINEAR_LIMIT = 3;
 
 export function getAtScale(timing) {
   const times = timeSizes(import.meta.url, 'timeGet', [100, 100_000], timing);
@@ -43,26 +40,35 @@ export async function timeGet(size, timeMs) {
 
 export async function timeStartUp(size, timeMs) {
   const graph = await largeGraph(size);
-  const startUp = (tokens) => graph.register(tokens).get(tokens.at(-1));
-  graph.verify(startUp(graph.createTokens()));
-  return timeOnFreshInput(graph.createTokens, startUp, timeMs);
+  const startUp = (tokens) => {
+    const container = graph.register(tokens);
+    return { container, root: container.get(tokens.at(-1)) };
+  };
+  graph.verify(startUp(graph.createTokens()).root);
+  return timeOnFreshInput(size, graph.createTokens, startUp, timeMs);
 }
 
 export async function timeValidate(size, timeMs) {
   const graph = await largeGraph(size);
   const createContainer = () => graph.register(graph.createTokens());
-  return timeOnFreshInput(createContainer, (container) => container.validate(), timeMs);
+  return timeOnFreshInput(size, createContainer, (container) => container.validate(), timeMs);
 }
 
-/** Times `run(setUp())` without `setUp`. The first half of the samples is the warm-up. */
-function timeOnFreshInput(setUp, run, timeMs) {
+/**
+ * Times `run(setUp())` without `setUp`. The first half of the samples is the warm-up. A sample covers
+ * as many providers at every size, in as many containers as that takes, and keeps them all alive.
+ * One small container alone would fit in the CPU's caches and never be collected, and the ratio would
+ * measure that.
+ */
+function timeOnFreshInput(size, setUp, run, timeMs) {
+  const count = SIZES.at(-1) / size;
   const samples = [];
   const deadline = performance.now() + 2 * timeMs;
   while (samples.length < 2 * MIN_SAMPLES || performance.now() < deadline) {
-    const input = setUp();
+    const inputs = Array.from({ length: count }, setUp);
     const start = performance.now();
-    kept[0] = run(input);
-    samples.push((performance.now() - start) * 1e6);
+    kept[0] = inputs.map(run);
+    samples.push(((performance.now() - start) * 1e6) / count);
   }
   return median(samples.slice(Math.floor(samples.length / 2)));
 }

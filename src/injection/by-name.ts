@@ -31,7 +31,7 @@ function namesIn(registry: Registry): Names {
   const index = indexes.get(registry);
   if (index?.stamp === stamp) return index.names;
   const names: Names = new Map();
-  for (const key of registry.keys()) {
+  for (const key of new Set(registry.keys())) {
     const name = propertyName(key);
     names.set(name, [...(names.get(name) ?? []), key]);
   }

@@ -141,13 +141,9 @@ export class Registry extends Owner {
     return own;
   }
 
-  /** The keys that are registered or given, here or in an ancestor. */
-  keys(): Set<Key> {
-    return new Set([
-      ...(this.parent?.keys() ?? NO_DEPS),
-      ...this.registered.keys,
-      ...(this.defaults?.keys ?? NO_DEPS),
-    ]);
+  /** The keys that are registered or given, here or in an ancestor. A key may repeat. */
+  keys(): Key[] {
+    return (this.parent?.keys() ?? []).concat(this.registered.keys, this.defaults?.keys ?? NO_DEPS);
   }
 
   /** A name that `scopes` does not list, and no name at all, rank with the innermost. */

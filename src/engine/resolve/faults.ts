@@ -30,7 +30,7 @@ export function missing(plan: Plan): Fault {
       `Read it with getAll(${wanted}) or all(${wanted}).`,
     ];
   }
-  const names = [...registry.keys()].map(nameOf);
+  const names = registry.keys().map(nameOf);
   if (names.length === 0 && registry === state.defaultContainer?.registry) {
     return [
       'MISSING_PROVIDER',

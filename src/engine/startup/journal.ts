@@ -40,7 +40,7 @@ export class Journal extends Owner {
 
   /** The container goes on serving other callers, who must not be handed it from here on. */
   override withdraw(instance: Instance): void {
-    instance.forget?.();
+    instance.forget?.(instance);
   }
 
   /** Leaves some instances to their container alone. */

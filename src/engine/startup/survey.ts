@@ -7,7 +7,7 @@ import { depsOf, isMisread, type Plan } from '../registry/plan.js';
 import type { Registry } from '../registry/registry.js';
 import { closed, keysOf } from '../resolve/chain.js';
 import { captive, circular, failed, missing } from '../resolve/faults.js';
-import { captiveRoutes } from './captives.js';
+import { captiveRoutes, type Vertex } from './captives.js';
 
 interface Survey {
   /** Every declared plan, each after its dependencies. */
@@ -15,12 +15,13 @@ interface Survey {
   readonly problems: readonly Problem[];
 }
 
-interface Visit {
-  readonly plan: Plan;
-  /** The dependencies that are built with it. */
-  readonly deps: readonly Plan[];
+interface Visit extends Vertex {
+  /** The plans that are built with it. */
+  readonly plans: readonly Plan[];
   /** The index of the next one to walk. */
   next: number;
+  /** Its index on the path, or -1 once it has been walked. */
+  place: number;
 }
 
 function problemOf([code, problem, remedy]: Fault, route: readonly Plan[]): Problem {
@@ -39,13 +40,13 @@ function unreadable(thrown: unknown, route: readonly Plan[]): Problem {
 /** Walks the declared graph, without recursion and building nothing. */
 export function survey(registry: Registry): Survey {
   const layers = layersAt({ registry, view: undefined }, currentContext(), undefined);
-  const keys = new Set([...registry.keys(), ...(registry.decorators?.keys() ?? NO_DEPS)]);
-  const roots = [...keys].map((key) => registry.find(key) ?? registry.lookup(key));
+  const keys = [...registry.keys(), ...(registry.decorators?.keys() ?? NO_DEPS)];
+  const roots = keys.map((key) => registry.find(key) ?? registry.lookup(key));
   const problems: Problem[] = [];
   const reported = new Map<unknown, Set<unknown>>();
-  const walked = new Map<Plan, readonly Plan[]>();
+  const visits = new Map<Plan, Visit>();
+  const walked: Visit[] = [];
   const path: Visit[] = [];
-  const placeOnPath = new Map<Plan, number>();
 
   /** A problem is an edge `from` something to a key. It is reported at its first sighting. */
   const isNew = (from: unknown, { key }: Plan): boolean => {
@@ -69,34 +70,39 @@ export function survey(registry: Registry): Survey {
     return NO_DEPS;
   };
 
-  const step = (plan: Plan): void => {
-    if (walked.has(plan) || isOverridden(plan)) return;
-    const place = placeOnPath.get(plan);
-    if (place !== undefined) {
-      const from = path.findLast((visit) => visit.plan.key)!.plan.recipe;
-      if (isNew(from, plan)) problems.push(problemOf(circular(plan), routeTo(plan, place)));
+  const step = (plan: Plan): Visit | undefined => {
+    let visit = visits.get(plan);
+    if (visit) {
+      if (visit.place < 0) return visit;
+      const from = path.findLast((each) => each.plan.key)!.plan.recipe;
+      if (isNew(from, plan)) problems.push(problemOf(circular(plan), routeTo(plan, visit.place)));
     } else if (isMissing(plan)) {
       if (isNew(undefined, plan)) problems.push(problemOf(missing(plan), routeTo(plan)));
-    } else {
-      let deps: readonly Plan[] = NO_DEPS;
+    } else if (!isOverridden(plan)) {
+      let plans: readonly Plan[] = NO_DEPS;
       try {
-        deps = hardDepsOf(plan);
+        plans = hardDepsOf(plan);
       } catch (thrown) {
         problems.push(unreadable(thrown, routeTo(plan)));
       }
-      placeOnPath.set(plan, path.push({ plan, deps, next: 0 }) - 1);
+      const deps = new Array<Vertex | undefined>(plans.length);
+      visit = { plan, plans, deps, next: 0, place: path.length, need: -1 };
+      visits.set(plan, visit);
+      path.push(visit);
     }
+    return visit;
   };
 
   for (const root of roots) {
     step(root);
-    for (let top; (top = path.at(-1));) {
-      if (top.next < top.deps.length) {
-        step(top.deps[top.next++]!);
+    while (path.length > 0) {
+      const top = path[path.length - 1]!;
+      if (top.next < top.plans.length) {
+        const index = top.next++;
+        top.deps[index] = step(top.plans[index]!);
       } else {
-        path.pop();
-        placeOnPath.delete(top.plan);
-        walked.set(top.plan, top.deps);
+        top.place = -1;
+        walked.push(path.pop()!);
       }
     }
   }
@@ -105,5 +111,5 @@ export function survey(registry: Registry): Survey {
     const [holder, held] = [route[0]!, route.at(-1)!];
     if (isNew(holder.key, held)) problems.push(problemOf(captive(holder, held), route));
   }
-  return { order: [...walked.keys()], problems };
+  return { order: walked.map(({ plan }) => plan), problems };
 }
