@@ -1,45 +1,73 @@
 // Raw sockets, so that the client costs far less than the server that it measures.
+import { once } from 'node:events';
 import net from 'node:net';
 
 const CONNECTIONS = 100;
 /** The client closes the connection straight after sending one request in this many. */
 const ABORT_EVERY = 20;
 
-/** Sends `total` requests. Gives the seconds taken, and how many replies were not the right one. */
-export async function load(port, total) {
-  let sent = 0;
-  let wrong = 0;
+/** Its connections stay open between loads, so that a short load measures requests and not them. */
+export class Client {
+  /** How many replies were not the right one. */
+  wrong = 0;
+  #port;
+  #idle = [];
+  #sent = 0;
 
-  const connection = () =>
-    new Promise((resolve, reject) => {
-      const socket = net.connect({ port, host: '127.0.0.1', noDelay: true }, next);
+  constructor(port) {
+    this.#port = port;
+  }
+
+  /** Sends `count` requests, and gives the seconds taken. */
+  async load(count) {
+    const total = this.#sent + count;
+    const began = performance.now();
+    await Promise.all(
+      Array.from({ length: CONNECTIONS }, async () => {
+        while (this.#sent < total) await this.#use(this.#idle.pop() ?? this.#connect(), total);
+      }),
+    );
+    return (performance.now() - began) / 1000;
+  }
+
+  async close() {
+    await Promise.all(this.#idle.splice(0).map((socket) => once(socket.destroy(), 'close')));
+  }
+
+  #connect() {
+    return net
+      .connect({ port: this.#port, host: '127.0.0.1', noDelay: true })
+      .setEncoding('latin1');
+  }
+
+  /** Sends requests on `socket` until `total` have been sent, or it aborts one. */
+  #use(socket, total) {
+    return new Promise((resolve, reject) => {
       let id;
       let received = '';
 
-      function next() {
-        if (sent === total) return socket.destroy();
-        id = ++sent;
+      const next = () => {
+        if (this.#sent === total) {
+          this.#idle.push(socket.off('data', read).off('error', reject).off('close', resolve));
+          return resolve();
+        }
+        id = ++this.#sent;
         const abort = id % ABORT_EVERY === 0 ? () => socket.destroy() : undefined;
         socket.write(`GET /order HTTP/1.1\r\nHost: load\r\nx-id: ${id}\r\n\r\n`, abort);
-      }
+      };
 
-      socket.setEncoding('latin1').on('data', (chunk) => {
+      const read = (chunk) => {
         received += chunk;
         const isOk = received.startsWith('HTTP/1.1 200');
         if (isOk && !received.endsWith('}')) return;
         if (!isOk) return socket.destroy(new Error(`The server replied: ${received}`));
-        if (!received.includes(`{"id":"${id}",`)) wrong++;
+        if (!received.includes(`{"id":"${id}",`)) this.wrong++;
         received = '';
         next();
-      });
-      socket.on('error', reject).on('close', resolve);
-    });
+      };
 
-  const began = performance.now();
-  await Promise.all(
-    Array.from({ length: CONNECTIONS }, async () => {
-      while (sent < total) await connection();
-    }),
-  );
-  return { seconds: (performance.now() - began) / 1000, wrong };
+      socket.on('data', read).on('error', reject).on('close', resolve);
+      next();
+    });
+  }
 }

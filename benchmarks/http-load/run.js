@@ -2,33 +2,38 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { median, spread } from '../harness/statistics.js';
+import { median } from '../harness/statistics.js';
 import { frameworks, variants } from './apps.js';
-import { load } from './client.js';
+import { Client } from './client.js';
 
-/** The apps take turns, so that a slow spell of the machine falls on all three. */
-const ROUNDS = 25;
+/** The apps take short turns, so that a slow spell of the machine falls on all of them. */
+const ROUNDS = 100;
 /** Less than a pointer or two for each request of a full run. */
 const MAX_HEAP_GROWTH = 2 ** 20;
 
 const USAGE = `Usage: npm run bench:http -- [options]
 
   -f, --framework a,b  Only these of: ${Object.keys(frameworks).join(', ')}
-  -n, --requests n     Requests to each app, after a fifth as many to warm it up (default 100000)`;
+  -n, --requests n     Timed requests to each app in a trial (default 100000)
+  -t, --trials n       Trials, each with fresh processes (default 5)`;
 
 function readOptions() {
   const { values } = parseArgs({
     options: {
       framework: { type: 'string', short: 'f', default: Object.keys(frameworks).join() },
       requests: { type: 'string', short: 'n', default: '100000' },
+      trials: { type: 'string', short: 't', default: '5' },
       help: { type: 'boolean', short: 'h' },
     },
   });
   const names = values.framework.split(',');
   const unknown = names.find((name) => !Object.hasOwn(frameworks, name));
   if (unknown !== undefined) throw new Error(`Unknown framework "${unknown}".`);
-  if (!/^[1-9]\d*$/.test(values.requests)) throw new Error('--requests takes a positive integer.');
-  return { names, perRound: Math.ceil(values.requests / ROUNDS), help: values.help };
+  const [requests, trials] = ['requests', 'trials'].map((name) => {
+    if (!/^[1-9]\d*$/.test(values[name])) throw new Error(`--${name} takes a positive integer.`);
+    return Number(values[name]);
+  });
+  return { names, perRound: Math.ceil(requests / ROUNDS), trials, help: values.help };
 }
 
 async function start(framework, variant) {
@@ -40,47 +45,61 @@ async function start(framework, variant) {
     if (code !== 0) throw new Error(`The ${variant} server on ${framework} has stopped.`);
   });
   const [{ port }] = await once(child, 'message');
-  const report = async () => (child.send('report'), (await once(child, 'message'))[0]);
-  return { port, report, stop: () => child.disconnect(), rates: [], wrong: 0 };
+  const client = new Client(port);
+  const report = async () => {
+    await client.close();
+    child.send('report');
+    return (await once(child, 'message'))[0];
+  };
+  return { client, report, stop: () => child.disconnect(), seconds: 0 };
 }
 
-async function measure(framework, perRound) {
-  const apps = {};
-  for (const variant of Object.keys(variants)) {
-    const app = (apps[variant] = await start(framework, variant));
-    await load(app.port, (ROUNDS / 5) * perRound);
-    app.before = await app.report();
-  }
-  const order = Object.values(apps);
-  for (let round = 0; round < ROUNDS; round++) {
+/** Gives the apps turns. The order changes, since an app runs faster after one that is like it. */
+async function takeTurns(apps, rounds, perRound) {
+  const order = [...apps];
+  for (let round = 0; round < rounds; round++) {
+    if (round % order.length === 0) order.reverse();
     order.push(order.shift());
-    for (const app of order) {
-      const { seconds, wrong } = await load(app.port, perRound);
-      app.rates.push(perRound / seconds);
-      app.wrong += wrong;
-    }
+    for (const app of order) app.seconds += await app.client.load(perRound);
   }
-  for (const app of order) {
+}
+
+/** One process for each app. Two processes of one app differ by several per cent. */
+async function trial(framework, perRound) {
+  const apps = {};
+  for (const variant of Object.keys(variants)) apps[variant] = await start(framework, variant);
+  const all = Object.values(apps);
+  await takeTurns(all, ROUNDS / 5, perRound);
+  for (const app of all) app.before = await app.report();
+  // Weighing the heap makes V8 throw optimised code away, so the apps warm up again.
+  await takeTurns(all, ROUNDS / 5, perRound);
+  for (const app of all) app.seconds = 0;
+  await takeTurns(all, ROUNDS, perRound);
+  for (const app of all) {
+    app.rate = (ROUNDS * perRound) / app.seconds;
     app.after = await app.report();
     app.stop();
   }
   return apps;
 }
 
-function summarise(framework, { plain, storage, tenon }) {
-  const ratios = tenon.rates.map((rate, i) => rate / storage.rates[i]);
-  const [opened, disposed, growth] = ['opened', 'disposed', 'heap'].map(
-    (field) => tenon.after[field] - tenon.before[field],
-  );
+function summarise(framework, trials) {
+  const ratios = trials.map(({ tenon, storage }) => tenon.rate / storage.rate);
+  const total = (read) => trials.reduce((sum, { tenon }) => sum + read(tenon), 0);
+  const opened = total(({ after }) => after.opened);
+  const disposed = total(({ after }) => after.disposed);
+  const wrong = total(({ client }) => client.wrong);
+  const growth = Math.max(...trials.map(({ tenon }) => tenon.after.heap - tenon.before.heap));
   return {
-    isSound: opened === disposed && tenon.wrong === 0 && growth < MAX_HEAP_GROWTH,
+    isSound: opened === disposed && wrong === 0 && growth < MAX_HEAP_GROWTH,
     cells: [
       framework,
-      ...[plain, storage, tenon].map(({ rates }) => Math.round(median(rates))),
-      `${median(ratios).toFixed(2)} ±${Math.round(100 * spread(ratios))}%`,
+      ...Object.keys(variants).map((name) => Math.round(median(trials.map((t) => t[name].rate)))),
+      median(ratios).toFixed(3),
+      `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`,
       opened,
       disposed,
-      tenon.wrong,
+      wrong,
       `${Math.round(growth / 1024)} KiB`,
     ],
   };
@@ -92,6 +111,7 @@ const COLUMNS = [
   'Bare ALS req/s',
   'tenon-di req/s',
   'tenon-di / ALS',
+  'Ratio, range',
   'Opened',
   'Disposed',
   'Wrong replies',
@@ -113,14 +133,18 @@ try {
 if (options.help) {
   console.log(USAGE);
 } else {
-  const { names, perRound } = options;
+  const { names, perRound, trials } = options;
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
   console.log(`${perRound * ROUNDS} requests to each app, 100 connections, 5% aborted.`);
-  console.log(`Medians of ${ROUNDS} rounds; ± is half the range. ALS is AsyncLocalStorage.\n`);
+  console.log(
+    `Medians of ${trials} trials; the counts include the warm-up. ALS is AsyncLocalStorage.\n`,
+  );
   printRow(COLUMNS);
   printRow(COLUMNS.map(({ length }) => '-'.repeat(length)));
   for (const name of names) {
-    const { cells, isSound } = summarise(name, await measure(name, perRound));
+    const results = [];
+    while (results.length < trials) results.push(await trial(name, perRound));
+    const { cells, isSound } = summarise(name, results);
     printRow(cells);
     if (!isSound) process.exitCode = 1;
   }

@@ -5,6 +5,8 @@ import { counts, frameworks, variants } from './apps.js';
 
 const [framework, variant] = process.argv.slice(2);
 const server = http.createServer(await frameworks[framework](await variants[variant](framework)));
+// The client keeps its connections while the other apps have their turns.
+server.keepAliveTimeout = 600_000;
 const connections = () => new Promise((resolve) => server.getConnections((_, n) => resolve(n)));
 
 /** Answers once the last requests are over, or after two seconds if some never are. */
