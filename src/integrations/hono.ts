@@ -31,15 +31,17 @@ export function requestScope<E extends Env = Env>(
     c.set('scope', scope);
     const exchange = new Exchange(scope, c, settings);
     const { incoming, outgoing }: NodeBindings = c.env ?? {};
-    const isNode = incoming && typeof outgoing?.statusCode === 'number';
-    const handOver = isNode
-      ? void watchNode(exchange, incoming, outgoing)
-      : watchFetch(exchange, c);
+    const handle = (error?: Error): Promise<void> => (error ? Promise.reject(error) : next());
+    if (incoming && typeof outgoing?.statusCode === 'number') {
+      watchNode(exchange, incoming, outgoing);
+      return (exchange.handled = enter(scope, c, settings, handle) as Promise<void>);
+    }
+    const handOver = watchFetch(exchange, c);
     const returned = (hasResponse: boolean): void => {
       exchange.replied();
-      handOver?.(hasResponse);
+      handOver(hasResponse);
     };
-    return enter(scope, c, settings, (error) => (error ? Promise.reject(error) : next())).then(
+    return enter(scope, c, settings, handle).then(
       () => returned(c.finalized),
       (error: unknown) => {
         returned(false);

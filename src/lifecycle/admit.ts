@@ -4,6 +4,8 @@ import { isWithin, type Owner } from './owner.js';
 
 /** Whether the caller is one of the disposers that the end of `owner` runs. */
 export function isDisposerOf(owner: Owner): boolean {
+  // Each disposer holds async context while it runs.
+  if (state.contextHolds === 0) return false;
   if (storage.syncOnly) {
     // Without async context a disposer is unknown after its first `await`. Taking every caller
     // for one is the choice that cannot deadlock.
@@ -17,7 +19,8 @@ export function isDisposerOf(owner: Owner): boolean {
 function runsDisposer({ holdings }: Owner): boolean {
   return (
     !!holdings &&
-    (holdings.instances.list().some(({ running }) => running) || holdings.inner.some(runsDisposer))
+    (holdings.instances.list().some(({ running }) => running) ||
+      !!holdings.inner?.list().some(runsDisposer))
   );
 }
 
@@ -42,10 +45,13 @@ export function timeOfCall(owner: Owner | undefined): number {
  * A disposal under way still serves the constructions that it waits for, and its own disposers.
  */
 export function barredBy(owner: Owner | undefined, since: number): Owner | undefined {
-  if (owner === undefined) return undefined;
-  const { closingAt, host } = owner;
-  if (closingAt > 0 && (owner.closed || !(since < closingAt || isDisposerOf(owner)))) return owner;
-  return barredBy(owner.parent, since) ?? (host && barredBy(host, since));
+  for (; owner !== undefined; owner = owner.parent) {
+    const { closingAt, host } = owner;
+    if (closingAt > 0 && (owner.closed || !(since < closingAt || isDisposerOf(owner))))
+      return owner;
+    if (host !== undefined) return barredBy(owner.parent, since) ?? barredBy(host, since);
+  }
+  return undefined;
 }
 
 /** Whether `owner` has closed, or anything around it has. One that held nothing is not told. */

@@ -71,7 +71,7 @@ export function backlogOf(from: Owner, top: Owner): Backlog {
       const what = nameOf(plan.key ?? { name: 'a list of dependencies' });
       for (const frame of frames) add(what, frame.flight!.promise, () => dropFlight(frame, owner));
     }
-    for (const inner of [...holdings.inner].sort((a, b) => b.openedAt - a.openedAt)) {
+    for (const inner of holdings.inner?.list().sort((a, b) => b.openedAt - a.openedAt) ?? []) {
       const mark = ready.length;
       if (inner.disposal) {
         add(inner.label(), finishOf(inner), () => detach(inner, owner));

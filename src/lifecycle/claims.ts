@@ -29,9 +29,11 @@ const Stamp: Stamps = (state.stamps ??= class extends Adopter {
 
 /** Records that a provider has given `value`, so that no later one disposes it unasked. */
 export function claim({ root }: Registry, value: unknown): void {
-  if (!isObject(value) || isClaimed(root, value)) return;
+  if (!isObject(value)) return;
+  const stamp = Stamp.read(value);
+  if (stamp === root.openedAt) return;
   try {
-    if (Stamp.read(value) === undefined) return void new Stamp(value, root.openedAt);
+    if (stamp === undefined) return void new Stamp(value, root.openedAt);
   } catch {
     // Some engines refuse to add a private field to a frozen object.
   }

@@ -50,28 +50,26 @@ function timeoutIn(options: DisposeOptions | undefined): number | undefined {
   throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
 }
 
-/** Adds to `own` the failures of an earlier disposal of `owner` that nobody has been given. */
-function withUnreported(own: Failure[], { disposal, closed }: Owner): Failure[] {
+type Take = (failures: Failure[]) => void;
+
+/** Hands over `own`, with the failures of an earlier disposal of `owner` that nobody was given. */
+function handOver({ disposal, closed }: Owner, own: Failure[], take: Take): void {
   const { forced, failures } = disposal!;
   if (failures !== own && closed && !forced) own.unshift(...failures.splice(0));
-  return own;
+  take(own);
 }
 
 /** Disposes `owner`, and hands `take` the failures that are this caller's to report. */
-function disposeThen(
-  owner: Owner,
-  timeoutMs: number | undefined,
-  take: (failures: Failure[]) => void,
-): Promise<void> {
+function disposeThen(owner: Owner, timeoutMs: number | undefined, take: Take): Promise<void> {
   if (waitsForCaller(owner)) {
     // The next caller from outside gets the failures.
-    void DONE.then(() => disposeQuietly(owner, timeoutMs));
+    void DONE.then(disposeQuietly.bind(undefined, owner, timeoutMs));
     return DONE;
   }
   const own: Failure[] = [];
   const waiting = drive(drain(owner, own, false), timeoutMs);
-  if (waiting !== undefined) return waiting.then(() => take(withUnreported(own, owner)));
-  take(withUnreported(own, owner));
+  if (waiting !== undefined) return waiting.then(handOver.bind(undefined, owner, own, take));
+  handOver(owner, own, take);
   return DONE;
 }
 
@@ -107,7 +105,7 @@ function disposeHoldings(
   causedBy?: ErrorOptions,
 ): Promise<void> {
   try {
-    const take = causedBy ? (failures: Failure[]) => report(failures, causedBy) : report;
+    const take: Take = causedBy ? (failures) => report(failures, causedBy) : report;
     return disposeThen(owner, timeoutIn(options), take);
   } catch (error) {
     return Promise.reject(error);
@@ -153,7 +151,7 @@ function asyncPartOf(owner: Owner): string | undefined {
   if (flights?.size) return 'a construction under way';
   for (const { disposer, plan } of instances.list())
     if (disposer?.async) return nameOf(plan.recipe.key!);
-  return inner.map(asyncPartOf).find(Boolean);
+  return inner?.list().map(asyncPartOf).find(Boolean);
 }
 
 function cannotWait(what: string): LifecycleError {

@@ -1,6 +1,6 @@
 import { isAsyncFunction } from '../context/promises.js';
 import type { Recipe } from '../providers/recipe.js';
-import type { Disposer } from './owner.js';
+import type { Disposer, Outcome } from './owner.js';
 
 // Where a runtime lacks the symbols, compilers that lower `using` look for these.
 export const DISPOSE: typeof Symbol.dispose = (Symbol.dispose ??
@@ -43,15 +43,22 @@ export function ownDisposer(value: object): Disposer | undefined {
   return chosen && methodDisposer(value, chosen, syncMethod, !!asyncMethod);
 }
 
+interface MethodDisposer extends Disposer {
+  readonly chosen: () => unknown;
+  readonly syncMethod: Method;
+}
+
+function runMethod(_outcome: Outcome, sync: boolean, self: Disposer): unknown {
+  const { value, chosen, syncMethod } = self as MethodDisposer;
+  return Reflect.apply((sync && syncMethod) || chosen, value, []);
+}
+
 function methodDisposer(
   value: object,
   chosen: () => unknown,
   syncMethod: Method,
   isAsync: boolean,
-): Disposer {
-  return {
-    value,
-    run: (_outcome, sync) => Reflect.apply((sync && syncMethod) || chosen, value, []),
-    async: !syncMethod && (isAsync || isAsyncFunction(chosen)),
-  };
+): MethodDisposer {
+  const async = !syncMethod && (isAsync || isAsyncFunction(chosen));
+  return { value, run: runMethod, async, chosen, syncMethod };
 }

@@ -82,15 +82,16 @@ function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
   }
 }
 
-function spend({ forget, plan }: Instance, disposal: Disposal): void {
-  if (forget === undefined) return;
-  forget();
-  disposal.spent.push(plan);
+function spend(instance: Instance, owner: Owner): void {
+  if (instance.forget === undefined) return;
+  instance.forget(instance);
+  // After the last one the owner closes, which bars everything.
+  if (!holdsNothing(owner)) (owner.disposal!.spent ??= []).push(instance.plan);
 }
 
-function* spendAfter(steps: Steps, instance: Instance, disposal: Disposal): Steps {
+function* spendAfter(steps: Steps, instance: Instance, owner: Owner): Steps {
   yield* steps;
-  spend(instance, disposal);
+  spend(instance, owner);
 }
 
 /** Goes on with a disposal until it is over, or gives the steps to take before it can go on. */
@@ -99,10 +100,10 @@ function advance(owner: Owner, disposal: Disposal, sync: boolean): Steps | undef
   while (!holdsNothing(owner)) {
     const { instances } = owner.holdings!;
     if (hasBacklog(owner.holdings!)) {
-      disposal.queue = [];
+      disposal.queue = undefined;
       return reduceBacklog(owner, disposal.failures, sync);
     }
-    if (instances.size > disposal.queue.length) {
+    if (disposal.queue === undefined || instances.size > disposal.queue.length) {
       owner.prune?.();
       disposal.queue = dependenciesFirst(instances.list());
     }
@@ -110,13 +111,12 @@ function advance(owner: Owner, disposal: Disposal, sync: boolean): Steps | undef
     if (instance === undefined || !instances.has(instance)) continue;
     owner.withdraw?.(instance);
     const steps = runDisposer(instance, disposal.failures, sync);
-    if (steps !== undefined) return spendAfter(steps, instance, disposal);
-    spend(instance, disposal);
+    if (steps !== undefined) return spendAfter(steps, instance, owner);
+    spend(instance, owner);
   }
   close(owner);
   letGo(owner);
-  disposal.queue = [];
-  disposal.spent = [];
+  disposal.queue = disposal.spent = undefined;
   disposal.finish?.();
   return undefined;
 }
@@ -141,8 +141,8 @@ export function drain(
     finished: undefined,
     finish: undefined,
     failures,
-    queue: [],
-    spent: [],
+    queue: undefined,
+    spent: undefined,
     forced,
     rolledBack: false,
   };

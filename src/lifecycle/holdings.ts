@@ -1,6 +1,7 @@
 import type { Plan } from '../engine/registry/plan.js';
 import type { Frame } from '../engine/resolve/frame.js';
 import type { Instance, Owner } from './owner.js';
+import { Roster } from './roster.js';
 import { SmallSet } from './small-set.js';
 
 /**
@@ -9,15 +10,11 @@ import { SmallSet } from './small-set.js';
  */
 export interface Holdings {
   readonly instances: SmallSet<Instance>;
-  /**
-   * In no order; each knows its place. A `Set` that every request enters and leaves would keep
-   * their scopes alive through its discarded tables, at a tenth of a server's throughput.
-   */
-  readonly inner: Owner[];
+  inner: Roster<Owner> | undefined;
   /** Async constructions, by what they build. */
   flights: Map<Plan, Set<Frame>> | undefined;
   waits: Set<Promise<unknown>> | undefined;
-  /** The owner's index among the inner owners of its parent, and of its host, or -1. */
+  /** The owner's place among the inner owners of its parent, and of its host, or -1. */
   placeInParent: number;
   placeInHost: number;
 }
@@ -35,15 +32,14 @@ function placeIn({ parent, holdings }: Owner, outer: Owner): number {
 function attach(owner: Owner, outer: Owner | undefined): void {
   // One that has closed gave up on this owner after a timeout.
   if (outer === undefined || outer.closed || placeIn(owner, outer) >= 0) return;
-  setPlace(owner, outer, hold(outer).inner.push(owner) - 1);
+  setPlace(owner, outer, (hold(outer).inner ??= new Roster()).add(owner));
 }
 
 export function detach(owner: Owner, outer: Owner | undefined): void {
-  const place = outer ? placeIn(owner, outer) : -1;
-  if (!outer || place < 0) return;
-  const { inner } = outer.holdings!;
-  const last = inner.pop()!;
-  if (last !== owner) setPlace((inner[place] = last), outer, place);
+  if (outer === undefined) return;
+  const place = placeIn(owner, outer);
+  if (place < 0) return;
+  outer.holdings!.inner!.remove(place);
   setPlace(owner, outer, -1);
   letGo(outer);
 }
@@ -52,7 +48,7 @@ export function detach(owner: Owner, outer: Owner | undefined): void {
 export function hold(owner: Owner): Holdings {
   const holdings = (owner.holdings ??= {
     instances: new SmallSet(),
-    inner: [],
+    inner: undefined,
     flights: undefined,
     waits: undefined,
     placeInParent: -1,
@@ -65,11 +61,11 @@ export function hold(owner: Owner): Holdings {
 
 /** Whether there is more to see to than the owner's own instances. */
 export function hasBacklog({ inner, flights, waits }: Holdings): boolean {
-  return inner.length > 0 || !!flights?.size || !!waits?.size;
+  return !!inner?.size || !!flights?.size || !!waits?.size;
 }
 
 export function holdsNothing({ holdings }: Owner): boolean {
-  return !holdings || (holdings.instances.size === 0 && !hasBacklog(holdings));
+  return holdings === undefined || (holdings.instances.size === 0 && !hasBacklog(holdings));
 }
 
 /** Lets the ancestors of an owner forget it, if it now holds nothing and is not being disposed. */
@@ -80,7 +76,8 @@ export function letGo(owner: Owner): void {
 }
 
 export function share(instance: Instance, owner: Owner): void {
-  if (!instance.owners.includes(owner)) instance.owners.push(owner);
+  const { owners } = instance;
+  if (owners[0] !== owner && !owners.includes(owner)) owners.push(owner);
   hold(owner).instances.add(instance);
 }
 

@@ -18,7 +18,7 @@ export interface Disposer {
   /** What it disposes. */
   readonly value: unknown;
   /** With `sync`, it prefers a method that does not return a promise. */
-  run(outcome: Outcome, sync: boolean): unknown;
+  readonly run: (outcome: Outcome, sync: boolean, self: Disposer) => unknown;
   /** Whether it is known to have no synchronous form. */
   readonly async: boolean;
 }
@@ -31,7 +31,7 @@ export interface Instance {
   readonly owners: [Owner, ...Owner[]];
   readonly at: number;
   /** Takes it out of the cache that shares it. */
-  forget: (() => void) | undefined;
+  readonly forget: ((self: Instance) => void) | undefined;
   /** While its disposer runs: `true`, then the promise that it returned. */
   running: true | Promise<unknown> | undefined;
 }
@@ -85,9 +85,9 @@ export interface Disposal {
   finish: (() => void) | undefined;
   readonly failures: Failure[];
   /** The instances to dispose next, from the end. */
-  queue: Instance[];
+  queue: Instance[] | undefined;
   /** The shared instances already disposed, which nothing may build again. */
-  spent: Plan[];
+  spent: Plan[] | undefined;
   /** Whether the end of an outer owner began it. */
   readonly forced: boolean;
   /** Whether it gave a disposer an outcome that was not completed. */
@@ -109,7 +109,7 @@ export function createInstance(
   plan: Plan,
   disposer: Disposer | undefined,
   home: Owner,
-  forget?: () => void,
+  forget?: (self: Instance) => void,
 ): Instance {
   return { plan, disposer, owners: [home], at: ++state.clock, forget, running: undefined };
 }

@@ -18,7 +18,8 @@ function call(instance: Instance, sync: boolean): unknown {
       ? { scope: home as ScopeState, outer: undefined, at: ++state.clock }
       : undefined;
   context.disposing = disposing ? [...disposing.filter(isRunning), instance] : [instance];
-  return storage.run(context, instance.disposer!.run, home.outcome ?? CUT_SHORT, sync);
+  const disposer = instance.disposer!;
+  return storage.run(context, disposer.run, home.outcome ?? CUT_SHORT, sync, disposer);
 }
 
 function isRunning({ running }: Instance): boolean {

@@ -1,44 +1,37 @@
-/** Searching this many is quicker than hashing. */
-const FEW = 8;
-
 /**
- * A set that is a plain array while it is small. Nearly every request needs one, for an instance or
- * two, and a real `Set` would be the costliest thing that it allocates.
+ * A set that holds its first member in a field. Many a request needs one for a single instance, and a
+ * real `Set` would be the costliest thing that it allocates.
  */
-export class SmallSet<T> {
+export class SmallSet<T extends object> {
   declare size: number;
-  declare private members: T[] | Set<T> | undefined;
+  declare private first: T | undefined;
+  declare private rest: Set<T> | undefined;
 
   constructor() {
     this.size = 0;
-    this.members = undefined;
+    this.first = this.rest = undefined;
   }
 
   has(member: T): boolean {
-    const { members } = this;
-    return Array.isArray(members) ? members.includes(member) : members?.has(member) === true;
+    return this.first === member || this.rest?.has(member) === true;
   }
 
   add(member: T): void {
     if (this.has(member)) return;
-    const { members } = this;
-    if (members === undefined) this.members = [member];
-    else if (!Array.isArray(members)) members.add(member);
-    else if (members.push(member) > FEW) this.members = new Set(members);
-    this.size++;
+    if (this.size++ === 0) this.first = member;
+    else (this.rest ??= new Set()).add(member);
   }
 
   delete(member: T): void {
-    if (!this.has(member)) return;
-    const members = this.members!;
-    if (--this.size === 0) this.members = undefined;
-    else if (!Array.isArray(members)) members.delete(member);
-    else this.members = members.filter((each) => each !== member);
+    if (this.first === member) this.first = undefined;
+    else if (!this.rest?.delete(member)) return;
+    this.size--;
   }
 
   /** A copy of the members, in the order that they were added. */
   list(): T[] {
-    const { members } = this;
-    return Array.isArray(members) ? members.slice() : [...(members ?? [])];
+    const { first, rest } = this;
+    const head = first === undefined ? [] : [first];
+    return rest === undefined ? head : [...head, ...rest];
   }
 }

@@ -1,7 +1,8 @@
 import { currentContext } from '../../context/ambient.js';
 import { state, type Shortcut } from '../../context/state.js';
 import { ownDisposer } from '../../lifecycle/disposer.js';
-import { depsOf, type Plan } from '../registry/plan.js';
+import { linksIn } from '../../providers/read-deps.js';
+import { depsOf, planOf, type Plan } from '../registry/plan.js';
 import { instantiate, invoke } from '../resolve/construct.js';
 import { isWatched } from '../resolve/events.js';
 import { abort, openFrame, plainCall, type Call, type Frame } from '../resolve/frame.js';
@@ -65,6 +66,28 @@ function argument(run: FirstBuild, plan: Plan): unknown {
   return plan.built === true ? plan.value : step(run, plan);
 }
 
+function construct(run: FirstBuild, plan: Plan): unknown {
+  const { recipe, registry } = plan;
+  const links = linksIn(recipe);
+  const { length } = links;
+  if (length > 3) return constructFromMany(run, plan);
+  // All are looked up before any is built, as `depsOf` would do at the cost of an array.
+  const first = length > 0 ? planOf(links[0]!, registry) : undefined;
+  const second = length > 1 ? planOf(links[1]!, registry) : undefined;
+  const third = length > 2 ? planOf(links[2]!, registry) : undefined;
+  const a = first === undefined ? undefined : argument(run, first);
+  const b = second === undefined ? undefined : argument(run, second);
+  const c = third === undefined ? undefined : argument(run, third);
+  run.isConstructing = true;
+  return instantiate(plan, length, a, b, c);
+}
+
+function constructFromMany(run: FirstBuild, plan: Plan): unknown {
+  const args = depsOf(plan).map((dep) => argument(run, dep));
+  run.isConstructing = true;
+  return invoke(plan, args);
+}
+
 function step(run: FirstBuild, plan: Plan): unknown {
   const { depth } = run;
   if (run.interrupted === true || depth === MAX_DEPTH || !isPlain(plan))
@@ -72,17 +95,7 @@ function step(run: FirstBuild, plan: Plan): unknown {
   run.path[depth] = plan;
   run.depth++;
   plan.active++;
-
-  const deps = depsOf(plan);
-  const { length } = deps;
-  const a = length > 0 ? argument(run, deps[0]!) : undefined;
-  const b = length > 1 ? argument(run, deps[1]!) : undefined;
-  const c = length > 2 ? argument(run, deps[2]!) : undefined;
-  const args = length > 3 ? [a, b, c] : undefined;
-  for (let i = 3; i < length; i++) args!.push(argument(run, deps[i]!));
-  run.isConstructing = true;
-  const value = args === undefined ? instantiate(plan, length, a, b, c) : invoke(plan, args);
-
+  const value = construct(run, plan);
   const isShared = plan.recipe.lifetime === 'singleton';
   const hasDisposer = isShared && ownDisposer(value as object) !== undefined;
   if (hasDisposer || run.interrupted || run.frames.length > depth) {

@@ -31,24 +31,27 @@ export class PlanTable {
   }
 
   set(plan: Plan): void {
-    if (this.get(plan.key!) === undefined && this.keys.push(plan.key!) > this.cells.length)
-      this.grow();
+    const { keys } = this;
+    if (this.get(plan.key!) === undefined) keys[keys.length] = plan.key!;
+    if (keys.length > this.cells.length) this.grow();
     this.place(plan);
   }
 
   private grow(): void {
-    const plans = this.values();
-    this.cells = new Array<Plan | undefined>(this.cells.length * 8);
+    const { cells, overflow } = this;
+    this.cells = new Array<Plan | undefined>(cells.length * 8);
     this.overflow = undefined;
-    for (const plan of plans) this.place(plan);
+    for (let i = 0; i < cells.length; i++) if (cells[i] !== undefined) this.place(cells[i]!);
+    overflow?.forEach((plan) => this.place(plan));
   }
 
   private place(plan: Plan): void {
     const { cells } = this;
     const key = plan.key!;
-    if (typeof key === 'object' && !this.overflow?.has(key)) {
+    if (typeof key === 'object' && this.overflow?.has(key) !== true) {
       const index = (key as Token<unknown>).tokenId & (cells.length - 1);
-      if ((cells[index]?.key ?? key) === key) {
+      const other = cells[index];
+      if (other === undefined || other.key === key) {
         cells[index] = plan;
         return;
       }
@@ -64,6 +67,6 @@ export class PlanTable {
   }
 
   values(): Plan[] {
-    return this.keys.map((key) => this.get(key)).filter((plan) => plan !== undefined);
+    return this.keys.map((key) => this.get(key)!);
   }
 }

@@ -24,7 +24,7 @@ export function requireUnspent(
   plan: Plan,
   parent: Frame | undefined,
 ): void {
-  if (owners.some(({ disposal }) => disposal?.spent.includes(plan))) {
+  if (owners.some(({ disposal }) => disposal?.spent?.includes(plan))) {
     throw disposed('instance', chainTo(plan, parent));
   }
 }

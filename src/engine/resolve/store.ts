@@ -1,5 +1,5 @@
 import { share } from '../../lifecycle/holdings.js';
-import { createInstance, type Disposer } from '../../lifecycle/owner.js';
+import { createInstance, type Disposer, type Instance } from '../../lifecycle/owner.js';
 import { slotOf, type Plan } from '../registry/plan.js';
 import type { ScopeState } from './scope-state.js';
 
@@ -66,9 +66,9 @@ export function storeOwned(
   disposer: Disposer | undefined,
 ): void {
   store(value, plan, scope);
-  if (disposer)
-    share(
-      createInstance(plan, disposer, scope, () => forget(plan, scope)),
-      scope,
-    );
+  if (disposer) share(createInstance(plan, disposer, scope, forgetOwned), scope);
+}
+
+function forgetOwned({ plan, owners }: Instance): void {
+  forget(plan, owners[0] as ScopeState);
 }

@@ -24,6 +24,28 @@ function asError(thrown: unknown): Error {
     : new Error('The setup of requestScope failed. See the cause property.', { cause: thrown });
 }
 
+function setUp<Request, R>(
+  scope: Scope,
+  request: Request,
+  setup: NonNullable<Settings<Request>['setup']>,
+  next: (error?: Error) => R,
+): R | Promise<R> {
+  let result: unknown;
+  try {
+    result = setup(scope, request);
+  } catch (thrown) {
+    return next(asError(thrown));
+  }
+  return isAwaitable(result) ? goOnAfter(result, next) : next();
+}
+
+function goOnAfter<R>(setup: PromiseLike<unknown>, next: (error?: Error) => R): Promise<R> {
+  return Promise.resolve(setup).then(
+    () => next(),
+    (thrown: unknown) => next(asError(thrown)),
+  );
+}
+
 /** With `scope` ambient, runs `setup` and then `next`, which is given the error if it failed. */
 export function enter<Request, R>(
   scope: Scope,
@@ -31,20 +53,9 @@ export function enter<Request, R>(
   { setup }: Settings<Request>,
   next: (error?: Error) => R,
 ): R | Promise<R> {
-  if (!setup) return enterScope(scope.view, next);
-  return enterScope(scope.view, () => {
-    let result: unknown;
-    try {
-      result = setup(scope, request);
-    } catch (thrown) {
-      return next(asError(thrown));
-    }
-    if (!isAwaitable(result)) return next();
-    return Promise.resolve(result).then(
-      () => next(),
-      (thrown: unknown) => next(asError(thrown)),
-    );
-  });
+  return setup === undefined
+    ? enterScope(scope.view, next)
+    : enterScope(scope.view, setUp<Request, R>, scope, request, setup, next);
 }
 
 /** Runs `fn` with `scope` ambient, unless it still is, or a scope inside it. */

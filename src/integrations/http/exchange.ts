@@ -12,6 +12,8 @@ import type { Settings } from './options.js';
 export class Exchange<Request> {
   /** Told when the disposal begins, and given its promise, which never rejects. */
   onEnd: ((disposal: Promise<void>) => void) | undefined = undefined;
+  /** Settles when the handlers have returned, if the framework tells. That counts as a reply. */
+  handled: Promise<unknown> | undefined = undefined;
   private hasReplied = false;
   private hasLeft = false;
   private hasEnded = false;
@@ -33,8 +35,16 @@ export class Exchange<Request> {
   left(): void {
     if (this.hasLeft) return;
     this.hasLeft = true;
-    if (this.hasReplied) this.end();
-    else this.startGrace();
+    if (this.hasReplied) return this.end();
+    this.startGrace();
+    this.awaitHandlers();
+  }
+
+  /** Only now does it matter, and each promise is costly while async context is on. */
+  private awaitHandlers(): void {
+    const replied = (): void => this.replied();
+    // They may have yet to begin.
+    void DONE.then(() => this.handled?.then(replied, replied));
   }
 
   /** The last byte has gone out. */
@@ -64,14 +74,19 @@ export class Exchange<Request> {
     this.stopGrace();
     // Deferred, so that the event's other listeners, and the statements that follow a reply, still
     // find the scope open.
-    void DONE.then(() => {
-      const { onError } = this.settings;
-      const disposal = disposeReporting(
-        this.scope,
-        onError && ((error) => onError(error, this.request)),
-      );
-      this.onEnd?.(disposal);
-    });
+    void DONE.then(this.dispose.bind(this));
+  }
+
+  private dispose(): void {
+    const { onError } = this.settings;
+    const disposal = disposeReporting(this.scope, onError && this.reporter(onError));
+    this.onEnd?.(disposal);
+  }
+
+  private reporter(
+    onError: (error: unknown, request: Request) => unknown,
+  ): (error: unknown) => unknown {
+    return (error) => onError(error, this.request);
   }
 }
 

@@ -66,6 +66,35 @@ function watchLateReply(exchange: Reports, response: NodeResponse): void {
   response.on('pipe', () => exchange.replied());
 }
 
+function leave(exchange: Reports, response: NodeResponse): void {
+  watchLateReply(exchange, response);
+  exchange.left();
+}
+
+interface Watch {
+  readonly exchange: Reports;
+  readonly request: NodeRequest;
+  readonly response: NodeResponse;
+  readonly socket: Socket;
+  readonly stream: Stream | undefined;
+  isWhole: boolean;
+}
+
+function onFinish(this: Watch): void {
+  const { socket, stream } = this;
+  // It also fires for a write that failed, and under HTTP/2 for every stream that closes.
+  this.isWhole = stream
+    ? this.response.headersSent && !this.request.aborted && !stream.rstCode
+    : !socket.destroyed && !socket.errored;
+}
+
+function onClose(this: Watch): void {
+  const { exchange, response } = this;
+  if (this.isWhole) exchange.sent(response.statusCode);
+  else if (response.headersSent) exchange.end();
+  else leave(exchange, response);
+}
+
 /**
  * Reports a Node response to its exchange. The response is the only witness that every path
  * passes: frameworks skip their own hooks on early replies, hijacked ones and lost clients.
@@ -73,27 +102,15 @@ function watchLateReply(exchange: Reports, response: NodeResponse): void {
 export function watchNode(exchange: Reports, request: NodeRequest, response: NodeResponse): void {
   const { socket } = request;
   const { stream } = response;
-  const leave = (): void => {
-    watchLateReply(exchange, response);
-    exchange.left();
-  };
   // An earlier middleware may have outlasted the client. The handler has yet to run.
   if (stream ? stream.closed || stream.destroyed : response.destroyed || socket.destroyed)
-    return leave();
+    return leave(exchange, response);
 
-  let isWhole = false;
-  const onClose = (): void => {
-    if (isWhole) exchange.sent(response.statusCode);
-    else if (response.headersSent) exchange.end();
-    else leave();
-  };
-  response.on('finish', () => {
-    // It also fires for a write that failed, and under HTTP/2 for every stream that closes.
-    isWhole = stream
-      ? response.headersSent && !request.aborted && !stream.rstCode
-      : !socket.destroyed && !socket.errored;
-  });
-  response.on('close', onClose);
-  if (stream) watchReset(stream, onClose);
-  else if (!response.socket) watchQueued(socket, response, onClose);
+  // Bound functions, because V8 has to prepare each new closure for its first call.
+  const watch: Watch = { exchange, request, response, socket, stream, isWhole: false };
+  const closed = onClose.bind(watch);
+  response.on('finish', onFinish.bind(watch));
+  response.on('close', closed);
+  if (stream) watchReset(stream, closed);
+  else if (!response.socket) watchQueued(socket, response, closed);
 }
