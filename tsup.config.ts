@@ -14,6 +14,16 @@ export const entries = {
   otel: 'src/integrations/otel.ts',
 };
 
+function exportCopies(code: string): string {
+  return code.replace(/^export \{ (.*) \};$/m, (_, list: string) => {
+    const names = list.split(', ');
+    const constants = names.filter((name) => code.includes(`\nconst ${name} =`));
+    const copies = constants.map((name) => `const ${name}$ = ${name};\n`);
+    const exported = names.map((name) => (constants.includes(name) ? `${name}$ as ${name}` : name));
+    return `${copies.join('')}export { ${exported.join(', ')} };`;
+  });
+}
+
 /** What the bundlers lose on the way: the files affected, and how to put it back. */
 const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
   // esbuild renames a class that mentions itself. Its own cure, keepNames, slows every closure.
@@ -27,6 +37,8 @@ const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
   ],
   // esbuild turns each top-level const into a var, which V8 has to load and check at every use.
   [/\.c?js$/, (code) => code.replace(/^var (?=([A-Z]\w*|state|storage) =)/gm, 'const ')],
+  // V8 does the same for a constant that its module exports, so a chunk exports a copy.
+  [/^chunk-\w+\.js$/, exportCopies],
   // rollup drops directives.
   [/^react\.c?js$/, (code) => code.replace(/^('use client';\n)?/, `'use client';\n`)],
   // A class exported as a type comes out as a value, which would compile and then fail to load.

@@ -19,8 +19,13 @@ export function isAwaitable(value: unknown): value is PromiseLike<unknown> {
   return hasThen(value) && !(value as { 'tenon-di probe'?: unknown })['tenon-di probe'];
 }
 
+/** Tells the kinds of function apart, such as `'AsyncFunction'`. */
+export function tagOf(fn: unknown): unknown {
+  return (fn as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+}
+
 /** Whether calling `fn` is sure to give a promise or an async generator. */
 export function isAsyncFunction(fn: unknown): boolean {
-  const tag = (fn as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  const tag = tagOf(fn);
   return tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction';
 }

@@ -1,7 +1,8 @@
 import { nameOf, sortOf } from '../errors/wording.js';
-import { isPlanner, type Dep } from '../keys/deps.js';
-import { isKey, type Class } from '../keys/key.js';
+import type { Dep } from '../keys/deps.js';
+import type { Class } from '../keys/key.js';
 import { addToMark, markOf } from '../providers/marks.js';
+import { isLink } from '../providers/read-deps.js';
 import type { Link } from '../providers/recipe.js';
 import { constructorDeps } from './constructor-deps.js';
 import { notInjectable } from './metadata.js';
@@ -19,7 +20,7 @@ export interface InjectDecorator<T> {
 }
 
 function requireLink(dep: unknown, place: string): Link {
-  if (isKey(dep) || isPlanner(dep)) return dep;
+  if (isLink(dep)) return dep;
   throw notInjectable(
     place,
     `the argument of @Inject is ${sortOf(dep)}`,

@@ -1,9 +1,9 @@
 import { planOf } from '../engine/registry/plan.js';
 import { request } from '../engine/resolve/request.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
-import { isPlanner, type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
-import { requireKey, type Key } from '../keys/key.js';
-import { linksIn, readDeps } from '../providers/read-deps.js';
+import { type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
+import { notAKey, type Key } from '../keys/key.js';
+import { isLink, linksIn, readDeps } from '../providers/read-deps.js';
 import type { Link } from '../providers/recipe.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
@@ -23,8 +23,8 @@ type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P)
   : never;
 
 function requireDep(dep: unknown): Link {
-  if (!isPlanner(dep)) requireKey(dep, 'The argument of inject');
-  return dep;
+  if (isLink(dep)) return dep;
+  throw notAKey('The argument of inject', dep);
 }
 
 function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
@@ -37,15 +37,7 @@ function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefi
   }
   requireFunction('The second argument of inject', fn);
   const links = { deps: readDeps(deps, fn as unknown as Key) };
-  const injected = injecting(
-    fn,
-    () => linksIn(links),
-    (values, args) => {
-      for (let i = 0; i < args.length; i++) values.push(args[i]);
-      return values;
-    },
-    options,
-  );
+  const injected = injecting(fn, () => linksIn(links), undefined, options);
   return Object.defineProperties(injected, {
     name: { value: fn.name },
     // A getter, because a `deps` function must not be read before its first use.

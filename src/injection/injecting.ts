@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import { noop } from '../context/promises.js';
+import { noop, tagOf } from '../context/promises.js';
 import type { Box } from '../engine/resolve/frame.js';
 import { requestAsync, type Origin } from '../engine/resolve/request.js';
 import { requireOptions } from '../errors/options.js';
@@ -17,11 +17,14 @@ export interface InjectOptions<Async extends boolean = boolean> {
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;
 
-/** A function that resolves `deps` at each call, and passes what `arrange` makes of the values. */
+/**
+ * A function that resolves `deps` at each call. It passes `fn` what `arrange` makes of the values
+ * and its own arguments or, without that, the one after the other.
+ */
 export function injecting(
   fn: Body,
   deps: (args: unknown[]) => readonly Link[],
-  arrange: (values: unknown[], args: unknown[]) => unknown[],
+  arrange: ((values: unknown[], args: unknown[]) => unknown[]) | undefined,
   options: InjectOptions | undefined,
 ): Body {
   requireOptions('inject', options, ['container', 'async']);
@@ -35,13 +38,15 @@ export function injecting(
       origin.registry.plan(recipe(undefined, 'group', identity, deps(args))),
     );
   };
-  const kind = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  const argumentsOf = (values: unknown, args: unknown[]): unknown[] =>
+    arrange ? arrange(values as unknown[], args) : [...(values as unknown[]), ...args];
+  const kind = tagOf(fn);
 
   if (options?.async || kind === 'AsyncFunction') {
     return async function (...args) {
       const result = awaited(args);
       const [values] = result instanceof Promise ? await result : result;
-      return fn.apply(this, arrange(values as unknown[], args));
+      return fn.apply(this, argumentsOf(values, args));
     };
   }
   if (kind === 'AsyncGeneratorFunction') {
@@ -51,15 +56,18 @@ export function injecting(
       result.catch(noop);
       return async function* (this: unknown) {
         const [values] = await result;
-        return yield* fn.apply(this, arrange(values as unknown[], args)) as AsyncGenerator;
+        return yield* fn.apply(this, argumentsOf(values, args)) as AsyncGenerator;
       }.call(this);
     };
   }
   return function (...args) {
     const origin = container ?? ambientOrigin();
     const links = deps(args);
-    const values = new Array<unknown>(links.length);
-    for (let i = 0; i < values.length; i++) values[i] = valueOf(links[i]!, origin);
-    return fn.apply(this, arrange(values, args));
+    const { length } = links;
+    // The usual case makes do with one array.
+    const values = new Array<unknown>(arrange === undefined ? length + args.length : length);
+    for (let i = 0; i < length; i++) values[i] = valueOf(links[i]!, origin);
+    for (let i = length; i < values.length; i++) values[i] = args[i - length];
+    return fn.apply(this, arrange === undefined ? values : arrange(values, args));
   };
 }

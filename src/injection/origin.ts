@@ -1,8 +1,10 @@
+import { Container } from '../container/container.js';
 import { currentContext } from '../context/ambient.js';
 import { planOf } from '../engine/registry/plan.js';
 import { currentFrame } from '../engine/resolve/frame.js';
-import { isJustRead, request, type Origin } from '../engine/resolve/request.js';
+import { request, type Origin } from '../engine/resolve/request.js';
 import { decides } from '../engine/resolve/view.js';
+import { isPlanner } from '../keys/deps.js';
 import type { Link } from '../providers/recipe.js';
 import { getDefaultContainer } from './default-container.js';
 
@@ -15,7 +17,12 @@ export function ambientOrigin(): Origin {
   return ambient ? ambient.scope.registry.front : getDefaultContainer();
 }
 
+/** The quickest way to a singleton. On an instance, a subclass or a spy may have replaced it. */
+const GET = Container.prototype.get;
+
 export function valueOf(link: Link, origin: Origin): unknown {
-  const plan = planOf(link, origin.registry);
-  return isJustRead(origin, plan) ? plan.value : request(origin, plan);
+  const { registry } = origin;
+  return origin === registry.front && !isPlanner(link)
+    ? GET.call(origin, link)
+    : request(origin, planOf(link, registry));
 }

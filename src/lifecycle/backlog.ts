@@ -69,7 +69,8 @@ export function backlogOf(from: Owner, top: Owner): Backlog {
     }
     for (const [plan, frames] of holdings.flights ?? []) {
       const what = nameOf(plan.key ?? { name: 'a list of dependencies' });
-      for (const frame of frames) add(what, frame.flight!.promise, () => dropFlight(frame, owner));
+      for (const frame of frames.list())
+        add(what, frame.flight!.promise, () => dropFlight(frame, owner));
     }
     for (const inner of holdings.inner?.list().sort((a, b) => b.openedAt - a.openedAt) ?? []) {
       const mark = ready.length;

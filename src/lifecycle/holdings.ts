@@ -12,7 +12,7 @@ export interface Holdings {
   readonly instances: SmallSet<Instance>;
   inner: Roster<Owner> | undefined;
   /** Async constructions, by what they build. */
-  flights: Map<Plan, Set<Frame>> | undefined;
+  flights: Map<Plan, SmallSet<Frame>> | undefined;
   waits: Set<Promise<unknown>> | undefined;
   /** The owner's place among the inner owners of its parent, and of its host, or -1. */
   placeInParent: number;

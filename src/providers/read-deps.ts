@@ -12,8 +12,13 @@ interface Taker {
   readonly length: number;
 }
 
+/** Whether `value` is a key or a modifier. */
+export function isLink(value: unknown): value is Link {
+  return isKey(value) || isPlanner(value);
+}
+
 function requireLink(dep: unknown, place: number | string, owner: Key): Link {
-  if (isKey(dep) || isPlanner(dep)) return dep;
+  if (isLink(dep)) return dep;
   throw notAKey(`deps[${place}] of ${nameOf(owner)}`, dep, owner);
 }
 

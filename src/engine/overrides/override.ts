@@ -17,7 +17,7 @@ function end(layer: Layer): void {
   layer.ended = true;
   // Every construction under the override was listed. Only its dependents are waited for, and the
   // others go on as if it had never been.
-  const frames = [...(layer.holdings?.flights?.values() ?? [])].flatMap((each) => [...each]);
+  const frames = [...(layer.holdings?.flights?.values() ?? [])].flatMap((each) => each.list());
   const unrelated = frames.filter((frame) => {
     const { plan, call } = frame.holder ?? frame;
     return !layersUsed(plan, call.layers).includes(layer);

@@ -4,10 +4,11 @@ import { state } from '../../context/state.js';
 import { ResolutionError, resolutionError } from '../../errors/errors.js';
 import { hold, letGo } from '../../lifecycle/holdings.js';
 import type { Owner } from '../../lifecycle/owner.js';
+import { SmallSet } from '../../lifecycle/small-set.js';
 import type { Plan } from '../registry/plan.js';
 import { chainTo, fail, keysOf, pathTo } from './chain.js';
 import { circular, notReady } from './faults.js';
-import { abort, type Box, type Call, type Frame } from './frame.js';
+import type { Box, Call, Frame } from './frame.js';
 
 /** The part of a construction that outlasts the call that began it. */
 export interface Flight {
@@ -15,7 +16,7 @@ export interface Flight {
   /** Those whose disposal waits for it. */
   readonly owners: readonly Owner[];
   /** The constructions, besides its parent, that wait for it. */
-  readonly waiters: Set<Frame>;
+  waiters: Set<Frame> | undefined;
 }
 
 /**
@@ -41,24 +42,26 @@ export function requireWait(plan: Plan, parent: Frame | undefined, call: Call): 
   if (!call.wait) throw fail(notReady(plan), plan, parent);
 }
 
-/** Lets `frame` go on in the background until `work` settles, whether or not its caller waits. */
-export function suspend(frame: Frame, work: Promise<Box>): undefined {
+/**
+ * Lets `frame` go on in the background, whether or not its caller waits. `promise` settles only once
+ * the frame has been closed.
+ */
+export function suspend(frame: Frame, promise: Promise<Box>): undefined {
   // It has already waited for its dependencies, and that promise takes this one in.
-  if (frame.flight) return pending(work);
+  if (frame.flight) return pending(promise);
   const { plan, scope, call } = frame;
-  const promise = work.catch((thrown: unknown) => {
-    throw abort(frame, thrown, true);
-  });
   // Nobody is going to wait for it.
   if (!call.wait) promise.catch(noop);
-  const owners: Owner[] = [scope ?? plan.registry, ...(call.layers ?? [])];
+  const owners: Owner[] = [scope ?? plan.registry];
+  if (call.layers) owners.push(...call.layers);
   if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
   if (call.journal) owners.push(call.journal);
-  frame.flight = { promise, owners, waiters: new Set() };
+  frame.flight = { promise, owners, waiters: undefined };
   for (const owner of owners) {
     if (owner.closed) continue;
     const flights = (hold(owner).flights ??= new Map());
-    flights.set(plan, (flights.get(plan) ?? new Set<Frame>()).add(frame));
+    if (!flights.has(plan)) flights.set(plan, new SmallSet());
+    flights.get(plan)!.add(frame);
   }
   state.busy++;
   holdContext();
@@ -69,14 +72,15 @@ export function suspend(frame: Frame, work: Promise<Box>): undefined {
 export function dropFlight(frame: Frame, owner: Owner): void {
   const flights = owner.holdings?.flights;
   const frames = flights?.get(frame.plan);
-  if (frames?.delete(frame) && frames.size === 0) flights!.delete(frame.plan);
+  frames?.delete(frame);
+  if (frames?.size === 0) flights!.delete(frame.plan);
   letGo(owner);
 }
 
 export function land(frame: Frame): void {
   const { owners, waiters } = frame.flight!;
   for (const owner of owners) dropFlight(frame, owner);
-  waiters.clear();
+  waiters?.clear();
   frame.flight = undefined;
   state.busy--;
   releaseContext();
@@ -104,7 +108,7 @@ export function startWaiting(target: Frame, parent: Frame | undefined, call: Cal
     }
   }
   requireWait(target.plan, parent, call);
-  if (parent) target.flight!.waiters.add(parent);
+  if (parent) (target.flight!.waiters ??= new Set()).add(parent);
 }
 
 /** Shares the result of another caller's construction. A failure shows this caller's own path. */

@@ -1,5 +1,5 @@
 import { storage } from '../../context/ambient.js';
-import { isPromise, noop } from '../../context/promises.js';
+import { isPromise, noop, tagOf } from '../../context/promises.js';
 import { state } from '../../context/state.js';
 import { isPlainlyOpen } from '../../lifecycle/admit.js';
 import { alwaysDisposes, isFactory } from '../../providers/recipe.js';
@@ -14,7 +14,8 @@ import {
 import { depsOf, type Plan } from '../registry/plan.js';
 import { contextFor, invoke, makerOf } from './construct.js';
 import { boxOf, join, pending, requireWait, startWaiting, suspend, takePending } from './flight.js';
-import { abort, openFrame, type Call, type Frame } from './frame.js';
+import { abort, openFrame, type Box, type Call, type Frame } from './frame.js';
+import { Gathering } from './gathering.js';
 import { asSeenBy, requireHome, requireOwner, requireUnspent, requireUsable } from './home.js';
 import { keep } from './keep.js';
 import type { ScopeState } from './scope-state.js';
@@ -81,18 +82,17 @@ export function build(frame: Frame, args?: unknown[]): unknown {
 function gather(frame: Frame): unknown[] | undefined {
   const deps = depsOf(frame.plan);
   const args = new Array<unknown>(deps.length);
-  let waits: Promise<unknown>[] | undefined;
+  let gathering: Gathering | undefined;
   for (let i = 0; i < deps.length; i++) {
     const dep = deps[i]!;
     const isReady = dep.built && frame.call.layers === undefined;
     let value = isReady ? dep.value : obtain(dep, frame.scope, frame, frame.call);
     if (hasOpened()) value = build(value as Frame);
-    if (state.pending !== undefined) (waits ??= []).push(fillLater(args, i));
+    if (state.pending !== undefined)
+      (gathering ??= new Gathering(frame, args, build)).add(i, takePending());
     else args[i] = value;
   }
-  if (waits === undefined) return args;
-  resumeLater(frame, waits, args);
-  return undefined;
+  return gathering === undefined ? args : suspend(frame, gathering.promise);
 }
 
 /**
@@ -151,7 +151,7 @@ function obtainShared(
 /** The construction under way that may turn out to be the instance of that variant. */
 function flightFor(plan: Plan, scope: ScopeState | undefined, variant: string): Frame | undefined {
   const flights = (scope ?? plan.registry).holdings?.flights?.get(plan);
-  for (const other of flights ?? []) {
+  for (const other of flights?.list() ?? []) {
     if (variantOf(layersUsed(plan, other.call.layers)) === variant) return other;
   }
   return undefined;
@@ -175,7 +175,7 @@ function retryAfter(other: Frame, parent: Frame | undefined, call: Call): unknow
   return pending(
     woken.then(() => {
       state.edgeWaiters.delete(wake);
-      waiters.delete(parent!);
+      waiters?.delete(parent!);
       // A start that has failed meanwhile begins nothing more.
       if (!parent && call.journal?.disposal) return [undefined];
       const isGone = (layer: Layer): boolean =>
@@ -185,34 +185,29 @@ function retryAfter(other: Frame, parent: Frame | undefined, call: Call): unknow
   );
 }
 
-function fillLater(values: unknown[], i: number): Promise<unknown> {
-  const filled = takePending().then(([value]) => void (values[i] = value));
-  // A later sibling may throw before anything waits for this one.
-  filled.catch(noop);
-  return filled;
+function keepLater(this: Frame, value: unknown): Box {
+  try {
+    return [keep(this, value)];
+  } catch (thrown) {
+    throw abort(this, thrown, true);
+  }
 }
 
-function resumeLater(frame: Frame, waits: Promise<unknown>[], args: unknown[]): void {
-  const work = Promise.all(waits).then(
-    () => boxOf(build(frame, args)),
-    (error: unknown) => {
-      throw abort(frame, error, false);
-    },
-  );
-  suspend(frame, work);
+function abortLater(this: Frame, thrown: unknown): never {
+  throw abort(this, thrown, true);
 }
 
 /** Takes what a constructor or a factory returned. */
 export function finish(frame: Frame, result: unknown): unknown {
   const { recipe } = frame.plan;
   if (isFactory(recipe)) {
-    if (isPromise(result)) {
+    if ((recipe.async && tagOf(recipe.make) === 'AsyncFunction') || isPromise(result)) {
       // Compiled graphs have taken it for synchronous.
       if (recipe.async === false) frame.plan.registry.root.changed();
       recipe.async = true;
       return suspend(
         frame,
-        Promise.resolve(result).then((value) => [keep(frame, value)]),
+        Promise.resolve(result).then(keepLater.bind(frame), abortLater.bind(frame)),
       );
     }
     recipe.async ??= false;
