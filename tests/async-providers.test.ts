@@ -218,3 +218,30 @@ describe("a factory's getAsync", () => {
     expect(log).toEqual(['db', 'app']);
   });
 });
+
+describe('a provider that has waited for its dependencies', () => {
+  it('is blamed for its own misuse of the container', async () => {
+    const c = new Container().register(db, () => turn());
+    c.register(app, { useFactory: () => c.get('text' as never), deps: [db] } as never);
+    expect(await asyncFault(c.getAsync(app))).toBe('PROVIDER_FAILED: app');
+  });
+
+  it('is not built when a later dependency has failed at once', async () => {
+    const make = vi.fn();
+    const c = new Container()
+      .register(db, () => turn())
+      .register(app, { useFactory: make, deps: [db, absent] });
+    expect(await asyncFault(c.getAsync(app))).toBe('MISSING_PROVIDER: app -> absent');
+    await turn().then(turn);
+    expect(make).not.toHaveBeenCalled();
+  });
+
+  it('is built in the ambient scope of its own caller, whoever began the dependency', async () => {
+    const slow = gate();
+    const c = new Container().register(db, { useFactory: () => slow, lifetime: 'singleton' });
+    c.register(app, { useFactory: () => c.currentScope?.name, deps: [db] } as never);
+    const names = ['first', 'second'].map((name) => c.runInScope(name, () => c.getAsync(app)));
+    slow.open();
+    expect(await Promise.all(names)).toEqual(['first', 'second']);
+  });
+});

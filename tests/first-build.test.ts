@@ -55,7 +55,7 @@ function randomFrom(seed: number): (below: number) => number {
   return (below) => Math.floor(((value = (value * 48271) % 2147483647) / 2147483647) * below);
 }
 
-/** All that a user could observe of two calls for the root of a random graph, and of its disposal. */
+/** All that a user could observe of a random graph: two calls for its root, and what follows. */
 async function transcript(seed: number, hotAfter: number) {
   state.hotAfter = hotAfter;
   const random = randomFrom(seed * 7919);
@@ -120,6 +120,14 @@ async function transcript(seed: number, hotAfter: number) {
       log.push(summary(error as Caught), (error as Caught).message);
     }
     await turn();
+  }
+  // A construction that is wrongly counted as under way would refuse this.
+  for (const each of keys) {
+    try {
+      c.register(each, { useValue: 'other', replace: true });
+    } catch (error) {
+      log.push(`${each.name} ${summary(error as Caught)}`);
+    }
   }
   await c.dispose();
   return { log, shortcuts };

@@ -200,6 +200,20 @@ describe('waitUntil', () => {
     expect(log).toEqual(['commit']);
   });
 
+  it('refuses callers once the work is over, while the disposers run', async () => {
+    const [work, disposer] = [gate(), gate()];
+    const scope = wire()
+      .register(app, { ...holding(), lifetime: 'scoped', dispose: () => disposer })
+      .createScope();
+    scope.get(app);
+    scope.waitUntil(work);
+    const ended = scope.dispose();
+    await turn().then(work.open).then(turn);
+    expect(fault(() => scope.get(app))).toBe('DISPOSED');
+    disposer.open();
+    await ended;
+  });
+
   it('keeps the outer scope and the container open for the work, and for nobody else', async () => {
     const [log, slow] = [[] as string[], gate()];
     const c = wire(log).register(db, closing(log, 'db'));
