@@ -1,5 +1,13 @@
 import { afterEach, describe, expect, it } from 'vitest';
-import { Container, inject, lazy, optional, Token } from 'tenon-di';
+import {
+  Container,
+  getDefaultContainer,
+  inject,
+  lazy,
+  optional,
+  setDefaultContainer,
+  Token,
+} from 'tenon-di';
 import { state } from '../src/context/state.js';
 import { fault, summary, thrownBy, type Caught } from './support/faults.js';
 import { gate, turn } from './support/turns.js';
@@ -172,6 +180,18 @@ describe('the first get of a singleton', () => {
     expect(fault(() => c.get(App))).toBe('PROVIDER_FAILED: App -> Cache');
     isBroken = false;
     expect(c.get(App).pool.number).toBe(1);
+  });
+
+  it('is the only one, when the class is asked for again through inject', () => {
+    class Pool {}
+    const c = new Container().register(Pool, { lifetime: 'singleton' });
+    const before = getDefaultContainer();
+    setDefaultContainer(c);
+    try {
+      expect(inject(Pool)).toBe(inject(Pool));
+    } finally {
+      setDefaultContainer(before);
+    }
   });
 
   it('finds a cycle that closes far down a chain of classes', () => {
