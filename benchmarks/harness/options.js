@@ -64,7 +64,7 @@ function select(items, list, groups) {
   return [...new Set(chosen)];
 }
 
-function positiveInteger(flag, text) {
+export function positiveInteger(flag, text) {
   if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${flag} takes a positive integer.`);
   return Number(text);
 }

@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { positiveInteger } from '../harness/options.js';
 import { median } from '../harness/statistics.js';
 import { frameworks, variants } from './apps.js';
 import { Client } from './client.js';
@@ -29,10 +30,8 @@ function readOptions() {
   const names = values.framework.split(',');
   const unknown = names.find((name) => !Object.hasOwn(frameworks, name));
   if (unknown !== undefined) throw new Error(`Unknown framework "${unknown}".`);
-  const [requests, trials] = ['requests', 'trials'].map((name) => {
-    if (!/^[1-9]\d*$/.test(values[name])) throw new Error(`--${name} takes a positive integer.`);
-    return Number(values[name]);
-  });
+  const requests = positiveInteger('requests', values.requests);
+  const trials = positiveInteger('trials', values.trials);
   return { names, perRound: Math.ceil(requests / ROUNDS), trials, help: values.help };
 }
 

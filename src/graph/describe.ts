@@ -135,9 +135,7 @@ export function describeGraph(container: Container): Graph {
     return vertex;
   };
 
-  for (const key of [...registry.keys(), ...(registry.decorators?.keys() ?? NO_DEPS)]) {
-    vertexOf(registry.find(key) ?? registry.lookup(key));
-  }
+  for (const plan of registry.declaredPlans()) vertexOf(plan);
   // The loop also reaches the vertices that it adds.
   for (const { plan, edges } of vertices.values()) {
     for (const [dep, kind] of [...declaredBy(plan), ...seenBy(plan)]) {

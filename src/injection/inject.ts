@@ -1,7 +1,7 @@
 import { planOf } from '../engine/registry/plan.js';
 import { request } from '../engine/resolve/request.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
-import { type AnyDeps, type Args, type Deferrable, type Dep } from '../keys/deps.js';
+import type { AnyDeps, Args, Deferrable, Dep } from '../keys/deps.js';
 import { notAKey, type Key } from '../keys/key.js';
 import { isLink, linksIn, readDeps } from '../providers/read-deps.js';
 import type { Link } from '../providers/recipe.js';

@@ -146,6 +146,12 @@ export class Registry extends Owner {
     return (this.parent?.keys() ?? []).concat(this.registered.keys, this.defaults?.keys ?? NO_DEPS);
   }
 
+  /** The plan of each key that is registered, given or decorated. A plan may repeat. */
+  declaredPlans(): Plan[] {
+    const keys = [...this.keys(), ...(this.decorators?.keys() ?? NO_DEPS)];
+    return keys.map((key) => this.find(key) ?? this.lookup(key));
+  }
+
   /** A name that `scopes` does not list, and no name at all, rank with the innermost. */
   rankOf(name: string | undefined): number {
     const { scopes } = this.settings;

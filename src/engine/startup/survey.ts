@@ -40,8 +40,7 @@ function unreadable(thrown: unknown, route: readonly Plan[]): Problem {
 /** Walks the declared graph, without recursion and building nothing. */
 export function survey(registry: Registry): Survey {
   const layers = layersAt({ registry, view: undefined }, currentContext(), undefined);
-  const keys = [...registry.keys(), ...(registry.decorators?.keys() ?? NO_DEPS)];
-  const roots = keys.map((key) => registry.find(key) ?? registry.lookup(key));
+  const roots = registry.declaredPlans();
   const problems: Problem[] = [];
   const reported = new Map<unknown, Set<unknown>>();
   const visits = new Map<Plan, Visit>();
