@@ -57,7 +57,7 @@ export const storage: ContextStorage = (state.storage ??= AsyncStorage
   : syncStorage());
 
 export function currentContext(): Context | undefined {
-  return state.contextOn ? storage.getStore() : undefined;
+  return state.contextOn === true ? storage.getStore() : undefined;
 }
 
 /**
@@ -88,7 +88,11 @@ function switchOffIfIdle(): void {
 }
 
 export function releaseContext(): void {
-  if (--state.contextHolds > 0 || state.ambientUsed || checkQueued) return;
+  if (--state.contextHolds === 0 && state.ambientUsed === false) queueCheck();
+}
+
+function queueCheck(): void {
+  if (checkQueued) return;
   // Switching is slow too, so a burst of constructions shares one switch.
   checkQueued = true;
   if (state.contextSwitches < FREQUENT || storage.syncOnly)
@@ -118,7 +122,8 @@ export function enterScope<A extends unknown[], R>(
   // A scope of the same container would be hidden anyway. Dropping it keeps a chain of jobs, each
   // started by the last, from holding every scope it ever had.
   const context = copyContext();
-  context.ambient = { scope, outer: without(context.ambient, scope), at: ++state.clock };
+  const outer = context.ambient === undefined ? undefined : without(context.ambient, scope);
+  context.ambient = { scope, outer, at: ++state.clock };
   return storage.run(context, fn, ...args);
 }
 

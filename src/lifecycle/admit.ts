@@ -5,7 +5,10 @@ import { isWithin, type Owner } from './owner.js';
 /** Whether the caller is one of the disposers that the end of `owner` runs. */
 export function isDisposerOf(owner: Owner): boolean {
   // Each disposer holds async context while it runs.
-  if (state.contextHolds === 0) return false;
+  return state.contextHolds > 0 && isAmongDisposers(owner);
+}
+
+function isAmongDisposers(owner: Owner): boolean {
   if (storage.syncOnly) {
     // Without async context a disposer is unknown after its first `await`. Taking every caller
     // for one is the choice that cannot deadlock.
@@ -22,6 +25,14 @@ function runsDisposer({ holdings }: Owner): boolean {
     (holdings.instances.list().some(({ running }) => running) ||
       !!holdings.inner?.list().some(runsDisposer))
   );
+}
+
+/** Whether no disposal has begun, on `owner` or on anything around it. */
+export function isOpen(owner: Owner | undefined): boolean {
+  for (; owner !== undefined; owner = owner.parent) {
+    if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
+  }
+  return true;
 }
 
 /** Whether `owner` is open, and there is nothing around it that could have closed. */

@@ -27,17 +27,27 @@ const Stamp: Stamps = (state.stamps ??= class extends Adopter {
   }
 });
 
-/** Records that a provider has given `value`, so that no later one disposes it unasked. */
-export function claim({ root }: Registry, value: unknown): void {
-  if (!isObject(value)) return;
+/**
+ * Records that a provider has given `value`, so that no later one disposes it unasked. Says whether
+ * it is an object that none had given before.
+ */
+export function claim({ root }: Registry, value: unknown): boolean {
+  if (!isObject(value)) return false;
   const stamp = Stamp.read(value);
-  if (stamp === root.openedAt) return;
+  if (stamp === root.openedAt || root.claimed?.has(value)) return false;
+  if (stamp !== undefined || !tryStamp(value, root.openedAt))
+    (root.claimed ??= new WeakSet()).add(value);
+  return true;
+}
+
+function tryStamp(value: object, number: number): boolean {
   try {
-    if (stamp === undefined) return void new Stamp(value, root.openedAt);
+    new Stamp(value, number);
+    return true;
   } catch {
     // Some engines refuse to add a private field to a frozen object.
+    return false;
   }
-  (root.claimed ??= new WeakSet()).add(value);
 }
 
 export function isClaimed({ root }: Registry, value: object): boolean {

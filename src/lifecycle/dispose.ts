@@ -1,5 +1,5 @@
 import { noop } from '../context/promises.js';
-import { runningFrame } from '../engine/resolve/frame.js';
+import { runningFrame, type Frame } from '../engine/resolve/frame.js';
 import { LifecycleError } from '../errors/errors.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { explain, nameOf, reasonOf } from '../errors/wording.js';
@@ -35,11 +35,16 @@ function report(failures: Failure[], options?: ErrorOptions): void {
 
 /** Whether the disposal of `owner` waits for the caller, who therefore must not wait for it. */
 function waitsForCaller(owner: Owner): boolean {
-  for (let frame = runningFrame(); frame; frame = frame.parent) {
+  const frame = runningFrame();
+  return (frame !== undefined && buildsFor(frame, owner)) || isDisposerOf(owner);
+}
+
+function buildsFor(innermost: Frame, owner: Owner): boolean {
+  for (let frame: Frame | undefined = innermost; frame; frame = frame.parent) {
     if (isWithin(frame.scope, owner) || isWithin(frame.plan.registry, owner)) return true;
     if (frame.call.layers?.includes(owner as never)) return true;
   }
-  return isDisposerOf(owner);
+  return false;
 }
 
 function timeoutIn(options: DisposeOptions | undefined): number | undefined {
@@ -67,7 +72,9 @@ function disposeThen(owner: Owner, timeoutMs: number | undefined, take: Take): P
     return DONE;
   }
   const own: Failure[] = [];
-  const waiting = drive(drain(owner, own, false), timeoutMs);
+  const steps = drain(owner, own, false);
+  if (steps === undefined && own.length === 0) return DONE;
+  const waiting = drive(steps, timeoutMs);
   if (waiting !== undefined) return waiting.then(handOver.bind(undefined, owner, own, take));
   handOver(owner, own, take);
   return DONE;
@@ -99,14 +106,18 @@ export function dispose(
   return disposeHoldings(owner, options, causedBy);
 }
 
+function reporterFor(causedBy: ErrorOptions): Take {
+  return (failures) => report(failures, causedBy);
+}
+
 function disposeHoldings(
   owner: Owner,
   options?: DisposeOptions,
   causedBy?: ErrorOptions,
 ): Promise<void> {
   try {
-    const take: Take = causedBy ? (failures) => report(failures, causedBy) : report;
-    return disposeThen(owner, timeoutIn(options), take);
+    const take: Take = causedBy === undefined ? report : reporterFor(causedBy);
+    return disposeThen(owner, options === undefined ? undefined : timeoutIn(options), take);
   } catch (error) {
     return Promise.reject(error);
   }

@@ -1,6 +1,7 @@
 import { interrupt, state } from '../context/state.js';
+import { isScope } from '../engine/resolve/scope-state.js';
 import { backlogOf, isNeeded } from './backlog.js';
-import { hasBacklog, holdsNothing, letGo } from './holdings.js';
+import { hasBacklog, holdsNothing, leave } from './holdings.js';
 import { dependenciesFirst } from './order.js';
 import {
   CUT_SHORT,
@@ -16,7 +17,7 @@ import { waitFor, type Steps } from './steps.js';
 import { Watch } from './watch.js';
 
 export function close(owner: Owner): void {
-  owner.closingAt ||= ++state.clock;
+  if (owner.closingAt === 0) owner.closingAt = ++state.clock;
   owner.closed = true;
   interrupt();
   owner.outcome = owner.opener = undefined;
@@ -38,7 +39,7 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
   interrupt();
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
-  disposal.rolledBack = !owner.outcome.completed && !holdsNothing(owner);
+  disposal.rolledBack = owner.outcome.completed === false && !holdsNothing(owner);
 }
 
 /**
@@ -84,9 +85,11 @@ function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
 
 function spend(instance: Instance, owner: Owner): void {
   if (instance.forget === undefined) return;
+  // After the last one the owner closes. That bars everything, and a scope then drops its cache.
+  const isLast = holdsNothing(owner);
+  if (isLast && instance.owners[0] === owner && isScope(owner)) return;
   instance.forget(instance);
-  // After the last one the owner closes, which bars everything.
-  if (!holdsNothing(owner)) (owner.disposal!.spent ??= []).push(instance.plan);
+  if (!isLast) (owner.disposal!.spent ??= []).push(instance.plan);
 }
 
 function* spendAfter(steps: Steps, instance: Instance, owner: Owner): Steps {
@@ -115,7 +118,7 @@ function advance(owner: Owner, disposal: Disposal, sync: boolean): Steps | undef
     spend(instance, owner);
   }
   close(owner);
-  letGo(owner);
+  leave(owner);
   disposal.queue = disposal.spent = undefined;
   disposal.finish?.();
   return undefined;
@@ -147,8 +150,9 @@ export function drain(
     rolledBack: false,
   };
   owner.disposal = disposal;
-  if (owner.holdings?.waits) return advanceAfter(awaitExtensions(owner, disposal), owner, sync);
+  if (owner.holdings?.waits !== undefined)
+    return advanceAfter(awaitExtensions(owner, disposal), owner, sync);
   refuseCallers(owner, disposal);
   const steps = advance(owner, disposal, sync);
-  return steps && advanceAfter(steps, owner, sync);
+  return steps === undefined ? undefined : advanceAfter(steps, owner, sync);
 }

@@ -29,19 +29,20 @@ function placeIn({ parent, holdings }: Owner, outer: Owner): number {
   return outer === parent ? holdings.placeInParent : holdings.placeInHost;
 }
 
-function attach(owner: Owner, outer: Owner | undefined): void {
+function attach(owner: Owner, outer: Owner): void {
   // One that has closed gave up on this owner after a timeout.
-  if (outer === undefined || outer.closed || placeIn(owner, outer) >= 0) return;
-  setPlace(owner, outer, (hold(outer).inner ??= new Roster()).add(owner));
+  if (outer.closed === true || placeIn(owner, outer) >= 0) return;
+  // An outermost owner has nobody to tell in turn, here or in `detach`.
+  const holdings = (outer.parent === undefined ? outer.holdings : undefined) ?? hold(outer);
+  setPlace(owner, outer, (holdings.inner ??= new Roster()).add(owner));
 }
 
-export function detach(owner: Owner, outer: Owner | undefined): void {
-  if (outer === undefined) return;
+export function detach(owner: Owner, outer: Owner): void {
   const place = placeIn(owner, outer);
   if (place < 0) return;
   outer.holdings!.inner!.remove(place);
   setPlace(owner, outer, -1);
-  letGo(outer);
+  if (outer.parent !== undefined) letGo(outer);
 }
 
 /** The owner's holdings, to add to. Its ancestors know it from here on. */
@@ -54,14 +55,18 @@ export function hold(owner: Owner): Holdings {
     placeInParent: -1,
     placeInHost: -1,
   });
-  attach(owner, owner.parent);
-  attach(owner, owner.host);
+  if (owner.parent !== undefined) attach(owner, owner.parent);
+  if (owner.host !== undefined) attach(owner, owner.host);
   return holdings;
 }
 
 /** Whether there is more to see to than the owner's own instances. */
 export function hasBacklog({ inner, flights, waits }: Holdings): boolean {
-  return !!inner?.size || !!flights?.size || !!waits?.size;
+  return (
+    (inner !== undefined && inner.size > 0) ||
+    (flights !== undefined && flights.size > 0) ||
+    (waits !== undefined && waits.size > 0)
+  );
 }
 
 export function holdsNothing({ holdings }: Owner): boolean {
@@ -70,9 +75,13 @@ export function holdsNothing({ holdings }: Owner): boolean {
 
 /** Lets the ancestors of an owner forget it, if it now holds nothing and is not being disposed. */
 export function letGo(owner: Owner): void {
-  if (!holdsNothing(owner) || (owner.disposal && !owner.closed)) return;
-  detach(owner, owner.parent);
-  detach(owner, owner.host);
+  if ((owner.disposal === undefined || owner.closed === true) && holdsNothing(owner)) leave(owner);
+}
+
+/** Takes an owner off the rosters of its parent and its host. */
+export function leave(owner: Owner): void {
+  if (owner.parent !== undefined) detach(owner, owner.parent);
+  if (owner.host !== undefined) detach(owner, owner.host);
 }
 
 export function share(instance: Instance, owner: Owner): void {

@@ -2,7 +2,7 @@ import { copyContext, holdContext, releaseContext, storage } from '../context/am
 import { isAwaitable } from '../context/promises.js';
 import { state } from '../context/state.js';
 import { emit, isWatched, now } from '../engine/resolve/events.js';
-import type { ScopeState } from '../engine/resolve/scope-state.js';
+import { isScope } from '../engine/resolve/scope-state.js';
 import { nameOf } from '../errors/wording.js';
 import { disown } from './holdings.js';
 import { CUT_SHORT, type Failure, type Instance } from './owner.js';
@@ -13,23 +13,30 @@ function call(instance: Instance, sync: boolean): unknown {
   const home = instance.owners[0];
   const context = copyContext();
   const { disposing } = context;
-  context.ambient =
-    'slots' in home
-      ? { scope: home as ScopeState, outer: undefined, at: ++state.clock }
-      : undefined;
-  context.disposing = disposing ? [...disposing.filter(isRunning), instance] : [instance];
+  context.ambient = isScope(home)
+    ? { scope: home, outer: undefined, at: ++state.clock }
+    : undefined;
+  context.disposing = disposing === undefined ? [instance] : stillRunningAnd(disposing, instance);
   const disposer = instance.disposer!;
   return storage.run(context, disposer.run, home.outcome ?? CUT_SHORT, sync, disposer);
 }
 
-function isRunning({ running }: Instance): boolean {
-  return !!running;
+function stillRunningAnd(disposing: readonly Instance[], instance: Instance): Instance[] {
+  return [...disposing.filter(({ running }) => running), instance];
 }
 
-function end(instance: Instance, began: number, failures?: Failure[], error?: unknown): void {
-  const { plan } = instance;
-  failures?.push({ what: nameOf(plan.key!), error });
-  emit(failures ? 'error' : 'dispose', plan, undefined, began, error);
+function succeed(instance: Instance, began: number): void {
+  if (isWatched(instance.plan.registry)) emit('dispose', instance.plan, undefined, began);
+  end(instance);
+}
+
+function fail(instance: Instance, began: number, failures: Failure[], error: unknown): void {
+  failures.push({ what: nameOf(instance.plan.key!), error });
+  emit('error', instance.plan, undefined, began, error);
+  end(instance);
+}
+
+function end(instance: Instance): void {
   instance.running = undefined;
   releaseContext();
   disown(instance);
@@ -39,9 +46,9 @@ function* awaitDisposer(instance: Instance, began: number, failures: Failure[]):
   try {
     yield [nameOf(instance.plan.key!), instance.running as Promise<unknown>];
   } catch (error) {
-    return end(instance, began, failures, error);
+    return fail(instance, began, failures, error);
   }
-  end(instance, began);
+  succeed(instance, began);
 }
 
 function* awaitOther(instance: Instance, failures: Failure[]): Steps {
@@ -57,19 +64,19 @@ export function runDisposer(
   sync: boolean,
 ): Steps | undefined {
   // Another of its owners got there first.
-  if (instance.running) return awaitOther(instance, failures);
-  if (!instance.disposer) return void disown(instance);
+  if (instance.running !== undefined) return awaitOther(instance, failures);
+  if (instance.disposer === undefined) return void disown(instance);
   const began = isWatched(instance.plan.registry) ? now() : 0;
   instance.running = true;
   holdContext();
   try {
     const result = call(instance, sync);
-    if (isAwaitable(result)) {
+    if (result !== undefined && isAwaitable(result)) {
       instance.running = Promise.resolve(result);
       return awaitDisposer(instance, began, failures);
     }
   } catch (error) {
-    return void end(instance, began, failures, error);
+    return void fail(instance, began, failures, error);
   }
-  return void end(instance, began);
+  return void succeed(instance, began);
 }

@@ -1,7 +1,7 @@
 import type { FactoryResolver } from '../../container/resolver.js';
 import { copyContext, storage, type Context } from '../../context/ambient.js';
 import { state, type Shortcut } from '../../context/state.js';
-import type { Owner } from '../../lifecycle/owner.js';
+import { isOpen } from '../../lifecycle/admit.js';
 import type { Plan } from '../registry/plan.js';
 import { isWatched } from '../resolve/events.js';
 import { abort, closeFrame, openFrame, plainCall, type Frame } from '../resolve/frame.js';
@@ -129,14 +129,6 @@ function warm(plan: Plan): Program | undefined {
     // A `deps` function threw. The interpreter reports it.
     return undefined;
   }
-}
-
-/** Whether no disposal has begun, on `owner` or on anything around it. */
-export function isOpen(owner: Owner | undefined): boolean {
-  for (; owner !== undefined; owner = owner.parent) {
-    if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
-  }
-  return true;
 }
 
 /** Whether `plan` has a program that is up to date, and is as good as it will get. */

@@ -27,8 +27,8 @@ export function now(): number {
   return performance.now();
 }
 
-export function isWatched(registry: Registry | undefined): boolean {
-  return registry !== undefined && (registry.listeners !== undefined || isWatched(registry.parent));
+export function isWatched({ listeners, parent }: Registry): boolean {
+  return listeners !== undefined || (parent !== undefined && isWatched(parent));
 }
 
 /** Reports on the registry and its descendants, until the returned function is called. */

@@ -86,7 +86,7 @@ export function requireOwner(
  */
 export function asSeenBy(home: ScopeState, plan: Plan): Plan {
   const { source } = plan;
-  if (!source || home.registry === plan.registry) return plan;
+  if (source === undefined || home.registry === plan.registry) return plan;
   const own = isWithin(home.registry, source.registry) ? home.registry.adopt(source) : source;
   // Overrides must find the dependents of what the ancestor's plan depends on.
   (plan.seen ??= new Map()).set(plan.key!, own);

@@ -41,11 +41,10 @@ export function disposerOf(
   // Asked first, because even looking for a method would wake a lazy stand-in.
   if (isFactory(recipe) && isClaimed(registry, value)) return undefined;
   const disposer = ownDisposer(value);
-  if (!disposer || isClaimed(registry, value)) return undefined;
+  if (disposer === undefined) return undefined;
   // A mock is the test's own, even when a factory passes it on.
   if (layers && isMock(value, layers)) return undefined;
-  claim(registry, value);
-  return disposer;
+  return claim(registry, value) ? disposer : undefined;
 }
 
 /** Keeps an instance that has to be disposed, or that must be forgotten before its home ends. */

@@ -1,10 +1,10 @@
 import { currentContext } from '../../context/ambient.js';
 import { state } from '../../context/state.js';
 import { disposed } from '../../errors/errors.js';
-import { barredBy, isPlainlyOpen, timeOfCall } from '../../lifecycle/admit.js';
+import { barredBy, isOpen, isPlainlyOpen, timeOfCall } from '../../lifecycle/admit.js';
 import type { Owner } from '../../lifecycle/owner.js';
 import { buildFirst, suitsFirstBuild } from '../hot/first-build.js';
-import { fits, isOpen, isSettled, programFor, type Program } from '../hot/program.js';
+import { fits, isSettled, programFor, type Program } from '../hot/program.js';
 import { layersAt } from '../overrides/layers.js';
 import { noteEdge } from '../registry/edges.js';
 import { isTiedToScope, type Plan } from '../registry/plan.js';
@@ -33,7 +33,7 @@ interface Entry {
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
-  if (!isPlainlyOpen(owner) && barredBy(owner, Infinity)) requireStillOpen(owner);
+  if (!isOpen(owner)) requireStillOpen(owner);
 }
 
 function requireStillOpen(owner: Owner): void {

@@ -24,6 +24,10 @@ export interface ScopeState extends Owner {
   variants: Variants | undefined;
 }
 
+export function isScope(owner: Owner): owner is ScopeState {
+  return 'slots' in owner;
+}
+
 function label(this: ScopeState): string {
   return this.name ? `scope "${this.name}"` : 'scope';
 }
@@ -67,6 +71,6 @@ export function nearest(
   scope: ScopeState | undefined,
   name: string | undefined,
 ): ScopeState | undefined {
-  while (scope && name !== undefined && scope.name !== name) scope = scope.outer;
+  while (scope !== undefined && name !== undefined && scope.name !== name) scope = scope.outer;
   return scope;
 }

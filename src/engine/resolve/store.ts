@@ -22,11 +22,17 @@ function read(plan: Plan, scope: ScopeState | undefined, variant: string): unkno
 
 function write(plan: Plan, scope: ScopeState | undefined, variant: string, cell: unknown): void {
   const home = scope ?? plan.registry;
-  if (home.closed) return;
-  if (hasSlot(plan, scope, variant)) {
-    scope.slots[slotOf(plan)] = cell;
-    return;
-  }
+  if (home.closed === true) return;
+  if (hasSlot(plan, scope, variant)) scope.slots[slotOf(plan)] = cell;
+  else writeVariant(home, plan, variant, cell);
+}
+
+function writeVariant(
+  home: ScopeState | Plan['registry'],
+  plan: Plan,
+  variant: string,
+  cell: unknown,
+): void {
   const variants = (home.variants ??= new Map());
   const cells = variants.get(plan) ?? new Map<string, unknown>();
   if (cell === undefined) cells.delete(variant);
@@ -36,7 +42,7 @@ function write(plan: Plan, scope: ScopeState | undefined, variant: string, cell:
 }
 
 export function isStored(plan: Plan, scope?: ScopeState, variant = ''): boolean {
-  return scope || variant ? read(plan, scope, variant) !== undefined : plan.built;
+  return scope !== undefined || variant ? read(plan, scope, variant) !== undefined : plan.built;
 }
 
 export function load(plan: Plan, scope?: ScopeState, variant = ''): unknown {
@@ -46,7 +52,8 @@ export function load(plan: Plan, scope?: ScopeState, variant = ''): unknown {
 }
 
 export function store(value: unknown, plan: Plan, scope?: ScopeState, variant = ''): void {
-  if (scope || variant) return write(plan, scope, variant, value === undefined ? VOID : value);
+  if (scope !== undefined || variant)
+    return write(plan, scope, variant, value === undefined ? VOID : value);
   plan.built = true;
   plan.value = value;
 }
@@ -66,7 +73,7 @@ export function storeOwned(
   disposer: Disposer | undefined,
 ): void {
   store(value, plan, scope);
-  if (disposer) share(createInstance(plan, disposer, scope, forgetOwned), scope);
+  if (disposer !== undefined) share(createInstance(plan, disposer, scope, forgetOwned), scope);
 }
 
 function forgetOwned({ plan, owners }: Instance): void {

@@ -31,32 +31,38 @@ export const readSupplied: Read = (plan, scope, parent, call) => {
 /** The provider inside any decorators of `plan`. */
 export function undecorated(plan: Plan): Plan {
   const inner = plan.recipe.wraps ? depsOf(plan)[0] : undefined;
-  return inner ? undecorated(inner) : plan;
+  return inner === undefined ? plan : undecorated(inner);
+}
+
+function notSupplied(key: Key): Error {
+  const name = nameOf(key);
+  return invalid(
+    'INVALID_PROVIDER',
+    `${name} is not registered as supplied.`,
+    `Call container.register(${name}, { supplied: true }).`,
+    key,
+  );
+}
+
+function suppliedTwice(key: Key): Error {
+  return invalid(
+    'DUPLICATE_PROVIDER',
+    `${nameOf(key)} has already been supplied to this scope.`,
+    'Open a new scope for another value.',
+    key,
+  );
 }
 
 export function supply(scope: ScopeState, key: Key, value: unknown): void {
   requireKey(key);
   const found = scope.registry.find(key);
-  const name = nameOf(key);
-  if (!found || undecorated(found).recipe.kind !== 'supplied') {
-    throw invalid(
-      'INVALID_PROVIDER',
-      `${name} is not registered as supplied.`,
-      `Call container.register(${name}, { supplied: true }).`,
-      key,
-    );
-  }
+  if (found === undefined) throw notSupplied(key);
+  const inner = undecorated(found);
+  if (inner.recipe.kind !== 'supplied') throw notSupplied(key);
   const home = nearest(scope, found.recipe.scope);
-  if (!home) throw fail(noScope(found), found, undefined);
-  const plan = asSeenBy(home, undecorated(found));
-  if (isStored(plan, home)) {
-    throw invalid(
-      'DUPLICATE_PROVIDER',
-      `${name} has already been supplied to this scope.`,
-      'Open a new scope for another value.',
-      key,
-    );
-  }
+  if (home === undefined) throw fail(noScope(found), found, undefined);
+  const plan = asSeenBy(home, inner);
+  if (isStored(plan, home)) throw suppliedTwice(key);
   requireAccepted(plan, undefined, value);
   claim(plan.registry, value);
   storeOwned(value, plan, home, optionDisposer(plan.recipe, value));

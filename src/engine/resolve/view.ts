@@ -15,7 +15,7 @@ export function visibleAmbient(
   context: Context | undefined,
 ): Ambient | undefined {
   let ambient = context?.ambient;
-  while (ambient && !sees(registry, ambient.scope)) ambient = ambient.outer;
+  while (ambient !== undefined && !sees(registry, ambient.scope)) ambient = ambient.outer;
   return ambient;
 }
 

@@ -13,7 +13,10 @@ import type { Settings } from './options.js';
  */
 export function openRequest({ registry }: Container): Scope {
   const ambient = visibleAmbient(registry, currentContext())?.scope;
-  const outer = ambient && !nearest(ambient, 'request') ? outerFor(registry, 'request') : undefined;
+  const outer =
+    ambient !== undefined && !nearest(ambient, 'request')
+      ? outerFor(registry, 'request')
+      : undefined;
   return openScope(registry, outer, 'request');
 }
 
@@ -61,5 +64,5 @@ export function enter<Request, R>(
 /** Runs `fn` with `scope` ambient, unless it still is, or a scope inside it. */
 export function reenter<R>({ registry, view }: Scope, fn: () => R): R {
   const ambient = visibleAmbient(registry, currentContext())?.scope;
-  return isWithin(ambient, view) ? fn() : enterScope(view, fn);
+  return ambient === view || isWithin(ambient, view) ? fn() : enterScope(view, fn);
 }

@@ -11,19 +11,25 @@ import type { Settings } from './options.js';
  */
 export class Exchange<Request> {
   /** Told when the disposal begins, and given its promise, which never rejects. */
-  onEnd: ((disposal: Promise<void>) => void) | undefined = undefined;
+  declare onEnd: ((disposal: Promise<void>) => void) | undefined;
   /** Settles when the handlers have returned, if the framework tells. That counts as a reply. */
-  handled: Promise<unknown> | undefined = undefined;
-  private hasReplied = false;
-  private hasLeft = false;
-  private hasEnded = false;
-  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  declare handled: Promise<unknown> | undefined;
+  declare readonly scope: Scope;
+  declare private readonly request: Request;
+  declare private readonly settings: Settings<Request>;
+  declare private hasReplied: boolean;
+  declare private hasLeft: boolean;
+  declare private hasEnded: boolean;
+  declare private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(
-    readonly scope: Scope,
-    private readonly request: Request,
-    private readonly settings: Settings<Request>,
-  ) {}
+  /** The fields are set here, since V8 runs initialisers as a call of their own. */
+  constructor(scope: Scope, request: Request, settings: Settings<Request>) {
+    this.scope = scope;
+    this.request = request;
+    this.settings = settings;
+    this.hasReplied = this.hasLeft = this.hasEnded = false;
+    this.onEnd = this.handled = this.timer = undefined;
+  }
 
   /** The handler has begun its reply. */
   replied(): void {
@@ -49,7 +55,8 @@ export class Exchange<Request> {
 
   /** The last byte has gone out. */
   sent(status: number): void {
-    if (!this.hasEnded && !this.hasLeft && status < 400) conclude(this.scope.view, COMPLETED);
+    if (this.hasEnded === false && this.hasLeft === false && status < 400)
+      conclude(this.scope.view, COMPLETED);
     this.end();
   }
 
@@ -69,9 +76,9 @@ export class Exchange<Request> {
 
   /** Disposes the scope. Unless `sent` has said otherwise, its work counts as cut short. */
   end(): void {
-    if (this.hasEnded) return;
+    if (this.hasEnded === true) return;
     this.hasEnded = true;
-    this.stopGrace();
+    if (this.timer !== undefined) this.stopGrace();
     // Deferred, so that the event's other listeners, and the statements that follow a reply, still
     // find the scope open.
     void DONE.then(this.dispose.bind(this));
@@ -79,7 +86,10 @@ export class Exchange<Request> {
 
   private dispose(): void {
     const { onError } = this.settings;
-    const disposal = disposeReporting(this.scope, onError && this.reporter(onError));
+    const disposal = disposeReporting(
+      this.scope,
+      onError === undefined ? undefined : this.reporter(onError),
+    );
     this.onEnd?.(disposal);
   }
 

@@ -83,14 +83,15 @@ interface Watch {
 function onFinish(this: Watch): void {
   const { socket, stream } = this;
   // It also fires for a write that failed, and under HTTP/2 for every stream that closes.
-  this.isWhole = stream
-    ? this.response.headersSent && !this.request.aborted && !stream.rstCode
-    : !socket.destroyed && !socket.errored;
+  this.isWhole =
+    stream !== undefined
+      ? this.response.headersSent && !this.request.aborted && !stream.rstCode
+      : !socket.destroyed && !socket.errored;
 }
 
 function onClose(this: Watch): void {
   const { exchange, response } = this;
-  if (this.isWhole) exchange.sent(response.statusCode);
+  if (this.isWhole === true) exchange.sent(response.statusCode);
   else if (response.headersSent) exchange.end();
   else leave(exchange, response);
 }
@@ -103,7 +104,11 @@ export function watchNode(exchange: Reports, request: NodeRequest, response: Nod
   const { socket } = request;
   const { stream } = response;
   // An earlier middleware may have outlasted the client. The handler has yet to run.
-  if (stream ? stream.closed || stream.destroyed : response.destroyed || socket.destroyed)
+  if (
+    stream !== undefined
+      ? stream.closed || stream.destroyed
+      : response.destroyed || socket.destroyed
+  )
     return leave(exchange, response);
 
   // Bound functions, because V8 has to prepare each new closure for its first call.
@@ -111,6 +116,6 @@ export function watchNode(exchange: Reports, request: NodeRequest, response: Nod
   const closed = onClose.bind(watch);
   response.on('finish', onFinish.bind(watch));
   response.on('close', closed);
-  if (stream) watchReset(stream, closed);
+  if (stream !== undefined) watchReset(stream, closed);
   else if (!response.socket) watchQueued(socket, response, closed);
 }
