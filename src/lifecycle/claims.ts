@@ -27,6 +27,10 @@ const Stamp: Stamps = (state.stamps ??= class extends Adopter {
   }
 });
 
+function hasClaimed(root: Registry, value: object, stamp: number | undefined): boolean {
+  return stamp === root.openedAt || !!root.claimed?.has(value);
+}
+
 /**
  * Records that a provider has given `value`, so that no later one disposes it unasked. Says whether
  * it is an object that none had given before.
@@ -34,7 +38,7 @@ const Stamp: Stamps = (state.stamps ??= class extends Adopter {
 export function claim({ root }: Registry, value: unknown): boolean {
   if (!isObject(value)) return false;
   const stamp = Stamp.read(value);
-  if (stamp === root.openedAt || root.claimed?.has(value)) return false;
+  if (hasClaimed(root, value, stamp)) return false;
   if (stamp !== undefined || !tryStamp(value, root.openedAt))
     (root.claimed ??= new WeakSet()).add(value);
   return true;
@@ -51,5 +55,5 @@ function tryStamp(value: object, number: number): boolean {
 }
 
 export function isClaimed({ root }: Registry, value: object): boolean {
-  return Stamp.read(value) === root.openedAt || !!root.claimed?.has(value);
+  return hasClaimed(root, value, Stamp.read(value));
 }

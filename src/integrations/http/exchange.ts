@@ -78,7 +78,7 @@ export class Exchange<Request> {
   end(): void {
     if (this.hasEnded === true) return;
     this.hasEnded = true;
-    if (this.timer !== undefined) this.stopGrace();
+    this.stopGrace();
     // Deferred, so that the event's other listeners, and the statements that follow a reply, still
     // find the scope open.
     void DONE.then(this.dispose.bind(this));
