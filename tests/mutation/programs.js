@@ -4,9 +4,14 @@ import { build } from 'esbuild';
 
 const AsyncFunction = (async () => {}).constructor;
 
+const FOLDERS =
+  'compiler composing decorators disposal injection keys providers resolving scopes starting testing'
+    .split(' ')
+    .map((name) => `tests/${name}`);
+
 /** The tests that exercise the mutated code within one process. */
 export const TEST_FILES = [
-  ...['tests', 'tests/testing', 'tests/decorators'].flatMap((folder) =>
+  ...FOLDERS.flatMap((folder) =>
     readdirSync(folder)
       .filter((name) => name.endsWith('.test.ts'))
       .map((name) => `${folder}/${name}`),

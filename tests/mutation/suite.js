@@ -17,9 +17,9 @@ const SLOW =
 
 /** Files that collect garbage or heat graphs. In both modes they would take most of the run. */
 const ONE_MODE = {
-  'tests/deep-chains.test.ts': 'interpreted',
-  'tests/hot-graphs.test.ts': 'interpreted',
-  'tests/retention.test.ts': 'compiled',
+  'tests/resolving/deep-chains.test.ts': 'interpreted',
+  'tests/compiler/hot-graphs.test.ts': 'interpreted',
+  'tests/disposal/retention.test.ts': 'compiled',
   'tests/testing/override-memory.test.ts': 'interpreted',
 };
 
