@@ -1,11 +1,11 @@
-import { state } from '../context/state.js';
 import { invalid, ValidationError } from '../errors/errors.js';
 import { requireOptions } from '../errors/options.js';
 import { nameOf, sortOf } from '../errors/wording.js';
 import type { Deps } from '../keys/deps.js';
-import { isConstructor, requireKey, type Class, type Key } from '../keys/key.js';
+import { isConstructor, requireKey, type Class } from '../keys/key.js';
 import { lifetimeIn, type Lifetime } from '../keys/lifetime.js';
 import { addToMark, markOf } from '../providers/marks.js';
+import { provideBy } from '../providers/provides.js';
 import { classDeps } from '../providers/read-deps.js';
 import type { Recipe } from '../providers/recipe.js';
 import { constructorDeps } from './constructor-deps.js';
@@ -48,20 +48,6 @@ function requireMethodsInjected(type: Class): void {
   }
 }
 
-function requireUnclaimed(key: Key, type: Class): void {
-  const claimant = state.claims.get(key);
-  // A module that is loaded again brings a new class of the same name to the same `Token.for`.
-  const isReload = claimant?.name === type.name && state.namedTokens.get(key.name) === key;
-  if (claimant && claimant !== type && !isReload) {
-    throw invalid(
-      'DUPLICATE_PROVIDER',
-      `${nameOf(claimant)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
-      'Keep provides on one, and choose the other with container.register where you want it.',
-      key,
-    );
-  }
-}
-
 function mark(type: unknown, context: unknown, options: Options, lifetime?: Lifetime): Class {
   if (
     !isConstructor(type) ||
@@ -78,8 +64,7 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   const { provides, scope } = options;
   if ('provides' in options) {
     requireKey(provides, `provides of ${nameOf(type)}`);
-    requireUnclaimed(provides, type);
-    if (provides !== type) state.claims.set(provides, type);
+    provideBy(provides, type);
   }
   addToMark(type, { injectable: true, deps, ...(lifetime && { lifetime, scope }) });
   return type;

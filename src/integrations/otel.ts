@@ -1,7 +1,7 @@
 import { context, SpanStatusCode, trace, type Span, type Tracer } from '@opentelemetry/api';
 import type { Container } from '../container/container.js';
-import { listen, type ContainerEvent } from '../engine/resolve/events.js';
-import type { Frame } from '../engine/resolve/frame.js';
+import { onConstruction, type Construction } from '../container/seam.js';
+import type { ContainerEvent } from '../index.js';
 import { wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
 import { requireContainer } from '../injection/default-container.js';
@@ -15,9 +15,9 @@ export function traceContainer(container: Container, tracer: Tracer): () => void
   if (typeof tracer?.startSpan !== 'function') {
     throw wrongArgument('The tracer', tracer, 'the result of trace.getTracer(name)');
   }
-  const open = new Map<Frame, Span>();
+  const open = new Map<Construction, Span>();
 
-  function begin(frame: Frame, { key, lifetime }: ContainerEvent): void {
+  function begin(frame: Construction, { key, lifetime }: ContainerEvent): void {
     // Aliases and lists run none of the user's code, and have no span.
     let above = frame.parent;
     while (above && !open.has(above)) above = above.parent;
@@ -27,8 +27,7 @@ export function traceContainer(container: Container, tracer: Tracer): () => void
     open.set(frame, tracer.startSpan(`create ${name}`, { attributes }, parent));
   }
 
-  const unlisten = listen(container.registry, (signal, event, frame) => {
-    if (!frame) return;
+  const unlisten = onConstruction(container, (signal, event, frame) => {
     if (signal === 'begin') return begin(frame, event);
     const span = open.get(frame);
     if (!span) return;

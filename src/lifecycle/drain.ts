@@ -40,6 +40,10 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
   disposal.rolledBack = owner.outcome.completed === false && !holdsNothing(owner);
+  if (!disposal.forced || !disposal.rolledBack) return;
+  for (let each: Owner | undefined = owner; each && isScope(each); each = each.parent) {
+    if (each === owner || each.closingAt === 0) each.onCutShort?.();
+  }
 }
 
 /**

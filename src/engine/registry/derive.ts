@@ -1,8 +1,8 @@
-import { state } from '../../context/state.js';
 import type { Planner } from '../../keys/deps.js';
 import { isKey, isToken, type Key } from '../../keys/key.js';
 import { markOf } from '../../providers/marks.js';
 import { normalize } from '../../providers/normalize.js';
+import { providerOf } from '../../providers/provides.js';
 import { linksIn } from '../../providers/read-deps.js';
 import { identity, recipe, type Make, type Recipe } from '../../providers/recipe.js';
 import type { Plan } from './plan.js';
@@ -40,7 +40,7 @@ export function membersOf(plan: Plan | undefined): Fixed[] | undefined {
 }
 
 function impliedRecipe(root: Registry, key: Key): Recipe | undefined {
-  const claimant = state.claims.get(key);
+  const claimant = providerOf(key);
   if (claimant) {
     // The token and the class give one instance, unless the token has a lifetime of its own.
     const { lifetime, scope } = markOf(claimant)!;

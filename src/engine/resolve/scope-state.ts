@@ -22,6 +22,7 @@ export interface ScopeState extends Owner {
   slots: unknown[];
   /** Instances with no slot here: those of a child container, or built for an override. */
   variants: Variants | undefined;
+  onCutShort: (() => void) | undefined;
 }
 
 export function isScope(owner: Owner): owner is ScopeState {
@@ -63,6 +64,7 @@ export function createScopeState(
     front,
     slots: new Array(Math.min(registry.slotCount, PRESIZED_SLOTS)),
     variants: undefined,
+    onCutShort: undefined,
   };
 }
 

@@ -11,6 +11,7 @@ import {
 } from 'react';
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
+import { idOf } from '../../container/seam.js';
 import { invalid } from '../../errors/errors.js';
 import { requireFunction, wrongArgument } from '../../errors/options.js';
 import { requireContainer } from '../../injection/default-container.js';
@@ -104,6 +105,6 @@ export function ScopeProvider(props: ScopeProviderProps): ReactNode {
   if (setup !== undefined) requireFunction('The setup of ScopeProvider', setup);
   if (onError !== undefined) requireFunction('The onError of ScopeProvider', onError);
   // Under another parent or name it is another scope, and no state below may outlive the old one.
-  const key = `${(parent.host.view ?? parent.host.registry).openedAt} ${name}`;
+  const key = `${idOf(parent.host)} ${name}`;
   return createElement(OwnScope, { key, parent, name, setup, onError }, children);
 }

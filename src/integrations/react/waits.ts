@@ -1,7 +1,5 @@
-import type { Registry } from '../../engine/registry/registry.js';
-import { now } from '../../engine/resolve/events.js';
-import type { Box } from '../../engine/resolve/frame.js';
-import { requestAsync } from '../../engine/resolve/request.js';
+import type { Container } from '../../container/container.js';
+import { containerOf, getOrWait, type Boxed } from '../../container/seam.js';
 import { invalid } from '../../errors/errors.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Key } from '../../keys/key.js';
@@ -12,7 +10,7 @@ import type { Site } from './site.js';
  * one has been committed with the value, or has thrown the error.
  */
 interface Wait {
-  readonly promise: Promise<Box>;
+  readonly promise: Promise<Boxed>;
   /** Whether it follows a failure. */
   readonly isRetry: boolean;
   state: 'pending' | 'done' | 'failed';
@@ -25,7 +23,7 @@ export type Waits = Map<Key, Wait>;
 
 /** What `use` is given for one key. */
 export interface Reading {
-  readonly result: PromiseLike<Box>;
+  readonly result: PromiseLike<Boxed>;
   /** Call once a component has been committed with the value. */
   readonly release?: () => void;
 }
@@ -38,7 +36,7 @@ const MAX_DROPPED = 10;
 /** In a browser, by host: the providers themselves may be dropped along with what suspends. */
 const clientWaits = new WeakMap<Site['host'], Waits>();
 /** How many results have arrived, in server passes, since a render last came back for one. */
-const unread = new WeakMap<Registry, number>();
+const unread = new WeakMap<Container, number>();
 
 function waitsAt({ host, waits }: Site, isServerPass: boolean): Waits {
   // A server's container is shared by its requests, and their transients must not be.
@@ -48,10 +46,10 @@ function waitsAt({ host, waits }: Site, isServerPass: boolean): Waits {
 }
 
 /** Hydration with no boundary drops every provider. On an error React renders afresh instead. */
-function requireProgress(registry: Registry, key: Key, promise: Promise<Box>): void {
+function requireProgress(container: Container, key: Key, promise: Promise<Boxed>): void {
   if (typeof document === 'undefined') return;
-  if (unread.get(registry)! >= MAX_DROPPED) {
-    unread.delete(registry);
+  if (unread.get(container)! >= MAX_DROPPED) {
+    unread.delete(container);
     throw invalid(
       'INVALID_PROVIDER',
       `Hydration starts over each time it waits for ${nameOf(key)}.`,
@@ -59,24 +57,24 @@ function requireProgress(registry: Registry, key: Key, promise: Promise<Box>): v
       key,
     );
   }
-  const count = (): unknown => unread.set(registry, (unread.get(registry) ?? 0) + 1);
+  const count = (): unknown => unread.set(container, (unread.get(container) ?? 0) + 1);
   promise.then(count, count);
 }
 
-function waitFor(promise: Promise<Box>, isRetry: boolean): Wait {
+function waitFor(promise: Promise<Boxed>, isRetry: boolean): Wait {
   const wait: Wait = { promise, isRetry, state: 'pending', staleAt: Infinity };
   promise.then(
     () => (wait.state = 'done'),
     () => {
       wait.state = 'failed';
-      wait.staleAt = now() + FAILURE_KEPT_MS;
+      wait.staleAt = performance.now() + FAILURE_KEPT_MS;
     },
   );
   return wait;
 }
 
 /** `use` reads a promise that is marked like this without suspending. */
-function fulfilled(value: Box): PromiseLike<Box> {
+function fulfilled(value: Boxed): PromiseLike<Boxed> {
   return Object.assign(Promise.resolve(value), { status: 'fulfilled', value });
 }
 
@@ -85,13 +83,13 @@ export function read(site: Site, key: Key, isServerPass: boolean): Reading {
   const { host } = site;
   const waits = waitsAt(site, isServerPass);
   let wait = waits.get(key);
-  if (!wait || wait.staleAt < now()) {
-    const result = requestAsync(host, host.registry.lookup(key));
+  if (!wait || wait.staleAt < performance.now()) {
+    const result = getOrWait(host, key);
     if (!(result instanceof Promise)) return { result: fulfilled(result) };
     waits.set(key, (wait = waitFor(result, wait !== undefined)));
-    if (isServerPass) requireProgress(host.registry, key, result);
+    if (isServerPass) requireProgress(containerOf(host), key, result);
   } else if (wait.state !== 'pending') {
-    unread.delete(host.registry);
+    unread.delete(containerOf(host));
   }
   const found = wait;
   // Resetting an error boundary tries again. So may React, unasked, which is why a second failure
