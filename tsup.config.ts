@@ -10,6 +10,12 @@ export const entries = {
   express: 'src/integrations/express.ts',
   fastify: 'src/integrations/fastify.ts',
   hono: 'src/integrations/hono.ts',
+  http: 'src/integrations/node-http.ts',
+  koa: 'src/integrations/koa.ts',
+  fetch: 'src/integrations/fetch.ts',
+  adapter: 'src/integrations/adapter.ts',
+  next: 'src/integrations/next/index.ts',
+  eslint: 'src/eslint/index.ts',
   react: 'src/integrations/react/index.ts',
   otel: 'src/integrations/otel.ts',
 };
@@ -58,6 +64,8 @@ export default defineConfig(({ outDir = 'dist' }) => ({
   entry: {
     ...entries,
     cli: 'src/cli/index.ts',
+    compiler: 'src/compile/compiler.ts',
+    'compiler-none': 'src/compile/compiler-none.ts',
     'storage-node': 'src/context/storage-node.ts',
     'storage-none': 'src/context/storage-none.ts',
   },
@@ -70,7 +78,7 @@ export default defineConfig(({ outDir = 'dist' }) => ({
   clean: true,
   removeNodeProtocol: false,
   // Left for the user's runtime or bundler to pick, through "imports" in package.json.
-  external: ['#async-storage'],
+  external: ['#async-storage', '#compiler'],
   dts: {
     entry: entries,
     banner: '/// <reference lib="esnext.disposable" />',

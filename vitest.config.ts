@@ -7,6 +7,7 @@ const file = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 // Tests import the package by name, and get its source.
 const alias = [
   { find: '#async-storage', replacement: file('src/context/storage-node.ts') },
+  { find: '#compiler', replacement: file('src/compile/compiler.ts') },
   ...Object.entries(entries).map(([name, path]) => ({
     find: new RegExp(name === 'index' ? '^tenon-di$' : `^tenon-di/${name}$`),
     replacement: file(path),

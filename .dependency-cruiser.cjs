@@ -1,0 +1,1 @@
+module.exports = { forbidden: [], options: { tsPreCompilationDeps: true, includeOnly: '^src/' } };
