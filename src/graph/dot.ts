@@ -14,10 +14,11 @@ export function toDot(graph: Graph): string {
     'rankdir=LR;',
     'node [shape=box, style="rounded,filled", fontname="Helvetica"];',
     'edge [fontname="Helvetica"];',
-    ...boxes.map(({ name, detail, colour, isFaulty }, index) => {
+    ...boxes.map(({ name, detail, location, colour, isFaulty }, index) => {
       const { fill, stroke } = COLOURS[colour];
       const outline = isFaulty ? red : `color="${stroke}"`;
-      return `n${index} [label="${escape(name)}\\n${escape(detail)}", fillcolor="${fill}", ${outline}];`;
+      const label = [name, detail, ...(location ? [location] : [])].map(escape).join('\\n');
+      return `n${index} [label="${label}", fillcolor="${fill}", ${outline}];`;
     }),
     ...arrows.map(({ from, to, label, isFaulty }) => {
       const style = [label && `label="${label}", style=dashed`, isFaulty && red].filter(Boolean);

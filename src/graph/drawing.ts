@@ -15,6 +15,10 @@ export interface Box {
   readonly name: string;
   /** Such as "request-scoped resource". */
   readonly detail: string;
+  /** Empty outside any module. */
+  readonly module: string;
+  /** Such as "src/app.ts:12". Empty if unknown. */
+  readonly location: string;
   readonly colour: keyof typeof COLOURS;
   readonly isMissing: boolean;
   readonly isFaulty: boolean;
@@ -87,6 +91,8 @@ export function draw(graph: Graph): Drawing {
   const boxes = nodes.map((node, index): Box => ({
     name: printable(node.name),
     detail: printable(detailOf(node)),
+    module: printable(node.module ?? ''),
+    location: node.location ? printable(`${node.location.path}:${node.location.line}`) : '',
     colour: node.lifetime && Object.hasOwn(COLOURS, node.lifetime) ? node.lifetime : 'other',
     isMissing: node.kind === 'missing',
     isFaulty: faultyBoxes.has(index),

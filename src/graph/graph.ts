@@ -25,6 +25,10 @@ export interface GraphNode {
   readonly scope?: string;
   /** The name of the class in `useClass`, where it differs from the key's. */
   readonly className?: string;
+  /** The name of the module that registered it. */
+  readonly module?: string;
+  /** Where it is registered, in a graph that was read from source. Lines count from 1. */
+  readonly location?: { readonly path: string; readonly line: number };
 }
 
 /** The node `from` depends on the node `to`. */

@@ -17,16 +17,27 @@ function escape(text: string): string {
     .replace(SPECIAL, (char) => `#${char.codePointAt(0)};`);
 }
 
+/** What divides a path and its line number, where Mermaid takes it for no link or icon. */
+const SEPARATOR = /(?<=[\p{L}\p{N}])((?:\/|(?<!www)\.)(?=[\p{L}\p{N}])|:(?=\d+$))/iu;
+
+/** Leaves an ordinary location legible in the source of the chart too. */
+function escapeLocation(location: string): string {
+  return location
+    .split(SEPARATOR)
+    .map((part, index) => (index % 2 ? part : escape(part)))
+    .join('');
+}
+
 /** The graph as a Mermaid flowchart, coloured by lifetime, with problems in red. */
 export function toMermaid(graph: Graph): string {
   const { boxes, arrows } = draw(graph);
   const red = `stroke:${PROBLEM_COLOUR},stroke-width:3px`;
   const faultyArrows = arrows.flatMap(({ isFaulty }, index) => (isFaulty ? [index] : []));
   const lines = [
-    ...boxes.map(
-      ({ name, detail, colour }, index) =>
-        `n${index}["${escape(name)}<br/>${escape(detail)}"]:::${colour}`,
-    ),
+    ...boxes.map(({ name, detail, location, colour }, index) => {
+      const place = location && `<br/>${escapeLocation(location)}`;
+      return `n${index}["${escape(name)}<br/>${escape(detail)}${place}"]:::${colour}`;
+    }),
     ...arrows.map(({ from, to, label }) => `n${from} ${label ? `-.->|${label}|` : '-->'} n${to}`),
     ...Object.entries(COLOURS)
       .filter(([name]) => boxes.some(({ colour }) => colour === name))

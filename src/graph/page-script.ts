@@ -234,7 +234,7 @@ function sections() {
   const links = (title, list, end) =>
     section(title + ' (' + list.length + ')', list.map((arrow) => boxButton(arrow[end], arrow.label)));
   return [
-    ...section(boxes[chosen].name, [note(boxes[chosen].detail)]),
+    ...section(boxes[chosen].name, [boxes[chosen].detail, boxes[chosen].location].filter(Boolean).map(note)),
     ...problemSection(problems.filter(({ path }) => path.includes(chosen))),
     ...links('Needs', outgoing[chosen], 'to'),
     ...links('Needed by', incoming[chosen], 'from'),

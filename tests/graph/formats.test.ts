@@ -1,7 +1,7 @@
 import { Container } from 'tenon-di';
 import { describeGraph, toDot, toHtml, toMermaid, type Graph } from 'tenon-di/graph';
 import { describe, expect, test } from 'vitest';
-import { layered, named, shop } from './graphs.js';
+import { layered, located, named, shop } from './graphs.js';
 
 describe('toMermaid', () => {
   test('colours by lifetime, labels edges and marks problems', () => {
@@ -43,6 +43,15 @@ describe('toMermaid', () => {
   ])('keeps the name %j as text', (name, label) => {
     expect(toMermaid(named(name))).toContain(`\n  n1["${label}<br/>no provider"]:::other\n`);
   });
+
+  test.each([
+    ['src/order-lines/app.module.ts', 'src/order-lines/app.module.ts'],
+    ['../[id]/"a".ts', '#46;#46;#47;#91;id#93;#47;#34;a#34;#46;ts'],
+    ['www.a.ts', 'www#46;a.ts'],
+    ['fa:fa-car.ts', 'fa#58;#8288;fa-car.ts'],
+  ])('shows the location %j as text', (path, label) => {
+    expect(toMermaid(located(path))).toContain(`n0["port<br/>value<br/>${label}:12"]`);
+  });
 });
 
 describe('toDot', () => {
@@ -75,6 +84,12 @@ describe('toDot', () => {
     ['\\N\\', '\\\\N\\\\'],
   ])('keeps the name %j as text', (name, label) => {
     expect(toDot(named(name))).toContain(`[label="${label}\\n${label}-scoped factory"`);
+  });
+
+  test('shows a location as text', () => {
+    expect(toDot(located('src\\new"\n.ts'))).toContain(
+      String.raw`[label="port\nvalue\nsrc\\new\"\\n.ts:12"`,
+    );
   });
 });
 

@@ -28,6 +28,12 @@ export function named(name: string): Graph {
   return describeGraph(new Container().register(new Token(name), provider));
 }
 
+/** One value, registered on line 12 of `path`. */
+export function located(path: string): Graph {
+  const node = { id: 'a', name: 'port', kind: 'value', location: { path, line: 12 } } as const;
+  return { nodes: [node], edges: [], problems: [] };
+}
+
 /** `depth` layers of `width` services, each of which needs the whole next layer. */
 export function layered(depth: number, width: number): Graph {
   const layers = Array.from({ length: depth }, (_, layer) =>
