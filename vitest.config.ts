@@ -14,13 +14,15 @@ const alias = [
   })),
 ];
 
+const generated = ['**/node_modules/**', '**/.next/**', '**/dist/**'];
+
 /** Tests in tests/built run other processes on dist, so the mode here does not reach them. */
 const onSource = (name: string, setup: string) => ({
   resolve: { alias },
   test: {
     name,
     include: ['tests/**/*.test.{ts,tsx}'],
-    exclude: ['tests/built/**', 'tests/matrix/**', '**/node_modules/**'],
+    exclude: ['tests/built/**', 'tests/matrix/**', ...generated],
     setupFiles: [setup],
     execArgv: ['--expose-gc'],
     testTimeout: 30_000,
@@ -32,7 +34,14 @@ export default defineConfig({
     projects: [
       onSource('interpreted', 'tests/support/never-compile.ts'),
       onSource('compiled', 'tests/support/force-compile.ts'),
-      { test: { name: 'built', include: ['tests/built/**/*.test.ts'], testTimeout: 180_000 } },
+      {
+        test: {
+          name: 'built',
+          include: ['tests/built/**/*.test.ts'],
+          exclude: generated,
+          testTimeout: 180_000,
+        },
+      },
     ],
   },
 });

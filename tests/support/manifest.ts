@@ -14,10 +14,13 @@ export const entryPoints = Object.keys(manifest.exports)
 export const frameworks = [
   '@opentelemetry/api',
   '@types/express',
+  '@types/koa',
   '@types/node',
   '@types/react',
+  'eslint',
   'express',
   'fastify',
   'hono',
+  'koa',
   'react',
 ];

@@ -25,7 +25,7 @@ const NOT_CODE = ['', ...'text sh bash console json jsonc yaml toml html mermaid
 
 export function pagePaths(): string[] {
   const docs = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
-    .filter((path) => path.endsWith('.md') && !path.includes('node_modules'))
+    .filter((path) => path.endsWith('.md') && !/node_modules|\.next/.test(path))
     .map((path) => `docs/${path}`);
   return ['README.md', ...docs.sort()].filter((path) => existsSync(join(ROOT, path)));
 }
