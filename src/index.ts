@@ -1,6 +1,6 @@
 export { Container } from './container/container.js';
 export type { ContainerOptions } from './container/options.js';
-export type { Resolver } from './container/resolver.js';
+export type { Resolver } from './keys/resolver.js';
 export type { Scope } from './container/scope.js';
 export type { ContainerEvent } from './engine/resolve/events.js';
 export type { Override } from './engine/overrides/override.js';

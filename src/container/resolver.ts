@@ -12,7 +12,7 @@ import {
 } from '../engine/resolve/request.js';
 import type { ScopeState } from '../engine/resolve/scope-state.js';
 import type { Key } from '../keys/key.js';
-import type { CreateOptions } from '../providers/provider-types.js';
+import type { CreateOptions } from '../keys/resolver.js';
 
 function later<T>(origin: Origin, plan: () => Plan): Promise<T> {
   try {

@@ -60,6 +60,7 @@ interface State {
   /** Grows with each marked class, since a mark can fill a key that was missing. */
   markCount: number;
   defaultContainer: Container | undefined;
+  readonly parts: Map<string, unknown>;
 }
 
 export const state: State = ((globalThis as Record<symbol, State | undefined>)[
@@ -86,7 +87,14 @@ export const state: State = ((globalThis as Record<symbol, State | undefined>)[
   claims: new WeakMap(),
   markCount: 0,
   defaultContainer: undefined,
+  parts: new Map(),
 });
+
+/** The part of the process-wide state that has this name. The first copy to ask makes it. */
+export function shared<T>(name: string, create: () => T): T {
+  if (!state.parts.has(name)) state.parts.set(name, create());
+  return state.parts.get(name) as T;
+}
 
 /** Tells the shortcut that is running, if one is, that what it took for granted has changed. */
 export function interrupt(): void {

@@ -1,7 +1,7 @@
-import type { Resolver } from '../container/resolver.js';
 import type { Args, Deferrable, DepsFor } from '../keys/deps.js';
-import type { Key, ProviderKey } from '../keys/key.js';
+import type { Key } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
+import type { Resolver } from '../keys/resolver.js';
 import type { Outcome } from '../lifecycle/owner.js';
 
 type ArgsOr<D, Otherwise> = [D] extends [never] ? Otherwise : Args<D>;
@@ -34,6 +34,8 @@ export interface ProviderFields<T, D = never, P extends unknown[] = never> exten
   readonly supplied?: true;
   /** Disposes the instance. `false` marks it as borrowed. */
   readonly dispose?: false | ((value: NoInfer<T>, outcome: Outcome) => unknown) | undefined;
+  /** Stops a singleton from taking work. It is awaited before anything is disposed. */
+  readonly stop?: ((value: NoInfer<T>) => unknown) | undefined;
   /** Adds to the list that `getAll` and `all` read. */
   readonly multi?: boolean | undefined;
   /** Takes the place of the provider that is registered. */
@@ -66,19 +68,3 @@ export type Provider<T, Own extends unknown[], D, P extends unknown[], Given ext
         : unknown))
   | (new (...args: never) => NoInfer<T>)
   | ((resolver: Resolver) => NoInfer<T> | Promise<NoInfer<T>>);
-
-/** The options of `create`. */
-export interface CreateOptions<P extends unknown[], Values extends readonly unknown[]> {
-  /** What to inject, in place of what the class declares. */
-  readonly deps?: Deferrable<DepsFor<NoInfer<P>>>;
-  /** Values for this instance and the transients built for it. Shared instances never see them. */
-  readonly overrides?: {
-    readonly [I in keyof Values]: readonly [
-      key: ProviderKey<Values[I]>,
-      value: Substitute<Values[I]>,
-    ];
-  };
-}
-
-/** What may stand in for a key's value. A `multi` key takes its whole array. */
-export type Substitute<T> = NoInfer<T> | readonly NoInfer<T>[];

@@ -10,7 +10,7 @@ import { Layer } from '../engine/overrides/layers.js';
 import { override, restore, restoreNow, type Override } from '../engine/overrides/override.js';
 import { requireFunction } from '../errors/options.js';
 import { requireKey, type Key, type ProviderKey } from '../keys/key.js';
-import type { Substitute } from '../providers/provider-types.js';
+import type { Substitute } from '../keys/resolver.js';
 
 function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   requireKey(key);
