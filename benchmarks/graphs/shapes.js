@@ -46,3 +46,24 @@ export function request() {
     service('handler', 'scoped', ['checkout', 'context']),
   ];
 }
+
+/**
+ * What a server builds for a request: four classes over a supplied user and a transaction, which
+ * is opened and disposed asynchronously.
+ */
+export function servedRequest() {
+  return [
+    ...infrastructure,
+    { ...service('user', 'scoped'), provider: 'supplied' },
+    { ...service('transaction', 'scoped', ['database']), provider: 'asyncFactory', disposes: true },
+    service('users', 'scoped', ['transaction']),
+    service('orders', 'scoped', ['transaction']),
+    service('checkout', 'scoped', ['users', 'orders', 'logger']),
+    service('controller', 'scoped', ['checkout', 'user']),
+  ];
+}
+
+/** A singleton whose async factory never finishes. */
+export function unfinished() {
+  return { ...service('unfinished', 'singleton'), provider: 'asyncFactory', hangs: true };
+}

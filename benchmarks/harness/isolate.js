@@ -13,7 +13,9 @@ export function callInOwnProcess(moduleUrl, exportName, ...args) {
     { encoding: 'utf8', timeout: TIMEOUT_MS, env: { ...process.env, NODE_ENV: 'production' } },
   );
   if (status !== 0) {
-    throw new Error(`${exportName}(${args.join(', ')}) failed:\n${error?.message ?? stderr}`);
+    throw new Error(
+      `${exportName}(${JSON.stringify(args).slice(1, -1)}) failed:\n${error?.message ?? stderr}`,
+    );
   }
   return JSON.parse(stdout);
 }

@@ -18,12 +18,13 @@ async function asyncLoop(run, count) {
 /**
  * Warms an operation up for `warmUpFactor * timeMs`, times it in batches for `timeMs`, and returns
  * the median batch's nanoseconds per operation. The result is verified both cold and hot, since a
- * library may change strategy in between.
+ * library may change strategy in between. With `inFlight`, that many async loops run at once.
  */
-export async function measure({ run, verify, isAsync, warmUpFactor = 1 }, timeMs) {
+export async function measure({ run, verify, isAsync, inFlight = 1, warmUpFactor = 1 }, timeMs) {
   async function timeBatch(count) {
     const start = performance.now();
-    await (isAsync ? asyncLoop : loop)(run, count);
+    if (isAsync) await Promise.all(Array.from({ length: inFlight }, () => asyncLoop(run, count)));
+    else loop(run, count);
     return performance.now() - start;
   }
 
@@ -44,7 +45,7 @@ export async function measure({ run, verify, isAsync, warmUpFactor = 1 }, timeMs
   for (let elapsed = 0; elapsed < timeMs || samples.length < MIN_BATCHES;) {
     const batchMs = await timeBatch(count);
     elapsed += batchMs;
-    samples.push((batchMs * 1e6) / count);
+    samples.push((batchMs * 1e6) / (count * inFlight));
   }
 
   await verify();

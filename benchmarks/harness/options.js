@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { budgets } from '../budgets/index.js';
-import { libraries } from '../libraries/index.js';
+import { baselineIn, libraries } from '../libraries/index.js';
 import { workloads } from '../workloads/index.js';
 
 const FLAGS = {
@@ -8,6 +10,7 @@ const FLAGS = {
   library: { type: 'string', short: 'l' },
   rounds: { type: 'string', short: 'r' },
   time: { type: 'string', short: 't', default: '150' },
+  baseline: { type: 'string', short: 'b' },
   chart: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 };
@@ -18,10 +21,11 @@ const ids = (items) => items.map(({ id }) => id).join(', ');
 
 export const USAGE = `Usage: npm run bench -- [options]
 
-  -w, --workload a,b  Only these workloads; "headline" means the first four
+  -w, --workload a,b  Only these workloads; "headline" means those of the chart
   -l, --library a,b   Only these libraries; "peers" means all of the peers
   -r, --rounds n      Processes per case (default ${DEFAULT_ROUNDS.headline} for the headline workloads, else ${DEFAULT_ROUNDS.other})
   -t, --time ms       Warm-up, and then timing, in each process (default ${FLAGS.time.default})
+  -b, --baseline dir  Also measure another build: a folder with its package.json and dist
       --chart         Draw the headline workloads in docs/performance.svg
 
 Workloads: ${ids(workloads)}
@@ -38,12 +42,14 @@ export function parseOptions(args) {
   }
   const rounds = values.rounds && positiveInteger('rounds', values.rounds);
   const timeMs = positiveInteger('time', values.time);
+  const baseline = values.baseline === undefined ? undefined : findBuild(values.baseline);
+  const chosenLibraries = select(libraries, values.library, {
+    peers: libraries.filter(({ role }) => role === 'peer'),
+  });
   return {
     workloads: workloads.filter((workload) => chosen.includes(workload)),
     budgets: budgets.filter((budget) => chosen.includes(budget)),
-    libraries: select(libraries, values.library, {
-      peers: libraries.filter(({ role }) => role === 'peer'),
-    }),
+    libraries: baseline ? [...chosenLibraries, baselineIn(baseline)] : chosenLibraries,
     timingFor: ({ headline }) => ({
       rounds: rounds || DEFAULT_ROUNDS[headline ? 'headline' : 'other'],
       timeMs,
@@ -51,6 +57,17 @@ export function parseOptions(args) {
     chart: values.chart,
     help: values.help,
   };
+}
+
+function findBuild(path) {
+  // npm runs a script in the package's folder, wherever the command was typed.
+  const folder = resolve(process.env.INIT_CWD ?? '.', path);
+  const missing = ['package.json', 'dist/index.js'].find(
+    (file) => !existsSync(resolve(folder, file)),
+  );
+  if (missing)
+    throw new Error(`--baseline takes a built package, but ${folder} has no ${missing}.`);
+  return folder;
 }
 
 function select(items, list, groups) {

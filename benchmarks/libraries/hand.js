@@ -4,7 +4,7 @@ import { className, defineServices } from '../graphs/define.js';
 export function wire(graph) {
   const services = defineServices(graph);
   const root = services.at(-1);
-  const compile = new Function(...services.map(className), wiringSource(services));
+  const compile = new Function('services', ...services.map(className), wiringSource(services));
   const get =
     root.lifetime === 'singleton'
       ? (app, index) => app.singletons[index]
@@ -13,36 +13,51 @@ export function wire(graph) {
   return {
     services,
     keyOf: (service) => services.indexOf(service),
-    build: compile(...services.map(({ Class }) => Class)),
+    build: compile(services, ...services.map(({ Class }) => Class)),
     get,
     scopes: {
       open: (app) => ({ app, root: undefined }),
       get: (scope) => (scope.root ??= scope.app.createRoot()),
       close: () => undefined,
     },
+    requests: {
+      open: (app, user) => ({ app, user, transaction: undefined, root: undefined }),
+      get: (scope) => (scope.root ??= scope.app.createRoot(scope)),
+      close: (scope) => scope.transaction?.dispose(),
+    },
   };
 }
 
 function wiringSource(services) {
+  const root = services.at(-1);
   const singletons = services.filter(({ lifetime }) => lifetime === 'singleton');
   const others = services.filter(({ lifetime }) => lifetime !== 'singleton');
-  const asyncNames = new Set(services.filter(({ isAsync }) => isAsync).map(({ name }) => name));
+  // What is shared is awaited once, where it is made. Async transients start side by side.
+  const isAwaited = ({ isAsync, lifetime }) => isAsync && lifetime === 'scoped';
+  const promised = new Set(
+    services.filter((service) => service.isAsync && !isAwaited(service)).map(({ name }) => name),
+  );
 
-  // One variable per service is right for transients too, since each has a single dependent.
-  const declaration = (service) => {
-    const args = service.deps.map((dep) => (asyncNames.has(dep) ? `await ${dep}` : dep));
+  const expression = (service) => {
+    if (service.isSupplied) return `scope.${service.name}`;
+    const args = service.deps.map((dep) => (promised.has(dep) ? `await ${dep}` : dep));
     const construct = `new ${className(service)}(${args.join()})`;
-    return `const ${service.name} = ${service.isAsync ? `(async () => ${construct})()` : construct};`;
+    if (!service.isAsync) return construct;
+    if (service.lifetime === 'transient') return `(async () => ${construct})()`;
+    const call = `services[${services.indexOf(service)}].factory(${args.join()})`;
+    return isAwaited(service) ? `scope.${service.name} = await ${call}` : call;
   };
+  // One variable per service is right for transients too, since each has a single dependent.
+  const declaration = (service) => `const ${service.name} = ${expression(service)};`;
 
   return `'use strict';
     return () => {
       ${singletons.map(declaration).join('\n')}
       return {
         singletons: [${singletons.map(({ name }) => name).join()}],
-        createRoot() {
+        ${others.some(isAwaited) ? 'async' : ''} createRoot(scope) {
           ${others.map(declaration).join('\n')}
-          return ${services.at(-1).name};
+          return ${root.name};
         },
       };
     };`;

@@ -9,7 +9,8 @@ export function wire(graph, { strict }) {
     keyOf: ({ name }) => name,
     build() {
       const container = new Container({ strict });
-      for (const { name, deps, lifetime, Class, factory } of services) {
+      for (const { name, deps, lifetime, Class, factory, isSupplied } of services) {
+        if (isSupplied) continue;
         if (factory) container.registerFactory(name, factory, lifetime);
         else container.registerClass(name, Class, deps, lifetime);
       }
@@ -21,6 +22,11 @@ export function wire(graph, { strict }) {
       get: (scope, key) => scope.get(key),
       // Its synchronous disposal is the faster one, and is enough for these services.
       close: (scope) => scope[Symbol.dispose](),
+    },
+    requests: {
+      open: (container, user) => container.createScope().registerValue('user', user),
+      get: (scope, key) => scope.get(key),
+      close: (scope) => scope.dispose(),
     },
   };
 }

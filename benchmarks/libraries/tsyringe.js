@@ -1,5 +1,10 @@
 import 'reflect-metadata';
-import { container as globalContainer, injectable, Lifecycle } from 'tsyringe';
+import {
+  container as globalContainer,
+  injectable,
+  instancePerContainerCachingFactory,
+  Lifecycle,
+} from 'tsyringe';
 import { defineServices } from '../graphs/define.js';
 
 export function wire(graph, { classKeys, oneGetPerScope }) {
@@ -11,12 +16,15 @@ export function wire(graph, { classKeys, oneGetPerScope }) {
     scoped: oneGetPerScope ? Lifecycle.ResolutionScoped : Lifecycle.ContainerScoped,
     transient: Lifecycle.Transient,
   };
-  const registrations = services.map(({ name, lifetime, Class, factory }) => ({
-    key: keys.get(name),
-    lifecycle: lifecycles[lifetime],
-    Class,
-    factory,
-  }));
+  const registrations = services
+    .filter(({ isSupplied }) => !isSupplied)
+    .map(({ name, lifetime, Class, factory }) => ({
+      key: keys.get(name),
+      lifecycle: lifecycles[lifetime],
+      Class,
+      factory:
+        factory && lifetime === 'scoped' ? instancePerContainerCachingFactory(factory) : factory,
+    }));
   for (const { Class, deps } of services) {
     // Plain parameter types take a shorter path through tsyringe than @inject descriptors do.
     const parameterTypes = deps.map((dep) => keys.get(dep));
@@ -41,6 +49,12 @@ export function wire(graph, { classKeys, oneGetPerScope }) {
       open: (container) => container.createChildContainer(),
       get: (scope, key) => scope.resolve(key),
       close: (scope) => scope.dispose(),
+    },
+    requests: {
+      open: (container, user) => container.createChildContainer().registerInstance('user', user),
+      get: (scope, key) => scope.resolve(key),
+      // It does not dispose what a factory made, and the child holds nothing else.
+      close: async (scope) => (await scope.resolve('transaction')).dispose(),
     },
   };
 }

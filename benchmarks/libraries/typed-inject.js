@@ -21,6 +21,19 @@ export function wire(graph) {
       get: ({ last }, key) => last.resolve(key),
       close: ({ first }) => first.dispose(),
     },
+    requests: {
+      open(injector, user) {
+        const first = injector.provideValue('user', user);
+        // The user is the first of the scoped services.
+        return { first, last: otherScoped.reduce(provide, first) };
+      },
+      get: ({ last }, key) => last.resolve(key),
+      // It does not look inside a promise for something to dispose.
+      async close({ first, last }) {
+        await (await last.resolve('transaction')).dispose();
+        await first.dispose();
+      },
+    },
   };
 }
 

@@ -2,7 +2,7 @@ import { describeMachine, formatTime } from './format.js';
 
 const MARGIN = 20;
 const PANEL_WIDTH = 450;
-const LABEL_WIDTH = 150;
+const LABEL_WIDTH = 160;
 const BAR_WIDTH = 220;
 const ROW_HEIGHT = 20;
 const HEADING_HEIGHT = 44;
@@ -31,11 +31,11 @@ ${text(MARGIN, height - MARGIN, caption, 'fill="#59636e"')}
 `;
 }
 
-const hasBar = ({ library }) => library.role !== 'limit';
+const hasBar = ({ library }) => library.role in COLOURS;
 
 function panel({ workload, rows }) {
   const bars = rows.filter(hasBar);
-  const byHand = rows.find((row) => !hasBar(row));
+  const byHand = rows.find(({ library }) => library.role === 'limit');
   const fastest = Math.min(...bars.map(({ ns }) => ns));
   return [
     text(0, 12, workload.title, 'font-size="14" font-weight="600"'),

@@ -8,7 +8,7 @@ export function comparisonTable({ id, title, note }, rows) {
     `±${Math.round(spread * 100)}%`,
     speed ? formatRatio(speed) : '',
     timeOverHand ? formatRatio(timeOverHand) : '',
-    target ? verdict(`at least ${formatRatio(target)}`, met) : '',
+    target ? verdict(target, met) : '',
   ]);
   return section(`${id}: ${title}`, [header, ...cells], note);
 }

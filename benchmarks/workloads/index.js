@@ -1,27 +1,58 @@
+import { freshProcess } from './fresh-process.js';
 import { injectedCall } from './injected-call.js';
 import { ambientRequest, request } from './requests.js';
+import { servedRequest } from './served-request.js';
 import { startUp } from './start-up.js';
 import { asyncTree, transientTree } from './trees.js';
-import { warmGet } from './warm-get.js';
+import { warmGet, warmGetWhilePending } from './warm-get.js';
+
+const FASTEST_PEER = { label: 'the fastest peer', matches: ({ role }) => role === 'peer' };
+const INFERDI = { label: 'InferDI', matches: ({ module }) => module === 'inferdi' };
+const BASELINE = { label: 'the baseline', matches: ({ role }) => role === 'baseline' };
+
+const NEAR_BASELINE = { of: ['tenon'], speed: 0.75, rival: BASELINE };
 
 /**
- * The workloads that libraries are compared on. `prepare(wire)` returns what `measure` takes.
- * `targets` gives, by library, the least speed that counts as met, as a multiple of the fastest
- * peer's. `supports` leaves out libraries that lack a feature.
+ * The workloads that libraries are compared on. `prepare(wire)` returns what `measure` takes; a
+ * workload that a process can run only once has `timeOnce(library)` instead. `target` gives the
+ * least speed `of` some libraries, as a multiple of the fastest that `rival` matches. `supports`
+ * leaves out libraries that lack a feature.
  */
 export const workloads = [
+  {
+    id: 'served',
+    title: 'A served request, with 32 in flight',
+    note: "The others keep their scope in an AsyncLocalStorage. inversify's lasts for one getAsync; the other peers use async factories.",
+    headline: true,
+    target: { of: ['tenon', 'tenon-listener'], speed: 1.25, rival: FASTEST_PEER },
+    prepare: servedRequest,
+  },
+  {
+    id: 'fresh',
+    title: 'A fresh process: import, register 200, get the root',
+    headline: true,
+    target: { of: ['tenon'], speed: 1 / 2.2, rival: INFERDI },
+    timeOnce: freshProcess,
+  },
   {
     id: 'get',
     title: 'Warm get, rotating over 128 of 200 singletons',
     headline: true,
-    targets: { tenon: 2 },
-    prepare: (wire) => warmGet(wire),
+    target: NEAR_BASELINE,
+    prepare: warmGet,
+  },
+  {
+    id: 'get-pending',
+    title: 'Warm get, while an async construction is pending',
+    headline: true,
+    target: { of: ['tenon'], speed: 0.5, rival: INFERDI },
+    prepare: warmGetWhilePending,
   },
   {
     id: 'tree',
     title: 'A tree of 15 transients over singletons',
     headline: true,
-    targets: { tenon: 4, 'tenon-nojit': 1 },
+    target: NEAR_BASELINE,
     prepare: (wire) => transientTree(wire, 'class'),
   },
   {
@@ -29,14 +60,12 @@ export const workloads = [
     title: 'Open a scope, get 6 scoped services, await disposal',
     note: 'inversify and tsyringe use a per-get scope, with no disposal; InferDI disposes synchronously.',
     headline: true,
-    targets: { tenon: 2 },
+    target: NEAR_BASELINE,
     prepare: request,
   },
   {
     id: 'startup',
     title: 'New container, register 200 singletons, get the root',
-    headline: true,
-    targets: { tenon: 1 },
     prepare: startUp,
   },
   {
