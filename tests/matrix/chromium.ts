@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { chromium, type Browser } from 'playwright-core';
 
 function onPath(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -29,15 +29,20 @@ function findChromium(): string {
   );
 }
 
+/** A headless browser that reaches only 127.0.0.1. The caller closes it. */
+export function launchChromium(): Promise<Browser> {
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+  });
+}
+
 /** Runs `script` in a page under a content security policy, and gives the first line it logs. */
 export async function runInChromium(
   script: string,
   policy: string,
 ): Promise<{ logged: string; version: string }> {
-  const browser = await chromium.launch({
-    executablePath: findChromium(),
-    args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-  });
+  const browser = await launchChromium();
   const server = createServer(({ url }, response) => {
     const isScript = url === '/main.js';
     response.setHeader('content-type', isScript ? 'text/javascript' : 'text/html');
