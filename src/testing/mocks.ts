@@ -1,3 +1,4 @@
+import { tagOf } from '../context/promises.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
 import { isClass, requireKey, type Key } from '../keys/key.js';
 
@@ -29,6 +30,23 @@ const PROBES = new Set([
   '_isMockFunction',
 ]);
 
+/** A method that does nothing, and is async or a generator if the class's own method is. */
+function emptyMethod(prototype: object | null, name: string): Fn {
+  if (!prototype) return () => undefined;
+  const real = Object.getOwnPropertyDescriptor(prototype, name);
+  if (!real) return emptyMethod(Object.getPrototypeOf(prototype), name);
+  switch (typeof real.value === 'function' && tagOf(real.value)) {
+    case 'AsyncFunction':
+      return async () => undefined;
+    case 'GeneratorFunction':
+      return function* () {};
+    case 'AsyncGeneratorFunction':
+      return async function* () {};
+    default:
+      return () => undefined;
+  }
+}
+
 /** A double of a factory or any other function: it calls `fn`, and records at `.mock.calls`. */
 export function mockFactory<F extends Fn>(fn: F): MockFunction<F> {
   requireFunction('The argument of mockFactory', fn);
@@ -46,7 +64,8 @@ export function mockFactory<F extends Fn>(fn: F): MockFunction<F> {
 
 /**
  * A double of the service behind `key`. It has the members of `partial`, and any other member is
- * a method that returns `undefined`. Every method records its calls at `.mock.calls`.
+ * a method that returns `undefined`, in a promise if the class declares it `async`.
+ * Every method records its calls at `.mock.calls`.
  */
 export function mockService<T extends object>(
   key: Key<T>,
@@ -110,10 +129,7 @@ export function mockService<T extends object>(
       } else if (typeof name === 'symbol' || PROBES.has(name) || name.startsWith('@@')) {
         return undefined;
       } else {
-        define(
-          name,
-          spy(() => undefined),
-        );
+        define(name, spy(emptyMethod(members, name)));
       }
       return Reflect.get(members, name);
     },

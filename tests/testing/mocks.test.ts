@@ -47,6 +47,28 @@ describe('mockService', () => {
     expect([mailer.flush.mock.calls, mailer.send.mock.calls]).toEqual([[[]], []]);
   });
 
+  test.each([{}, { spy: vi.fn }])(
+    'keeps async methods and generators what they are',
+    async (options) => {
+      class Store {
+        async load(id: number): Promise<number | undefined> {
+          return id;
+        }
+        *keys() {
+          yield 1;
+        }
+        async *rows() {
+          yield 1;
+        }
+      }
+      const store = mockService(class Cached extends Store {}, {}, options);
+      await expect(store.load(7)).resolves.toBeUndefined();
+      expect([...store.keys()]).toEqual([]);
+      expect(await store.rows().next()).toEqual({ done: true, value: undefined });
+      expect(store.load.mock.calls).toEqual([[7]]);
+    },
+  );
+
   test('is an instance of a class key, and a plain object for a token', () => {
     expect(mockService(Mailer)).toBeInstanceOf(Mailer);
     expect(mockService(Mailer).constructor).toBe(Mailer);
