@@ -1,6 +1,6 @@
 import { nameOf } from '../errors/wording.js';
-import { isClass, type Class } from '../keys/key.js';
-import { constructorOwner, markOf } from '../providers/marks.js';
+import type { Class } from '../keys/key.js';
+import { baseOf, constructorOwner, ownMarkOf, unwrapped } from '../providers/marks.js';
 import { NO_DEPS, planner, recipe, type Link } from '../providers/recipe.js';
 import {
   CIRCULAR_IMPORT,
@@ -17,19 +17,28 @@ function leftAlone(): Link {
 
 /** Whether the constructor could be `(...args) { super(...args) }`, with a parent that needs them. */
 function mayForward(type: Class, types: unknown[]): boolean {
-  const base: unknown = Object.getPrototypeOf(type);
+  const base = baseOf(type);
   const isErased = types.length === 1 && (!types[0] || types[0] === Object || types[0] === Array);
-  return isErased && isClass(base) && constructorOwner(base).length > 0;
+  return isErased && !!base && constructorOwner(base).length > 0;
+}
+
+/** What the emitted types of a parent say, where a class decorator has put a subclass in its place. */
+function emittedByParent(type: Class): Link[] | undefined {
+  const base = baseOf(type);
+  if (!base || ownMarkOf(base)?.deps) return undefined;
+  if (paramTypesOf(unwrapped(base))) return constructorDeps(base, false);
+  return base.length === 0 ? emittedByParent(base) : undefined;
 }
 
 /**
- * The dependencies of a class's own constructor, from `@Inject` and from emitted types.
+ * The dependencies of a class's constructor, from `@Inject` and from emitted types.
  * Nothing, if there is no sign that it has a constructor of its own.
  */
-export function constructorDeps(type: Class, isStandard: boolean): Link[] | undefined {
+export function constructorDeps(decorated: Class, isStandard: boolean): Link[] | undefined {
+  const type = paramTypesOf(decorated) ? decorated : unwrapped(decorated);
   const types = paramTypesOf(type);
-  const params = markOf(type)?.params;
-  if (!types && !params && type.length === 0) return undefined;
+  const params = ownMarkOf(decorated)?.params;
+  if (!types && !params && type.length === 0) return emittedByParent(type);
   if (!params && type.length === 0 && mayForward(type, types!)) {
     throw notInjectable(
       `parameter 1 of ${nameOf(type)}`,

@@ -1,7 +1,7 @@
 import { nameOf, sortOf } from '../errors/wording.js';
-import type { Dep } from '../keys/deps.js';
-import type { Class } from '../keys/key.js';
-import { addToMark, markOf } from '../providers/marks.js';
+import type { Dep, Modifier } from '../keys/deps.js';
+import { isKey, type Class } from '../keys/key.js';
+import { addToMark, ownMarkOf } from '../providers/marks.js';
 import { isLink } from '../providers/read-deps.js';
 import type { Link } from '../providers/recipe.js';
 import { constructorDeps } from './constructor-deps.js';
@@ -14,7 +14,7 @@ export interface InjectDecorator<T> {
   <Field>(
     value: undefined,
     context: ClassFieldDecoratorContext<unknown, Field> & ([T] extends [Field] ? unknown : never),
-  ): () => Field;
+  ): (initial?: Field) => Field;
   /** A parameter or a field, as a legacy decorator. */
   (target: object, member: string | symbol | undefined, index?: number): void;
 }
@@ -28,19 +28,64 @@ function requireLink(dep: unknown, place: string): Link {
   );
 }
 
-function markParameter(owner: object, index: number, link: Link): void {
-  const params = [...(markOf(owner)?.params ?? [])];
-  params[index] = link;
+function markedTwice(place: string): Error {
+  return notInjectable(place, 'it has two @Inject marks', 'Remove one of them.');
+}
+
+function markParameter(owner: object, index: number, dep: unknown, place: string): void {
+  const params = [...(ownMarkOf(owner)?.params ?? [])];
+  if (params[index]) throw markedTwice(place);
+  params[index] = requireLink(dep, place);
   addToMark(owner, { params });
 }
 
-function markField(type: Class, member: string | symbol, link: Link): void {
-  const fields = new Map(markOf(type)?.fields);
-  addToMark(type, { fields: fields.set(member, () => valueOf(link, ambientOrigin())) });
+/** The value of `link`. Where `optional` finds none, the field keeps its initial value. */
+function fieldValue(link: Link, initial: () => unknown): unknown {
+  const value = valueOf(link, ambientOrigin());
+  return value === undefined && !isKey(link) ? initial() : value;
+}
+
+function markField(type: Class, name: string | symbol, dep: unknown, place: string): void {
+  const link = requireLink(dep, place);
+  const fields = new Map(ownMarkOf(type)?.fields);
+  if (fields.has(name)) throw markedTwice(place);
+  fields.set(name, (instance) => {
+    const current = (): unknown => Reflect.get(instance, name);
+    const value = fieldValue(link, current);
+    if (Reflect.set(instance, name, value) || current() === value) return;
+    throw notInjectable(
+      place,
+      'the field is read-only once the constructor has run, as on a frozen instance',
+      'Replace @Inject with an initial value: field = inject(key).',
+      type,
+    );
+  });
+  addToMark(type, { fields });
+}
+
+/** Marks in a row on fields of one name, with the one that was last to run on each instance. */
+let namesakes: { readonly name: unknown; last?: WeakMap<object, ClassFieldDecoratorContext> };
+
+/**
+ * What a standard decorator returns. It is not told its class, so two marks on one field show only
+ * on an instance: the second runs while the field of the first is still to be defined.
+ */
+function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): unknown {
+  const place = `the field ${String(context.name)}`;
+  const link = requireLink(dep, place);
+  if (namesakes?.name === context.name) namesakes.last ??= new WeakMap();
+  else namesakes = { name: context.name };
+  const group = namesakes;
+  return function (this: object, initial: unknown): unknown {
+    const isDefined = group.last?.get(this)?.access.has?.(this) ?? true;
+    if (!isDefined) throw markedTwice(place);
+    group.last?.set(this, context);
+    return fieldValue(link, () => initial);
+  };
 }
 
 /** Says what to inject into a parameter (legacy decorators) or a field (both kinds). */
-export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {
+export function Inject<T>(dep: Dep<T> | Modifier<T | undefined>): InjectDecorator<T> {
   return ((
     target: Record<string | symbol, object>,
     member: string | symbol | DecoratorContext | undefined,
@@ -50,20 +95,22 @@ export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {
       notInjectable(place, '@Inject marks only parameters and instance fields', 'Move it to one.');
 
     if (typeof member === 'object' && member) {
-      const place = `the field ${String(member.name)}`;
       if (member.kind !== 'field' || member.static) throw misplaced(String(member.name));
-      const link = requireLink(dep, place);
-      return () => valueOf(link, ambientOrigin());
+      return fieldInitializer(dep, member);
     }
     const type = (typeof target === 'function' ? target : target.constructor) as Class;
     const place = member ? `${nameOf(type)}.${String(member)}` : nameOf(type);
     if (typeof index === 'number') {
-      const link = requireLink(dep, `parameter ${index + 1} of ${place}`);
-      markParameter(member ? target[member]! : type, index, link);
+      markParameter(
+        member ? target[member]! : type,
+        index,
+        dep,
+        `parameter ${index + 1} of ${place}`,
+      );
       // For a class that is registered without a decorator of its own.
       if (!member) addToMark(type, { deps: () => constructorDeps(type, false)! });
     } else if (member && typeof target !== 'function' && !Object.hasOwn(target, member)) {
-      markField(type, member, requireLink(dep, place));
+      markField(type, member, dep, place);
     } else {
       throw misplaced(place);
     }

@@ -4,9 +4,9 @@ import { nameOf, sortOf } from '../errors/wording.js';
 import type { Deps } from '../keys/deps.js';
 import { isConstructor, requireKey, type Class } from '../keys/key.js';
 import { lifetimeIn, type Lifetime } from '../keys/lifetime.js';
-import { addToMark, markOf } from '../providers/marks.js';
+import { addToMark, markOf, ownMarkOf } from '../providers/marks.js';
 import { provideBy } from '../providers/provides.js';
-import { classDeps } from '../providers/read-deps.js';
+import { classDeps, requireEnough } from '../providers/read-deps.js';
 import type { Recipe } from '../providers/recipe.js';
 import { constructorDeps } from './constructor-deps.js';
 import type { Injectable, InjectableOptions } from './injectable-types.js';
@@ -18,7 +18,7 @@ type Options = InjectableOptions<Deps, unknown>;
 function ownDeps(type: Class, deps: unknown, isStandard: boolean): Recipe['deps'] | undefined {
   try {
     if (deps !== undefined) return classDeps(type, deps);
-    const mark = markOf(type);
+    const mark = ownMarkOf(type);
     const own = mark?.injectable ? mark.deps : constructorDeps(type, isStandard);
     if (!own) classDeps(type, undefined);
     return own;
@@ -48,6 +48,14 @@ function requireMethodsInjected(type: Class): void {
   }
 }
 
+/** Marks `replacement` as `type` is marked, but for what it declares itself. */
+function passOn(type: Class, replacement: Class): void {
+  const own = ownMarkOf(replacement);
+  const deps = own?.deps ?? classDeps(type, undefined);
+  if (!own?.deps && Array.isArray(deps)) requireEnough(deps.length, replacement, replacement);
+  addToMark(replacement, { ...ownMarkOf(type), ...own, deps });
+}
+
 function mark(type: unknown, context: unknown, options: Options, lifetime?: Lifetime): Class {
   if (
     !isConstructor(type) ||
@@ -62,8 +70,15 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   requireMethodsInjected(type);
   const deps = ownDeps(type, options.deps, typeof context === 'object');
   const { provides, scope } = options;
-  if ('provides' in options) {
-    requireKey(provides, `provides of ${nameOf(type)}`);
+  if ('provides' in options) requireKey(provides, `provides of ${nameOf(type)}`);
+  const standard = context as ClassDecoratorContext | undefined;
+  if (standard?.addInitializer) {
+    // It runs on the class that is left when all its decorators have been applied.
+    standard.addInitializer(function () {
+      if (this !== type) passOn(type, this);
+      if (provides) provideBy(provides, this);
+    });
+  } else if (provides) {
     provideBy(provides, type);
   }
   addToMark(type, { injectable: true, deps, ...(lifetime && { lifetime, scope }) });

@@ -1,5 +1,5 @@
-import { state } from '../context/state.js';
-import { isClass, type Class } from '../keys/key.js';
+import { shared, state } from '../context/state.js';
+import { isClass, isConstructor, type Class } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
 import type { Link, Recipe } from './recipe.js';
 
@@ -11,17 +11,63 @@ export interface Mark extends LifetimeOptions {
   readonly deps?: Recipe['deps'] | undefined;
   /** The parameters that `@Inject` marked, by position. Methods carry these too. */
   readonly params?: readonly (Link | undefined)[];
-  /** How to fill each field that a legacy decorator marked. */
-  readonly fields?: ReadonlyMap<string | symbol, () => unknown>;
+  /** How to fill each field of an instance that a legacy decorator marked. */
+  readonly fields?: ReadonlyMap<string | symbol, (instance: object) => void>;
 }
 
+/** By class or method, and by a class's prototype, which a Proxy or a wrapper of it shares. */
+const marks = /* @__PURE__ */ shared('marks', () => new WeakMap<object, Mark>());
+
+/** What was recorded about `type` itself, or about the class that it is a Proxy or a wrapper of. */
+export function ownMarkOf(type: unknown): Mark | undefined {
+  if (state.markCount === 0 || typeof type !== 'function') return undefined;
+  return marks.get(type) ?? marks.get(type.prototype);
+}
+
+/** The parent class, also of a plain function whose prototype extends that of a marked class. */
+export function baseOf(type: Class): Class | undefined {
+  const base: unknown = Object.getPrototypeOf(type);
+  if (isClass(base) || ownMarkOf(base)) return base as Class;
+  const inherited: unknown = type.prototype && Object.getPrototypeOf(type.prototype)?.constructor;
+  return ownMarkOf(inherited) && (inherited as Class);
+}
+
+/**
+ * Whether a subclass has no name of its own, like those that class decorators return. A legacy
+ * decorator is not told of the class that replaces its own, so this is the only sign of one.
+ */
+function isNamelessSubclass(type: Class, base: Class): boolean {
+  const { name } = type;
+  if (!name) return true;
+  // Minifiers give one short name to many classes.
+  const isCopied = name === base.name && name.length > 2;
+  return isCopied && !Function.prototype.toString.call(type).startsWith(`class ${name} `);
+}
+
+/** The mark of `type`, or of the class that it has replaced. */
 export function markOf(type: unknown): Mark | undefined {
-  return state.markCount > 0 ? state.marks.get(type as Class) : undefined;
+  if (state.markCount === 0) return undefined;
+  const own = ownMarkOf(type);
+  if (own || !isConstructor(type)) return own;
+  const base = baseOf(type);
+  const replaced = base && isNamelessSubclass(type, base) ? markOf(base) : undefined;
+  // Dependencies and fields reach it as they reach any subclass.
+  return replaced?.injectable
+    ? { injectable: true, lifetime: replaced.lifetime, scope: replaced.scope }
+    : undefined;
 }
 
 export function addToMark(type: object, additions: Mark): void {
-  state.marks.set(type as Class, { ...markOf(type), ...additions });
+  const mark = { ...ownMarkOf(type), ...additions };
+  marks.set(type, mark);
+  if (isConstructor(type)) marks.set(type.prototype, mark);
   state.markCount++;
+}
+
+/** The class behind a Proxy or a wrapper function that shares its prototype, or else `type`. */
+export function unwrapped(type: Class): Class {
+  const original: unknown = type.prototype?.constructor;
+  return isConstructor(original) && original.prototype === type.prototype ? original : type;
 }
 
 /**
@@ -30,12 +76,10 @@ export function addToMark(type: object, additions: Mark): void {
  * It stops at a base that is a plain function, such as EventEmitter: its `length` says little.
  */
 export function constructorOwner(type: Class): Class {
-  for (let owner = type; ;) {
-    if (owner.length > 0 || markOf(owner)?.deps) return owner;
-    const base: unknown = Object.getPrototypeOf(owner);
-    if (!isClass(base) && !markOf(base)) return owner;
-    owner = base as Class;
-  }
+  if (type.length > 0 || ownMarkOf(type)?.deps) return type;
+  const original = unwrapped(type);
+  const next = original === type ? baseOf(type) : original;
+  return next ? constructorOwner(next) : type;
 }
 
 /** `type`, or a stand-in for it that also fills marked fields, its ancestors' first. */
@@ -44,15 +88,15 @@ export function withFields(type: Class): Class {
 }
 
 function fillingFields(type: Class): Class {
-  let fields = new Map<string | symbol, () => unknown>();
-  for (let owner: unknown = type; owner; owner = Object.getPrototypeOf(owner)) {
-    const own = markOf(owner)?.fields;
-    if (own) fields = new Map([...own, ...fields]);
+  let fields: Mark['fields'];
+  for (let owner = type.prototype; owner; owner = Object.getPrototypeOf(owner)) {
+    const own = marks.get(owner)?.fields;
+    if (own) fields = new Map([...own, ...(fields ?? [])]);
   }
-  if (fields.size === 0) return type;
+  if (!fields) return type;
   return function (...args: unknown[]): object {
     const instance: object = Reflect.construct(type, args);
-    for (const [name, value] of fields) Reflect.set(instance, name, value());
+    for (const fill of fields.values()) fill(instance);
     return instance;
   } as unknown as Class;
 }

@@ -47,7 +47,7 @@ function loader(names: string[], format: Format): string {
 }
 
 const PRELUDE = `
-  import { Container, Inject, inject, injectable, lazy, singleton, Token } from 'tenon-di';
+  import { Container, Inject, inject, injectable, lazy, optional, singleton, Token } from 'tenon-di';
   interface Settings { url: string }
   const URL = new Token<string>('url');
   @singleton class Db { name = 'db'; }
@@ -195,6 +195,101 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
     expect(evaluate(toolchain, { replaced })).toEqual({
       replaced: { db: { name: 'db' }, stamp: true },
     });
+  });
+
+  /** Bodies of class decorators. Each counts the instances that it makes in `made`. */
+  const replacers = {
+    subclass: `return class extends type { constructor(...args) { super(...args); made++; } };`,
+    renamed: `return Object.defineProperty(class extends type { n = made++; }, 'name', { value: type.name });`,
+    proxy: `return new Proxy(type, { construct: (...args) => (made++, Reflect.construct(...args)) });`,
+    wrapper: `function wrapper(...args) { made++; return new type(...args); }
+      wrapper.prototype = type.prototype;
+      return wrapper;`,
+    ...(!legacy && {
+      named: `return class Counted extends type { n = made++; };`,
+      unrelated: `return class { constructor(...args) { made++; return new type(...args); } };`,
+    }),
+  };
+  const replacedBy = (body: string, marks: string, result: string) => `
+    let made = 0;
+    const USERS = new Token('users');
+    function replace(type: any): any { ${body} }
+    ${marks} class Users { @Inject(URL) url: string; constructor(readonly db: Db) {} }
+    export const result = ${result};`;
+
+  test('a class that another decorator replaces is built as declared', () => {
+    const marks = ['@singleton({ deps: [Db] })', ...(metadata ? ['@singleton'] : [])];
+    const orders = marks.flatMap((mark) => [`@replace ${mark}`, `${mark} @replace`]);
+    const result = `[container, container.createChild().register(Users)].map((from) => {
+      const users = from.get(Users);
+      return [users.db.name, users.url, users === from.get(Users), made];
+    })`;
+    const snippets = Object.entries(replacers).flatMap(([name, body]) =>
+      orders.map((order, i) => [name + i, replacedBy(body, order, result)]),
+    );
+    const built = [1, 2].map((made) => ['db', 'url', true, made]);
+    expect(evaluate(toolchain, Object.fromEntries(snippets))).toEqual(
+      Object.fromEntries(snippets.map(([name]) => [name, built])),
+    );
+  });
+
+  test('a replaced class provides its token, and is refused without its deps', () => {
+    const mark = '@singleton({ deps: [Db], provides: USERS })';
+    const same = '[container.get(USERS) === container.get(Users), made]';
+    expect(
+      evaluate(
+        toolchain,
+        {
+          provides: replacedBy(
+            replacers.subclass,
+            legacy ? `${mark} @replace` : `@replace ${mark}`,
+            same,
+          ),
+          subclass: replacedBy(replacers.subclass, '@singleton @replace', '0'),
+          wrapper: replacedBy(replacers.wrapper, '@singleton @replace', '0'),
+        },
+        false,
+      ),
+    ).toEqual({
+      provides: [true, 1],
+      subclass: refusal('Parameter 1 of Users', '', 'deps'),
+      wrapper: refusal('parameter 1 of Users', 'metadata', 'deps'),
+    });
+  });
+
+  test('a field keeps its initial value only where optional finds nothing', () => {
+    const initial = `
+      const [NONE, NULL, UNSET] = ['none', 'null', 'unset'].map((name) => new Token(name));
+      container.register(NULL, { useValue: null }).register(UNSET, { useValue: undefined });
+      @injectable class Users {
+        @Inject(optional(NONE)) retries = 3;
+        @Inject(optional(URL)) url = 'initial';
+        @Inject(optional(NULL)) limit = 3;
+        @Inject(UNSET) unset = 3;
+      }
+      export const result = container.get(Users);`;
+    expect(evaluate(toolchain, { initial })).toEqual({
+      initial: { retries: 3, url: 'url', limit: null },
+    });
+  });
+
+  test('two marks on one member are refused, but a subclass may mark a field again', () => {
+    const marks = '@Inject(URL) @Inject(Db)';
+    const get = 'export const result = container.get(Users);';
+    const twice = {
+      field: `@injectable class Users { ${marks} db: unknown; } ${get}`,
+      ...(legacy && {
+        parameter: `class Users { constructor(${marks} db: unknown) {} }`,
+        method: `class Users { @inject() find(${marks} db: unknown) {} }`,
+      }),
+    };
+    const again = `class Base { @Inject(Db) db: unknown; }
+      @injectable class Users extends Base { @Inject(URL) db: unknown; } ${get}`;
+    const { again: built, ...refused } = evaluate(toolchain, { ...twice, again });
+    expect(built).toEqual({ db: 'url' });
+    expect(Object.values(refused)).toEqual(
+      Object.keys(twice).map(() => expect.stringContaining('it has two @Inject marks')),
+    );
   });
 });
 
@@ -372,4 +467,31 @@ test('in a bundle, a circular import leaves a dependency undefined, and is refus
   expect(JSON.parse(project.node('bundle/main.js')).out).toEqual(
     refusal(String.raw`deps\[0\] of Users`, 'circular import', String.raw`deps: \(\) =>`),
   );
+});
+
+describe.each(FORMATS)('with metadata on, two %s files that name each other', (format) => {
+  const file = (name: string, other: string) => `
+    import 'reflect-metadata';
+    import { Container, inject, lazy, lazyProxy, singleton } from 'tenon-di';
+    import { ${other} } from './${other}.js';
+    @singleton({ deps: () => [lazyProxy(${other})] })
+    export class ${name} {
+      name = '${name}';
+      field = inject(lazy(${other}));
+      constructor(readonly other: InstanceType<typeof ${other}>) {}
+    }
+    export const result = Promise.resolve().then(() => {
+      const { other, field } = new Container().get(${name});
+      return [other.name, field().other.name];
+    });`;
+
+  test.each(withMetadata)('load if the parameter is an InstanceType, from $name', (toolchain) => {
+    const sources = { Orders: file('Orders', 'Users'), Users: file('Users', 'Orders') };
+    expect(
+      run(toolchain, format, { ...sources, main: loader(['Orders', 'Users'], format) }),
+    ).toEqual({
+      Orders: ['Users', 'Orders'],
+      Users: ['Orders', 'Users'],
+    });
+  });
 });

@@ -112,6 +112,31 @@ describe('Inject on a field', () => {
     );
   });
 
+  test.each([Object.freeze, Object.seal, Object.preventExtensions])(
+    'is an error on an instance that calls %o on itself, unless nothing is lost',
+    (lock) => {
+      class Server {
+        constructor() {
+          lock(this);
+        }
+      }
+      Inject(optional(HOST))(Server.prototype, 'host');
+      expect(() => app().create(Server)).toThrow(/Server\.host: the field is read-only/);
+      expect(new Container().create(Server)).toBeInstanceOf(Server);
+    },
+  );
+
+  test('is an error where a parent has only a getter', () => {
+    class Base {
+      get host() {
+        return 'fixed';
+      }
+    }
+    class Server extends Base {}
+    Inject(HOST)(Server.prototype, 'host');
+    expect(() => app().create(Server)).toThrow(/Server\.host: the field is read-only/);
+  });
+
   test('refuses a static field, a method, a class and a string key', () => {
     class Server {
       listen(): void {}
