@@ -1,29 +1,62 @@
-import { state } from '../context/state.js';
+import { shared, state } from '../context/state.js';
 import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import type { Class, Key } from '../keys/key.js';
 
-function requireUnclaimed(key: Key, type: Class): void {
-  const claimant = state.claims.get(key);
-  // A module that is loaded again brings a new class of the same name to the same `Token.for`.
-  const isReload = claimant?.name === type.name && state.namedTokens.get(key.name) === key;
-  if (claimant && claimant !== type && !isReload) {
-    throw invalid(
-      'DUPLICATE_PROVIDER',
-      `${nameOf(claimant)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
-      'Keep provides on one, and choose the other with container.register where you want it.',
-      key,
-    );
+const claims = /* @__PURE__ */ shared('provides', () => ({
+  classes: new WeakMap<Key, Class>(),
+  /** Whether a module may be loaded again after an edit. */
+  mayReload: true,
+}));
+
+/** Whether `key` comes from `Token.for`, and so is the same in each copy of a module. */
+export function isNamedToken(key: Key): boolean {
+  return state.namedTokens.get(key.name) === key;
+}
+
+/** The methods of a class, whose names a minifier leaves alone. */
+export function methodsOf(type: Class): string {
+  return Object.getOwnPropertyNames(type.prototype).sort().join();
+}
+
+/** Whether a bundler may have made `name` of `other`: `t`, `Store$1` or `disk_Store` of `Store`. */
+function isRenamed(name: string, other: string): boolean {
+  return name.length <= 2 || name.replace(/\$\d+$/, '') === other || name.endsWith(`_${other}`);
+}
+
+/** Whether two classes of different names look like one class in two bundles. */
+function areCopies(a: Class, b: Class): boolean {
+  const [first, second] = [a, b].map(({ name }) => String(name)) as [string, string];
+  return (isRenamed(first, second) || isRenamed(second, first)) && methodsOf(a) === methodsOf(b);
+}
+
+/** Whether `type` takes `key` over: a reloaded class does, a copy does not, and a rival is refused. */
+function replaces(type: Class, claimant: Class, key: Key): boolean {
+  if (isNamedToken(key)) {
+    if (claimant.name === type.name) return claims.mayReload;
+    if (areCopies(claimant, type)) return false;
   }
+  throw invalid(
+    'DUPLICATE_PROVIDER',
+    `${nameOf(claimant)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
+    'Keep provides on one, and choose the other with container.register where you want it.',
+    key,
+  );
 }
 
 /** Makes `type` the default provider of `key`, as its `provides` option asks. */
 export function provideBy(key: Key, type: Class): void {
-  requireUnclaimed(key, type);
-  if (key !== type) state.claims.set(key, type);
+  const claimant = providerOf(key);
+  if (claimant && (claimant === type || !replaces(type, claimant, key))) return;
+  if (key !== type) claims.classes.set(key, type);
 }
 
 /** The class whose `provides` option names `key`. */
 export function providerOf(key: Key): Class | undefined {
-  return state.claims.get(key) as Class | undefined;
+  return claims.classes.get(key);
+}
+
+/** Says whether modules reload in this process. If not, a second class of one name is a copy. */
+export function expectReloads(mayReload: boolean): void {
+  claims.mayReload = mayReload;
 }
