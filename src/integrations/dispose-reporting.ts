@@ -1,29 +1,24 @@
 import type { Scope } from '../container/scope.js';
-import { DONE } from '../lifecycle/dispose.js';
 
-function log(error: unknown): void {
-  console.error(error);
+/** Gives `error` to `onError`, or else to the console. The promise never rejects. */
+export async function report(
+  error: unknown,
+  onError: (error: unknown) => unknown = console.error,
+): Promise<void> {
+  try {
+    await onError(error);
+  } catch (thrown) {
+    console.error('A tenon-di onError threw:', thrown, 'while handling:', error);
+  }
 }
 
-/**
- * Disposes a scope that no caller waits for. A failure goes to `onError`, or else to the console:
- * the promise never rejects.
- */
+/** Disposes a scope that no caller waits for, and reports a failure. Gives whether there was none. */
 export function disposeReporting(
   scope: Scope,
-  onError: (error: unknown) => unknown = log,
-): Promise<void> {
-  const disposal = scope.dispose();
-  // Each promise is costly while async context is on.
-  return disposal === DONE ? DONE : reporting(disposal, onError);
-}
-
-function reporting(disposal: Promise<void>, onError: (error: unknown) => unknown): Promise<void> {
-  return disposal.catch(async (error: unknown) => {
-    try {
-      await onError(error);
-    } catch (thrown) {
-      console.error('A tenon-di onError threw:', thrown, 'while handling:', error);
-    }
-  });
+  onError?: (error: unknown) => unknown,
+): Promise<boolean> {
+  return scope.dispose().then(
+    () => true,
+    (error: unknown) => report(error, onError).then(() => false),
+  );
 }

@@ -1,11 +1,7 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context, Env, MiddlewareHandler } from 'hono';
-import type { Container } from '../container/container.js';
-import type { Scope } from '../container/scope.js';
-import { enter, openRequest } from './http/enter.js';
-import { Exchange } from './http/exchange.js';
-import { settingsIn, type RequestScopeOptions } from './http/options.js';
-import { watchFetch } from './http/watch-fetch.js';
-import { watchNode, type NodeRequest, type NodeResponse } from './http/watch-node.js';
+import type { Container, Scope } from '../index.js';
+import { createFetchAdapter, createNodeAdapter, type RequestScopeOptions } from './adapter.js';
 
 declare module 'hono' {
   interface ContextVariableMap {
@@ -16,8 +12,32 @@ declare module 'hono' {
 
 /** What `@hono/node-server` passes as `c.env`. Elsewhere these names may be anyone's bindings. */
 interface NodeBindings {
-  readonly incoming?: NodeRequest;
-  readonly outgoing?: NodeResponse;
+  readonly incoming?: IncomingMessage;
+  readonly outgoing?: ServerResponse;
+}
+
+/** Collects the responses that Hono makes from a string, which need not be looked into. */
+function collectTexts(c: Context): unknown[] {
+  const texts: unknown[] = [];
+  const makers = c as unknown as Record<string, (...args: unknown[]) => unknown>;
+  for (const name of ['text', 'json', 'html']) {
+    const make = makers[name]!;
+    makers[name] = (...args) => {
+      const response = make(...args);
+      if (typeof args[0] === 'string' || name === 'json') texts.push(response);
+      return response;
+    };
+  }
+  return texts;
+}
+
+function workerOf(c: Context): Context['executionCtx'] | undefined {
+  try {
+    return typeof c.executionCtx.waitUntil === 'function' ? c.executionCtx : undefined;
+  } catch {
+    // Hono throws on a runtime that has no execution context, and such a runtime needs none.
+    return undefined;
+  }
 }
 
 /** Middleware that gives each request a `'request'` scope: ambient, and at `c.var.scope`. */
@@ -25,28 +45,34 @@ export function requestScope<E extends Env = Env>(
   container: Container,
   options?: RequestScopeOptions<Context<E>>,
 ): MiddlewareHandler {
-  const settings = settingsIn(container, options);
-  return function tenonRequestScope(c, next) {
-    const scope = openRequest(container);
-    c.set('scope', scope);
-    const exchange = new Exchange(scope, c, settings);
+  const framework = { attach: (c: Context, scope: Scope) => c.set('scope', scope) };
+  const onNode = createNodeAdapter<Context>(container, options, framework);
+  const onFetch = createFetchAdapter<Context>(container, options, framework);
+
+  return async function tenonRequestScope(c, next) {
+    // Hono tells no version, but the fourth dropped this method.
+    if ('jsonT' in (c as object))
+      throw new Error('tenon-di/hono needs Hono 4 or later. Upgrade hono.');
     const { incoming, outgoing }: NodeBindings = c.env ?? {};
-    const handle = (error?: Error): Promise<void> => (error ? Promise.reject(error) : next());
     if (incoming && typeof outgoing?.statusCode === 'number') {
-      watchNode(exchange, incoming, outgoing);
-      return (exchange.handled = enter(scope, c, settings, handle) as Promise<void>);
+      return onNode.serve(c, incoming, outgoing, (error) =>
+        error ? Promise.reject(error) : next(),
+      );
     }
-    const handOver = watchFetch(exchange, c);
-    const returned = (hasResponse: boolean): void => {
-      exchange.replied();
-      handOver(hasResponse);
+
+    const texts = collectTexts(c);
+    const handle = async (): Promise<Response> => {
+      await next();
+      // Hono goes on to fail a request that has no response.
+      return c.finalized ? c.res : new Response(null, { status: 500 });
     };
-    return enter(scope, c, settings, handle).then(
-      () => returned(c.finalized),
-      (error: unknown) => {
-        returned(false);
-        throw error;
-      },
-    );
+    const response = await onFetch.serve(c, c.req.raw, handle, {
+      worker: workerOf(c),
+      isWhole: (made) => texts.includes(made),
+    });
+    if (!c.finalized || response === c.res) return;
+    // Else Hono merges the old headers in, and before 4.6 tries to change those of a fetch().
+    c.res = undefined;
+    c.res = response;
   };
 }

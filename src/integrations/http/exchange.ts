@@ -1,69 +1,90 @@
-import { conclude, type Scope } from '../../container/scope.js';
-import { DONE } from '../../lifecycle/dispose.js';
-import { COMPLETED } from '../../lifecycle/owner.js';
-import { LONGEST_TIMER } from '../../lifecycle/steps.js';
-import { disposeReporting } from '../dispose-reporting.js';
-import type { Settings } from './options.js';
+import type { Scope } from '../../container/scope.js';
+import { complete, onCutShort } from '../../container/seam.js';
+import { disposeReporting, report } from '../dispose-reporting.js';
+
+const DEFAULT_GRACE_MS = 30_000;
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** What the client is told in place of a success that was not committed. */
+export const FAILURE = { status: 500, text: 'Internal Server Error' } as const;
+
+/** Why a reply that has begun is cut off. */
+export function notCommitted(): Error {
+  return new Error('The work of this request was not committed.');
+}
+
+/** Whether a reply of this status tells the client that its work was done. */
+function isSuccess(status: number): boolean {
+  return status < 400;
+}
 
 /**
  * When the scope of one HTTP request ends, and with what outcome. A transport reports what it
  * sees, in any order and as often as it likes: the first report that settles the matter wins.
  */
-export class Exchange<Request> {
-  /** Told when the disposal begins, and given its promise, which never rejects. */
-  declare onEnd: ((disposal: Promise<void>) => void) | undefined;
-  /** Settles when the handlers have returned, if the framework tells. That counts as a reply. */
-  declare handled: Promise<unknown> | undefined;
-  declare readonly scope: Scope;
-  declare private readonly request: Request;
-  declare private readonly settings: Settings<Request>;
-  declare private hasReplied: boolean;
-  declare private hasLeft: boolean;
-  declare private hasEnded: boolean;
-  declare private timer: ReturnType<typeof setTimeout> | undefined;
+export class Exchange {
+  abortGraceMs = DEFAULT_GRACE_MS;
+  onError: ((error: unknown) => unknown) | undefined;
+  /** Called when a shutdown, or the end of a session, rolls the work back. */
+  onRollBack: (() => void) | undefined;
+  /** Called when the disposal is over. */
+  onDisposed: (() => void) | undefined;
 
-  /** The fields are set here, since V8 runs initialisers as a call of their own. */
-  constructor(scope: Scope, request: Request, settings: Settings<Request>) {
-    this.scope = scope;
-    this.request = request;
-    this.settings = settings;
-    this.hasReplied = this.hasLeft = this.hasEnded = false;
-    this.onEnd = this.handled = this.timer = undefined;
+  private hasReplied = false;
+  private hasLeft = false;
+  private isRolledBack = false;
+  private writtenStatus: number | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private disposal: Promise<boolean> | undefined;
+
+  constructor(
+    readonly scope: Scope,
+    public disposeBeforeReply: boolean,
+  ) {
+    onCutShort(scope, () => this.cutShort());
   }
 
-  /** The handler has begun its reply. */
+  /** Whether the client may still be told `status`. Of work that is rolled back, no success. */
+  allows(status: number): boolean {
+    return !(this.isRolledBack && isSuccess(status));
+  }
+
+  /** The handler has begun its reply, or has returned. */
   replied(): void {
     this.hasReplied = true;
-    if (this.hasLeft) this.end();
+    if (this.hasLeft) void this.end();
   }
 
   /** The client has gone. A handler that is yet to reply may still be using the scope. */
   left(): void {
-    if (this.hasLeft) return;
     this.hasLeft = true;
-    if (this.hasReplied) return this.end();
-    this.startGrace();
-    this.awaitHandlers();
+    if (this.hasReplied) void this.end();
+    else this.startGrace();
   }
 
-  /** Only now does it matter, and each promise is costly while async context is on. */
-  private awaitHandlers(): void {
-    const replied = (): void => this.replied();
-    // They may have yet to begin.
-    void DONE.then(() => this.handled?.then(replied, replied));
+  /** The last byte is written, and cannot be called back. It may not have gone out yet. */
+  written(status: number): void {
+    this.writtenStatus = status;
   }
 
   /** The last byte has gone out. */
   sent(status: number): void {
-    if (this.hasEnded === false && this.hasLeft === false && status < 400)
-      conclude(this.scope.view, COMPLETED);
-    this.end();
+    this.commitIfSuccess(status);
+    void this.end();
+  }
+
+  /** The last byte is held back. Disposes the scope, and gives whether the reply may go out. */
+  async settle(status: number): Promise<boolean> {
+    this.commitIfSuccess(status);
+    const isDisposed = await this.end();
+    return this.allows(status) && (isDisposed || !isSuccess(status));
   }
 
   /** Ends the scope when the grace period has passed, unless `stopGrace` comes first. */
   startGrace(atLeastMs = 0): void {
-    const ms = Math.max(this.settings.abortGraceMs, atLeastMs);
-    if (this.hasEnded || this.timer !== undefined || ms > LONGEST_TIMER) return;
+    const ms = Math.max(this.abortGraceMs, atLeastMs);
+    if (this.disposal || this.timer !== undefined || ms > LONGEST_TIMER_MS) return;
     this.timer = setTimeout(() => this.end(), ms);
     // A request that nobody waits for must not keep the process alive.
     this.timer.unref?.();
@@ -74,31 +95,34 @@ export class Exchange<Request> {
     this.timer = undefined;
   }
 
-  /** Disposes the scope. Unless `sent` has said otherwise, its work counts as cut short. */
-  end(): void {
-    if (this.hasEnded === true) return;
-    this.hasEnded = true;
+  /** Disposes the scope, as cut short unless it was completed. Gives whether nothing failed. */
+  end(): Promise<boolean> {
     this.stopGrace();
-    // Deferred, so that the event's other listeners, and the statements that follow a reply, still
-    // find the scope open.
-    void DONE.then(this.dispose.bind(this));
+    return (this.disposal ??= this.dispose());
   }
 
-  private dispose(): void {
-    const { onError } = this.settings;
-    const disposal = disposeReporting(
-      this.scope,
-      onError === undefined ? undefined : this.reporter(onError),
-    );
-    this.onEnd?.(disposal);
+  /** Reports an error that no caller can be given. */
+  report(error: unknown): void {
+    void report(error, this.onError);
   }
 
-  private reporter(
-    onError: (error: unknown, request: Request) => unknown,
-  ): (error: unknown) => unknown {
-    return (error) => onError(error, this.request);
+  private async dispose(): Promise<boolean> {
+    // The event's other listeners, and the statements that follow a reply, still find the scope open.
+    await undefined;
+    const isDisposed = await disposeReporting(this.scope, this.onError);
+    this.onDisposed?.();
+    return isDisposed;
+  }
+
+  private commitIfSuccess(status: number): void {
+    if (isSuccess(status) && !this.isRolledBack && !this.hasLeft && !this.disposal) {
+      complete(this.scope);
+    }
+  }
+
+  private cutShort(): void {
+    if (this.writtenStatus !== undefined) return this.commitIfSuccess(this.writtenStatus);
+    this.isRolledBack = true;
+    this.onRollBack?.();
   }
 }
-
-/** An exchange as a transport sees it, whatever the framework. */
-export type Reports = Pick<Exchange<never>, keyof Exchange<never>>;

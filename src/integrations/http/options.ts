@@ -3,34 +3,57 @@ import type { Scope } from '../../container/scope.js';
 import { requireFunction, requireOptions, wrongArgument } from '../../errors/options.js';
 import { requireContainer } from '../../injection/default-container.js';
 
-/** The options of `requestScope`. `Request` is the framework's request, or Hono's context. */
+/** The options of `requestScope`. `Request` is the framework's request, or its context. */
 export interface RequestScopeOptions<Request> {
   /** Supplies values before any handler runs. It may be async. If it fails, so does the request. */
   readonly setup?: ((scope: Scope, request: Request) => unknown) | undefined;
+  /** The scope to nest in. With it, the ambient context is not consulted. */
+  readonly session?: ((request: Request) => Scope | undefined) | undefined;
   /** Takes the error of a failed disposal. The default is `console.error`. */
   readonly onError?: ((error: unknown, request: Request) => unknown) | undefined;
   /** How long a handler keeps its scope once the client has left. The default is 30,000. */
   readonly abortGraceMs?: number | undefined;
+  /**
+   * Disposes the scope before the reply goes out, so that a failed commit becomes a 500. The default
+   * is `true` on AWS Lambda, and otherwise `false`.
+   */
+  readonly disposeBeforeReply?: boolean | undefined;
 }
 
-/** The arguments of `requestScope`, checked. */
-export interface Settings<Request> extends RequestScopeOptions<Request> {
-  readonly container: Container;
-  readonly abortGraceMs: number;
-}
+const NAMES = ['setup', 'session', 'onError', 'abortGraceMs', 'disposeBeforeReply'];
 
-/** Checks the arguments of `requestScope`, and fills in the default. */
-export function settingsIn<Request>(
+/** Refuses wrong arguments of `requestScope`, or of whatever `call` names. */
+export function checkArguments<Request>(
+  call: string,
   container: Container,
-  options: RequestScopeOptions<Request> | undefined,
-): Settings<Request> {
-  requireContainer('The first argument of requestScope', container);
-  requireOptions('requestScope', options, ['setup', 'onError', 'abortGraceMs']);
-  const { setup, onError, abortGraceMs = 30_000 } = options ?? {};
-  if (setup !== undefined) requireFunction('setup', setup);
-  if (onError !== undefined) requireFunction('onError', onError);
+  options: RequestScopeOptions<Request>,
+): void {
+  requireContainer(`The first argument of ${call}`, container);
+  requireOptions(call, options, NAMES);
+  for (const name of ['setup', 'session', 'onError'] as const) {
+    if (options[name] !== undefined) requireFunction(name, options[name]);
+  }
+  const { abortGraceMs = 0, disposeBeforeReply = false } = options;
   if (typeof abortGraceMs !== 'number' || !(abortGraceMs >= 0)) {
     throw wrongArgument('abortGraceMs', abortGraceMs, 'a number of milliseconds, 0 or more');
   }
-  return { container, setup, onError, abortGraceMs };
+  if (typeof disposeBeforeReply !== 'boolean') {
+    throw wrongArgument('disposeBeforeReply', disposeBeforeReply, 'true or false');
+  }
+}
+
+interface Runtime {
+  readonly process?: { readonly env?: Record<string, string | undefined> };
+  readonly Deno?: { readonly permissions: { querySync?(what: object): { state: string } } };
+}
+
+/** Whether this is AWS Lambda, which freezes the process once it has the reply. */
+export function isOnLambda(): boolean {
+  const variable = 'AWS_LAMBDA_FUNCTION_NAME';
+  const { process, Deno } = globalThis as Runtime;
+  // Deno would stop to ask the user for permission.
+  if (Deno && Deno.permissions.querySync?.({ name: 'env', variable }).state !== 'granted') {
+    return false;
+  }
+  return !!process?.env?.[variable];
 }

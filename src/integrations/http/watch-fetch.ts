@@ -1,93 +1,124 @@
-import type { Context } from 'hono';
-import { reenter } from './enter.js';
-import type { Reports } from './exchange.js';
+import { noop } from '../../context/promises.js';
+import { FAILURE, notCommitted, type Exchange } from './exchange.js';
+import { inspect, type Source } from './fetch-body.js';
+import { resume } from './request-scopes.js';
 
 /** A runtime may take a moment to begin reading a body, however short the grace period. */
 const FIRST_READ_MS = 1000;
+/** Bun's handlers return nothing once they have upgraded the connection. */
+const UPGRADED = 101;
 
-/** Gives the same bytes, and tells the exchange how their reading ended. It reads nothing ahead. */
-function watchBody(exchange: Reports, body: ReadableStream, status: number): ReadableStream {
-  const reader = body.getReader();
-  let isCancelled = false;
+/** Gives the same bytes, and tells the exchange how their reading ended. */
+function watchBody(
+  exchange: Exchange,
+  source: Source,
+  { status, headers }: Response,
+): ReadableStream {
+  let bytesLeft = Number(headers.get('content-length') ?? NaN);
+  let isOver = false;
+  const cancel = (reason: unknown): Promise<void> => {
+    isOver = true;
+    return resume([exchange], () => source.cancel(reason));
+  };
+
+  async function pull(controller: ReadableStreamDefaultController): Promise<void> {
+    exchange.stopGrace();
+    const { done, value } = await resume([exchange], source.read);
+    if (isOver) return;
+    bytesLeft -= value?.byteLength ?? 0;
+    // The client needs no more than the declared length, and a runtime may read no further.
+    const isLast = done || bytesLeft === 0;
+    if (isLast && exchange.disposeBeforeReply && !(await exchange.settle(status))) {
+      throw notCommitted();
+    }
+    if (!done) controller.enqueue(value);
+    if (!isLast) return;
+    exchange.written(status);
+    // The source may have work to finish after its last byte.
+    if (!done) await resume([exchange], source.read);
+    exchange.sent(status);
+    if (!isOver) controller.close();
+  }
+
   // A body that is dropped unread, as by a middleware that replaces it, is never cancelled.
   exchange.startGrace(FIRST_READ_MS);
   return new ReadableStream(
     {
-      async pull(controller) {
-        exchange.stopGrace();
-        try {
-          const { done, value } = await reenter(exchange.scope, () => reader.read());
-          if (isCancelled) return;
-          if (!done) return controller.enqueue(value);
-          controller.close();
-          exchange.sent(status);
-        } catch (error) {
-          exchange.end();
-          throw error;
-        }
+      start(controller) {
+        exchange.onRollBack = () => {
+          if (exchange.allows(status)) return;
+          controller.error(notCommitted());
+          void exchange.end();
+          // Not in the middle of the shutdown's own step.
+          queueMicrotask(() => cancel(notCommitted()).catch(noop));
+        };
       },
+      pull: (controller) =>
+        pull(controller).catch((error: unknown) => {
+          void exchange.end();
+          throw error;
+        }),
       cancel(reason) {
-        isCancelled = true;
-        exchange.left();
-        return reenter(exchange.scope, () => reader.cancel(reason));
+        if (bytesLeft === 0) exchange.sent(status);
+        else exchange.left();
+        return cancel(reason);
       },
     },
     { highWaterMark: 0 },
   );
 }
 
-/**
- * Collects the responses that Hono makes from a string. Nothing on a `Response` tells them from
- * streams, and to watch one as a stream would cost it its Content-Length.
- */
-function collectTexts(c: Context): unknown[] {
-  const texts: unknown[] = [];
-  const makers = c as unknown as Record<string, (...args: unknown[]) => unknown>;
-  for (const name of ['text', 'json', 'html']) {
-    const make = makers[name]!;
-    const collect = (...args: unknown[]): unknown => {
-      const response = make(...args);
-      if (typeof args[0] === 'string' || name === 'json') texts.push(response);
-      return response;
-    };
-    makers[name] = collect;
-  }
-  return texts;
+/** The reply in place of one that may not go out. */
+function refuse(exchange: Exchange, source: Source | undefined): Response {
+  void exchange.end();
+  source?.cancel(notCommitted()).catch(noop);
+  return new Response(FAILURE.text, { status: FAILURE.status });
 }
 
-/** Workers cancel whatever is still running once the response is out, unless told to wait. */
-function keepAlive(exchange: Reports, c: Context): void {
-  try {
-    const { executionCtx } = c;
-    executionCtx.waitUntil(new Promise<void>((resolve) => (exchange.onEnd = resolve)));
-  } catch {
-    // Hono throws on a runtime that has no execution context, and such a runtime needs none.
+/** Reports to the exchange on a runtime that has only `Request` and `Response`. */
+export class FetchWatch {
+  private readonly leave = (): void => this.exchange.left();
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly request: Request,
+  ) {
+    if (request.signal.aborted) this.leave();
+    else request.signal.addEventListener('abort', this.leave);
   }
-}
 
-/**
- * Reports to the exchange on a runtime that has only `Request` and `Response`. Call the result once
- * the handlers have returned, with whether they left a response in `c.res`.
- */
-export function watchFetch(exchange: Reports, c: Context): (hasResponse: boolean) => void {
-  const { signal, method } = c.req.raw;
-  const texts = collectTexts(c);
-  const leave = (): void => exchange.left();
-  keepAlive(exchange, c);
-  if (signal.aborted) leave();
-  else signal.addEventListener('abort', leave);
+  /** The handlers have thrown. */
+  async failed(): Promise<void> {
+    await this.mayHandOver(FAILURE.status);
+  }
 
-  return (hasResponse) => {
-    const response = hasResponse ? c.res : undefined;
-    // Hono drops the body of a HEAD response without reading or cancelling it.
-    const body = method === 'HEAD' || texts.includes(response) ? null : response?.body;
-    if (response && body && !body.locked) {
-      c.res = new Response(watchBody(exchange, body, response.status), response);
-      return;
+  /** The handlers have returned. Gives the response to pass on. */
+  async returned(given: Response | undefined, isWhole: boolean): Promise<Response | undefined> {
+    const { exchange } = this;
+    // The body of a HEAD response is dropped, perhaps without being read or cancelled.
+    const isAsGiven = !given || isWhole || this.request.method === 'HEAD';
+    const { response, source } = isAsGiven
+      ? { response: given, source: undefined }
+      : await resume([exchange], () => inspect(given));
+    if (!response || !source) {
+      const mayGo = await this.mayHandOver(response?.status ?? UPGRADED);
+      return mayGo ? response : refuse(exchange, undefined);
     }
+    exchange.replied();
+    if (!exchange.allows(response.status)) return refuse(exchange, source);
+    return new Response(watchBody(exchange, source, response), response);
+  }
+
+  /** Ends the exchange for a reply that is whole, and gives whether that may go out. */
+  private mayHandOver(status: number): boolean | Promise<boolean> {
+    const { exchange } = this;
     // Some runtimes abort the signal of every request that is over.
-    signal.removeEventListener('abort', leave);
+    this.request.signal.removeEventListener('abort', this.leave);
+    exchange.replied();
+    if (exchange.disposeBeforeReply) return exchange.settle(status);
+    exchange.written(status);
     // A later task, so that no disposer runs before the runtime has the response.
-    setTimeout(() => (response && !body ? exchange.sent(response.status) : exchange.end()));
-  };
+    setTimeout(() => exchange.sent(status));
+    return exchange.allows(status);
+  }
 }

@@ -1,44 +1,12 @@
-import type { Reports } from './exchange.js';
-
-interface Emitter {
-  on(event: string, listener: () => void): unknown;
-}
-
-interface Socket extends Emitter {
-  readonly destroyed: boolean;
-  readonly errored?: unknown;
-}
-
-interface Stream extends Emitter {
-  readonly closed: boolean;
-  readonly destroyed: boolean;
-  readonly writableFinished: boolean;
-  readonly rstCode?: number;
-}
-
-/** What is read of Node's request, under HTTP/1 or HTTP/2. */
-export interface NodeRequest {
-  readonly socket: Socket;
-  readonly aborted?: boolean;
-}
-
-/** What is read of Node's response, under HTTP/1 or HTTP/2. */
-export interface NodeResponse extends Emitter {
-  readonly statusCode: number;
-  readonly headersSent: boolean;
-  readonly destroyed?: boolean;
-  readonly socket: unknown;
-  /** Under HTTP/2 only. */
-  readonly stream?: Stream;
-  write(...args: never[]): unknown;
-  end(...args: never[]): unknown;
-}
+import type { Exchange } from './exchange.js';
+import { Gate } from './node-gate.js';
+import type { NodeRequest, NodeResponse, NodeSocket, NodeStream } from './node-types.js';
 
 /** Per connection, so that a long pipeline adds one listener to it and not one per request. */
-const queues = new WeakMap<Socket, Set<() => void>>();
+const queues = new WeakMap<NodeSocket, Set<() => void>>();
 
 /** A pipelined response that waits for its turn is not told when the connection closes. */
-function watchQueued(socket: Socket, response: NodeResponse, onClose: () => void): void {
+function watchQueued(socket: NodeSocket, response: NodeResponse, onClose: () => void): void {
   const queue = queues.get(socket) ?? new Set();
   if (!queues.has(socket)) {
     queues.set(socket, queue);
@@ -48,74 +16,66 @@ function watchQueued(socket: Socket, response: NodeResponse, onClose: () => void
   response.on('socket', () => queue.delete(onClose));
 }
 
-/** Node never closes the response of a stream that is reset, with no error code, in mid-write. */
-function watchReset(stream: Stream, onClose: () => void): void {
-  stream.on('aborted', onClose);
-  stream.on('end', () => stream.closed && !stream.writableFinished && onClose());
+/** A WebSocket library answers an upgrade on the socket itself, and the response never hears of it. */
+function watchUpgrade(exchange: Exchange, socket: NodeSocket, response: NodeResponse): void {
+  const { write } = socket;
+  socket.write = (...args) => {
+    socket.write = write;
+    const status = !response.headersSent && /^HTTP\/1\.1 (\d{3})/.exec(String(args[0]))?.[1];
+    if (status) {
+      if (!exchange.allows(Number(status))) socket.destroy();
+      exchange.sent(Number(status));
+    }
+    return write.apply(socket, args);
+  };
 }
 
-/** A closed response emits nothing when it is written to, so the calls themselves are watched. */
-function watchLateReply(exchange: Reports, response: NodeResponse): void {
-  for (const name of ['write', 'end'] as const) {
-    const original = response[name];
-    response[name] = function (...args) {
-      exchange.replied();
-      return original.apply(this, args);
-    };
-  }
-  response.on('pipe', () => exchange.replied());
+/** Calls `onClose`, with whether the reply went out whole, when an HTTP/1 response is over. */
+function watchHttp1(
+  socket: NodeSocket,
+  response: NodeResponse,
+  gate: Gate,
+  onClose: (isWhole: boolean) => void,
+): void {
+  if (response.destroyed || socket.destroyed) return onClose(false);
+  let hasFinished = false;
+  // It also fires for a write that failed. Ahead of the others, since serverless-http closes in one.
+  response.prependListener('finish', () => (hasFinished = !socket.destroyed && !socket.errored));
+  // A client that has been sent the declared length may hang up before the handler calls `end`.
+  const isFlushed = (): boolean =>
+    gate.isWritten && !response.writableLength && !!socket.writableFinished && !socket.errored;
+  response.on('close', () => onClose(hasFinished || isFlushed()));
+  if (!response.socket) watchQueued(socket, response, () => onClose(false));
 }
 
-function leave(exchange: Reports, response: NodeResponse): void {
-  watchLateReply(exchange, response);
-  exchange.left();
-}
-
-interface Watch {
-  readonly exchange: Reports;
-  readonly request: NodeRequest;
-  readonly response: NodeResponse;
-  readonly socket: Socket;
-  readonly stream: Stream | undefined;
-  isWhole: boolean;
-}
-
-function onFinish(this: Watch): void {
-  const { socket, stream } = this;
-  // It also fires for a write that failed, and under HTTP/2 for every stream that closes.
-  this.isWhole =
-    stream !== undefined
-      ? this.response.headersSent && !this.request.aborted && !stream.rstCode
-      : !socket.destroyed && !socket.errored;
-}
-
-function onClose(this: Watch): void {
-  const { exchange, response } = this;
-  if (this.isWhole === true) exchange.sent(response.statusCode);
-  else if (response.headersSent) exchange.end();
-  else leave(exchange, response);
+/** The same for HTTP/2, where only the stream is sure to close: the response to a HEAD may not. */
+function watchHttp2(
+  stream: NodeStream,
+  request: NodeRequest,
+  response: NodeResponse,
+  onClose: (isWhole: boolean) => void,
+): void {
+  if (stream.closed || stream.destroyed) return onClose(false);
+  stream.on('close', () => onClose(response.headersSent && !request.aborted && !stream.rstCode));
+  // Not even the stream closes when it is reset, with no error code, in mid-write.
+  stream.on('aborted', () => onClose(false));
+  stream.on('end', () => stream.closed && !stream.writableFinished && onClose(false));
 }
 
 /**
  * Reports a Node response to its exchange. The response is the only witness that every path
  * passes: frameworks skip their own hooks on early replies, hijacked ones and lost clients.
  */
-export function watchNode(exchange: Reports, request: NodeRequest, response: NodeResponse): void {
-  const { socket } = request;
-  const { stream } = response;
-  // An earlier middleware may have outlasted the client. The handler has yet to run.
-  if (
-    stream !== undefined
-      ? stream.closed || stream.destroyed
-      : response.destroyed || socket.destroyed
-  )
-    return leave(exchange, response);
-
-  // Bound functions, because V8 has to prepare each new closure for its first call.
-  const watch: Watch = { exchange, request, response, socket, stream, isWhole: false };
-  const closed = onClose.bind(watch);
-  response.on('finish', onFinish.bind(watch));
-  response.on('close', closed);
-  if (stream !== undefined) watchReset(stream, closed);
-  else if (!response.socket) watchQueued(socket, response, closed);
+export function watchNode(exchange: Exchange, request: NodeRequest, response: NodeResponse): void {
+  const gate = new Gate(exchange, request, response);
+  const onClose = (isWhole: boolean): void => {
+    if (isWhole) return exchange.sent(gate.progress.status);
+    if (response.headersSent) return void exchange.end();
+    // Nothing is written to a closed response by a stream that is piped into it.
+    response.on('pipe', () => exchange.replied());
+    exchange.left();
+  };
+  if (response.stream) return watchHttp2(response.stream, request, response, onClose);
+  watchHttp1(response.socket ?? request.socket, response, gate, onClose);
+  if (request.headers.upgrade && response.socket) watchUpgrade(exchange, response.socket, response);
 }

@@ -1,0 +1,79 @@
+import type { Container } from '../../container/container.js';
+import { pendingSingletons } from '../../container/seam.js';
+import type { Exchange } from './exchange.js';
+import type { RequestScopeOptions } from './options.js';
+import { isAmbient, RequestScopes, type Framework } from './request-scopes.js';
+import { FetchWatch } from './watch-fetch.js';
+
+/** What a runtime or a framework may know about one request. */
+export interface FetchHints {
+  /** The execution context of a worker, which drops the I/O of a request that is over. */
+  readonly worker?: { waitUntil(promise: Promise<unknown>): void } | undefined;
+  /** Whether `response` is known not to be a stream. It is then passed on untouched. */
+  readonly isWhole?: (response: Response) => boolean;
+}
+
+/** Gives scopes to the requests of a framework that runs on `Request` and `Response`. */
+export interface FetchAdapter<Context> {
+  /**
+   * Opens the scope of `context`, runs `setup`, calls `handle` with the scope ambient, and gives the
+   * response to send. It rejects with the error of any of them. No response means an upgrade.
+   */
+  serve(
+    context: Context,
+    request: Request,
+    handle: () => Response | undefined | PromiseLike<Response | undefined>,
+    hints?: FetchHints,
+  ): Promise<Response | undefined>;
+}
+
+/** By a framework's context, and by the `Request` itself. */
+const exchangesOf = new WeakMap<object, Exchange[]>();
+
+function exchangesFor(context: object, request: Request): Exchange[] {
+  // One `Request` can be served twice, so its exchange is this call's only if it is ambient.
+  const exchanges =
+    (context === request ? undefined : exchangesOf.get(context)) ??
+    (exchangesOf.get(request) ?? []).filter(({ scope }) => isAmbient(scope));
+  exchangesOf.set(context, exchanges).set(request, exchanges);
+  return exchanges;
+}
+
+/** Checks the arguments of a `requestScope` for a framework on `Request` and `Response`. */
+export function createFetchAdapter<Context extends object>(
+  container: Container,
+  options?: RequestScopeOptions<Context>,
+  framework?: Framework<Context>,
+): FetchAdapter<Context> {
+  const scopes = new RequestScopes(container, options, framework);
+
+  /** Later requests would wait for ever for a singleton whose I/O was dropped with this one's. */
+  async function whenOver(exchange: Exchange): Promise<void> {
+    await new Promise<void>((resolve) => (exchange.onDisposed = resolve));
+    await Promise.all(pendingSingletons(container));
+  }
+
+  return {
+    async serve(context, request, handle, { worker, isWhole } = {}) {
+      let watch: FetchWatch | undefined;
+      try {
+        const response = await scopes.serve({
+          request: context,
+          exchanges: exchangesFor(context, request),
+          chain: 'unknown',
+          watch(exchange) {
+            watch = new FetchWatch(exchange, request);
+            worker?.waitUntil(whenOver(exchange));
+          },
+          next: async (error) => (error ? Promise.reject(error) : handle()),
+        });
+        return watch
+          ? await watch.returned(response, !!response && !!isWhole?.(response))
+          : response;
+      } catch (error) {
+        await watch?.failed();
+        throw error;
+      }
+    },
+  };
+}

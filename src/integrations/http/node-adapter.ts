@@ -1,0 +1,67 @@
+import type { Container } from '../../container/container.js';
+import { markArrivals, reach } from './arrival.js';
+import type { Exchange } from './exchange.js';
+import type { NodeRequest, NodeResponse } from './node-types.js';
+import type { RequestScopeOptions } from './options.js';
+import { RequestScopes, resume, type Framework } from './request-scopes.js';
+import { watchNode } from './watch-node.js';
+
+/** Gives scopes to the requests of a framework that runs on node:http or node:http2. */
+export interface NodeAdapter<Request> {
+  /**
+   * Opens the scope of `request`, runs `setup`, and calls `next` with the scope ambient, or with the
+   * error of either. If `next` returns a promise, the handlers count as done when it settles.
+   */
+  serve<R>(
+    request: Request,
+    req: NodeRequest,
+    res: NodeResponse,
+    next: (error?: Error) => R,
+  ): R | Promise<R>;
+  /** Runs `fn` with the scope of `request` ambient, if it has one. */
+  resume<R>(request: Request, fn: () => R): R;
+}
+
+const exchangesByRequest = new WeakMap<object, Exchange[]>();
+
+/** A body's events come from the socket, so a parser that calls `next` in one has lost the scope. */
+function bindBodyEvents(req: NodeRequest, exchanges: Exchange[]): void {
+  const { headers, method, emit } = req;
+  const isBodiless = method === 'GET' || method === 'HEAD';
+  if (isBodiless && !headers['content-length'] && !headers['transfer-encoding']) return;
+  req.emit = (...args) => resume(exchanges, () => emit.apply(req, args));
+}
+
+/** Checks the arguments of a `requestScope` for a framework on Node's request and response. */
+export function createNodeAdapter<Request extends object>(
+  container: Container,
+  options?: RequestScopeOptions<Request>,
+  framework?: Framework<Request>,
+): NodeAdapter<Request> {
+  const scopes = new RequestScopes(container, options, framework);
+  if (!options?.session) markArrivals();
+  return {
+    serve(request, req, res, next) {
+      const exchanges = exchangesByRequest.get(request) ?? [];
+      exchangesByRequest.set(request, exchanges);
+      let opened: Exchange | undefined;
+      return scopes.serve({
+        request,
+        exchanges,
+        chain: reach(req),
+        watch(exchange) {
+          opened = exchange;
+          watchNode(exchange, req, res);
+          if (exchanges.length === 1) bindBodyEvents(req, exchanges);
+        },
+        next(error) {
+          const result = next(error);
+          const replied = (): void => opened?.replied();
+          if (result instanceof Promise) result.then(replied, replied);
+          return result;
+        },
+      });
+    },
+    resume: (request, fn) => resume(exchangesByRequest.get(request) ?? [], fn),
+  };
+}
