@@ -12,7 +12,12 @@ export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions
   readonly [Symbol.hasInstance]?: never;
 }
 
-type Fitting<D, T> = [D] extends [never] ? Class<T> : abstract new (...args: Args<D>) => T;
+/** The compiler prints `_Advice` when it refuses a class. */
+type Constructor<_Advice, A extends unknown[], T> = abstract new (...args: A) => T;
+
+type Fitting<D, T> = [D] extends [never]
+  ? Class<T>
+  : Constructor<'Too few deps, or the wrong ones: list a key for each parameter', Args<D>, T>;
 
 /** A class decorator, with or without options: standard, legacy, or a plain call. */
 export interface Injectable<Omitted extends string = never> {

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 
 const FILE = fileURLToPath(new URL('sample.ts', import.meta.url));
 const PRELUDE = `
-import { Container, Token } from 'tenon-di';
+import { Container, injectable, Token } from 'tenon-di';
 interface Config { url: string }
 class Db { query() {} }
 class Users { constructor(readonly db: Db, readonly config: Config) {} }
@@ -56,4 +56,37 @@ it('names the parameter of a factory that swapped deps do not fit', () => {
       },
     ]
   `);
+});
+
+it('says first that deps are too few, or missing', () => {
+  const factory = '(db: Db, config: Config) => new Users(db, config)';
+  const mistakes = {
+    'Too few deps': [
+      'container.register(Users, { deps: [Db] })',
+      'container.given(new Token<Users>(""), { useClass: Users, deps: [] })',
+      `container.register(Users, { useFactory: ${factory}, deps: [Db] })`,
+      'container.register(Db, { deps: [Db], *useResource(db: Db, config: Config) { yield db; } })',
+      'container.create(Users, { deps: [Db] })',
+      'injectable({ deps: [Db] })(Users)',
+    ],
+    'No deps': [
+      `container.register(Users, { useFactory: ${factory} })`,
+      `container.register(Users, ${factory})`,
+      'container.register(Db, { useFactory: (config: Config) => new Db() })',
+      'container.register(Db, { *useResource(config: Config) { yield new Db(); } })',
+    ],
+  };
+  const errors = errorsIn(Object.values(mistakes).flat().join(';\n'));
+  expect(errors.map(({ lines }) => lines.slice(0, 2).join())).toEqual(
+    Object.entries(mistakes).flatMap(([advice, all]) =>
+      all.map(() => expect.stringContaining(advice)),
+    ),
+  );
+});
+
+it('says so too when the parameters of the factory have no types', () => {
+  const [first] = errorsIn(
+    'container.register(Users, { deps: [Db], useFactory: (db, config) => new Users(db, config) })',
+  );
+  expect(first.lines[0]).toContain('Too few deps');
 });
