@@ -1,17 +1,20 @@
 import { COLOURS, draw } from './drawing.js';
 import type { Graph } from './graph.js';
 import { layersOf } from './layout.js';
-import { SCRIPT } from './page-script.js';
-import { STYLE } from './page-style.js';
+import { groupsOf, hubsOf } from './overview.js';
+import { SCRIPT } from './page/script.js';
+import { STYLE } from './page/style.js';
 
 /**
- * The graph as one HTML page that needs no network: coloured by lifetime, with its problems marked,
- * a search box, and a view of each service with only what it needs and what needs it.
+ * The graph as one HTML page that needs no network. It is coloured by lifetime, grouped by module,
+ * and opens on the first problem. The reader can zoom, pan, search, and hide or single out a service.
  */
 export function toHtml(graph: Graph): string {
   const drawing = draw(graph);
+  const layers = layersOf(drawing);
+  const content = { ...drawing, layers, groups: groupsOf(drawing, layers), hubs: hubsOf(drawing) };
   // The user's text is in this JSON alone, and the script only ever sets it as textContent.
-  const data = JSON.stringify({ ...drawing, layers: layersOf(drawing) }).replaceAll('<', '\\u003c');
+  const data = JSON.stringify(content).replaceAll('<', '\\u003c');
   const swatches = Object.keys(COLOURS).map((name) => `<span class="box ${name}">${name}</span>`);
   return `<!doctype html>
 <html lang="en">
@@ -24,20 +27,24 @@ export function toHtml(graph: Graph): string {
 </head>
 <body>
 <header>
-  <input id="search" type="search" placeholder="Search by name or lifetime ( / )" aria-label="Search" autocomplete="off">
-  <label><input id="fit" type="checkbox"> Fit to window</label>
+  <input id="search" type="search" placeholder="Search ( / )" aria-label="Search" autocomplete="off">
+  <label><input id="grouped" type="checkbox" checked> Group by module</label>
   <span id="status" role="status"></span>
-  <button id="reset" hidden>Show all (Esc)</button>
-  <span id="legend">
-    ${swatches.join('')}<span class="box other faulty">problem</span>
-    <span class="key">needs</span><span class="key dashed">lazy, optional</span><span class="key dotted">run time</span>
+  <button id="reset" hidden>Whole graph (Esc)</button>
+  <span id="zoom">
+    <button id="zoom-out" aria-label="Zoom out">&minus;</button><span id="scale"></span>
+    <button id="zoom-in" aria-label="Zoom in">+</button><button id="fit">Fit to window (0)</button>
   </span>
 </header>
 <aside id="panel"></aside>
 <main id="view">
   <noscript>This page needs JavaScript.</noscript>
-  <div id="canvas"><svg id="arrows" aria-hidden="true"></svg><div id="columns"></div></div>
+  <div id="canvas"><svg id="arrows" aria-hidden="true"></svg><div id="stacks"></div></div>
 </main>
+<footer>
+  ${swatches.join('')}<span class="box other faulty">problem</span>
+  <span class="key">needs</span><span class="key dashed">lazy, optional</span><span class="key dotted">run time</span>
+</footer>
 <script id="data" type="application/json">${data}</script>
 <script>${SCRIPT}</script>
 </body>

@@ -1,15 +1,13 @@
 import { JSDOM, VirtualConsole } from 'jsdom';
 import { toHtml, type Graph } from 'tenon-di/graph';
 import { expect, onTestFinished, test } from 'vitest';
-import { layered, named, shop } from './graphs.js';
+import { layered, located, named, shop } from './graphs.js';
 
 function open(graph: Graph) {
   const errors: unknown[] = [];
   const { window } = new JSDOM(toHtml(graph), {
     runScripts: 'dangerously',
     virtualConsole: new VirtualConsole().on('jsdomError', (error: unknown) => errors.push(error)),
-    // jsdom lays nothing out, and so cannot scroll.
-    beforeParse: ({ Element }: typeof globalThis) => (Element.prototype.scrollIntoView = () => {}),
   });
   onTestFinished(() => {
     window.close();
@@ -27,8 +25,22 @@ function open(graph: Graph) {
       search.value = text;
       search.dispatchEvent(new window.Event('input'));
     },
-    press: (key: string) =>
-      search.dispatchEvent(new window.KeyboardEvent('keydown', { key, bubbles: true })),
+    press: (key: string, target: Element = search, modifiers = {}) =>
+      target.dispatchEvent(
+        new window.KeyboardEvent('keydown', { key, bubbles: true, ...modifiers }),
+      ),
+    tick: (label: string) =>
+      all('label')
+        .find((each) => each.textContent.trim().startsWith(label))!
+        .querySelector('input')!
+        .click(),
+    groups: () =>
+      Object.fromEntries(
+        all('.group').map((group) => [
+          nameOf(group),
+          [...group.querySelectorAll('.box')].map(nameOf).sort(),
+        ]),
+      ),
     fire: (target: Element, type: string) => target.dispatchEvent(new window.Event(type)),
   };
 }
@@ -104,3 +116,110 @@ test.each(['</script><i>x</i>', '<!--<script>', '"><i title="', "&amp;'", 'two\n
     expect(page.all('i')).toEqual([]);
   },
 );
+
+/** The shop, with `page` and `cart` in the module `web` and `cache` in `data`. */
+function modular(web = 'web'): Graph {
+  const modules: Record<string, string> = { page: web, cart: web, cache: 'data' };
+  const graph = shop();
+  return { ...graph, nodes: graph.nodes.map((node) => ({ ...node, module: modules[node.name] })) };
+}
+
+test('the page opens with the first problem brought forward, until Escape', () => {
+  const page = open(shop());
+  expect(page.names('.problem.current')).toEqual(['No provider for mailer.']);
+  expect(page.names('main .box:not(.aside)')).toEqual(['page', 'cart', 'mailer']);
+  expect(page.all('path.lit')).toHaveLength(2);
+  page.press('Escape');
+  expect(page.all('.aside, .current')).toEqual([]);
+});
+
+test('one problem leads to the next', () => {
+  const page = open(shop());
+  page.all('.problem')[0]!.click();
+  page.all('.problem')[1]!.click();
+  expect(page.names().sort()).toEqual(['cache', 'cart']);
+});
+
+test('services are grouped by module, with a missing key beside what asks for it', () => {
+  const page = open(modular());
+  expect(page.groups()).toEqual({
+    web: ['cart', 'flags', 'mailer', 'page'],
+    data: ['cache'],
+    'No module': ['clock'],
+  });
+  page.tick('Group by module');
+  expect(page.groups()).toEqual({});
+  expect(page.names()).toHaveLength(6);
+});
+
+test('a graph without modules offers no grouping', () => {
+  const page = open(shop());
+  expect(page.groups()).toEqual({});
+  expect(page.all('header label')[0]!.hidden).toBe(true);
+});
+
+test('a click on a module shows it with only its direct links', () => {
+  const page = open(modular());
+  page.all('aside .title')[0]!.click();
+  expect(page.groups()).toEqual({ data: ['cache'], web: ['cart'] });
+  expect(page.all('path')).toHaveLength(2);
+});
+
+test('a hub can be hidden with its arrows, and brought back', () => {
+  const page = open(layered(2, 8));
+  page.tick('s1x0');
+  expect(page.names()).not.toContain('s1x0');
+  expect(page.all('path')).toHaveLength(56);
+  expect(page.all('#status')[0]!.textContent).toBe('15 of 16 services, 0 problems');
+  page.box('s0x0').click();
+  expect(page.names()).toHaveLength(8);
+  page.press('Escape');
+  page.tick('s1x0');
+  expect(page.all('path')).toHaveLength(64);
+});
+
+test('any service can be hidden, and still shows in a search and on the path of a problem', () => {
+  const page = open(shop());
+  page.box('cart').click();
+  page.tick('Hide from the graph');
+  expect(page.names().sort()).toEqual(['cache', 'clock', 'flags', 'mailer', 'page']);
+  page.all('.problem')[0]!.click();
+  expect(page.names()).toEqual(['page', 'cart', 'mailer']);
+  page.type('cart');
+  expect(page.names()).toEqual(['cart']);
+  page.press('Escape');
+  page.tick('cart');
+  expect(page.names()).toHaveLength(6);
+});
+
+test('+ zooms up to a limit, but not in the search box or with Ctrl', () => {
+  const page = open(shop());
+  const [body, canvas] = page.all('body, #canvas') as [HTMLElement, HTMLElement];
+  const before = canvas.style.transform;
+  page.press('+');
+  page.press('+', body, { ctrlKey: true });
+  expect(canvas.style.transform).toBe(before);
+  page.press('+', body);
+  expect(page.names('#scale')).toEqual(['94%']);
+  for (let i = 0; i < 20; i++) page.press('+', body);
+  expect(page.names('#scale')).toEqual(['400%']);
+});
+
+test('a location is shown and can be searched for', () => {
+  const page = open(located('src/<i>.ts'));
+  expect(page.names('main small')).toEqual(['value', 'src/<i>.ts:12']);
+  page.type('<i>.ts');
+  page.press('Enter');
+  expect(page.names('aside p')).toEqual(['value', 'src/<i>.ts:12']);
+});
+
+test.each(['</script><i>x</i>', '__proto__'])('the module name %j stays text', (name) => {
+  const page = open(modular(name));
+  expect(page.names('main .title')).toContain(name);
+  page
+    .all('main .title')
+    .find((title) => title.textContent === name)!
+    .click();
+  expect(page.names('h2')[0]).toBe(name);
+  expect(page.all('i')).toEqual([]);
+});
