@@ -5,7 +5,7 @@ import { entries } from './tsup.config.js';
 const file = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
 // Tests import the package by name, and get its source.
-const alias = [
+export const alias = [
   { find: '#async-storage', replacement: file('src/context/storage-node.ts') },
   { find: '#compiler', replacement: file('src/compile/compiler.ts') },
   ...Object.entries(entries).map(([name, path]) => ({

@@ -1,5 +1,6 @@
 import type { Scope } from '../../container/scope.js';
 import { disposeReporting } from '../dispose-reporting.js';
+import { addDraft, isAbandoned, forgetDraft } from './drafts.js';
 import { siteOf, type Site } from './site.js';
 
 /** What a `ScopeProvider` opens its scope with. */
@@ -11,11 +12,6 @@ export interface Terms {
   /** Takes the error of a failed disposal. The default is `console.error`. */
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }
-
-/** React says nothing of a render that it drops, or that a server has finished. */
-const dropped = globalThis.FinalizationRegistry
-  ? new FinalizationRegistry<Scope>((scope) => void disposeReporting(scope))
-  : undefined;
 
 /** The scope of one `ScopeProvider`: opened at its first use, and disposed when nothing holds it. */
 export class Lease {
@@ -31,12 +27,17 @@ export class Lease {
     return this.holds > 0 || this.scope !== undefined;
   }
 
+  /** Whether its scope was disposed because its provider seemed to have been dropped. */
+  get isAbandoned(): boolean {
+    return this.scope !== undefined && isAbandoned(this.scope);
+  }
+
   /** Opens the scope, once. React repeats a render that throws, and gets the same error. */
-  open(parent: Site, { name, setup }: Terms): Site {
+  open(parent: Site, { name, setup, onError }: Terms): Site {
     if (!this.site) {
       const scope = (this.scope = parent.host.createScope(name));
       this.site = siteOf(scope);
-      if (this.holds === 0) dropped?.register(this.site, scope);
+      if (this.holds === 0) addDraft(scope, this.site, onError);
       try {
         setup?.(scope);
       } catch (error) {
@@ -50,6 +51,7 @@ export class Lease {
   /** Keeps the scope open until the result is called. */
   hold(): () => void {
     this.holds++;
+    if (this.scope) forgetDraft(this.scope);
     return () => {
       this.holds--;
       // The children's clean-ups come after their provider's, and may use their services.

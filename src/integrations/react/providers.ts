@@ -1,21 +1,25 @@
+import type { ReactNode } from 'react';
+import type { Container } from '../../container/container.js';
+import type { Scope } from '../../container/scope.js';
+import { containerOf, idOf } from '../../container/seam.js';
+import { invalid } from '../../errors/errors.js';
+import { requireFunction, wrongArgument } from '../../errors/options.js';
+import { requireContainer } from '../../injection/default-container.js';
+import { abandonDrafts } from './drafts.js';
+import { Lease, type Terms } from './lease.js';
 import {
   createElement,
+  hasActivity,
   useContext,
   useEffect,
   useId,
   useInsertionEffect,
   useLayoutEffect,
   useMemo,
+  useReducer,
   useState,
-  type ReactNode,
-} from 'react';
-import type { Container } from '../../container/container.js';
-import type { Scope } from '../../container/scope.js';
-import { idOf } from '../../container/seam.js';
-import { invalid } from '../../errors/errors.js';
-import { requireFunction, wrongArgument } from '../../errors/options.js';
-import { requireContainer } from '../../injection/default-container.js';
-import { Lease, type Terms } from './lease.js';
+} from './react.js';
+import { refuseSerialized } from './serialized.js';
 import { requireSite, SiteContext, siteOf, useIsServerPass, type Site } from './site.js';
 
 interface Parent {
@@ -33,13 +37,22 @@ function provide(site: Site, children: ReactNode): ReactNode {
   return createElement(SiteContext.Provider, { value: site }, children);
 }
 
+/** A provider that mounts without hydrating may stand in for one that hydration dropped. */
+function useAbandonDrafts(container: Container, isServerPass: boolean): void {
+  useEffect(() => void (isServerPass || abandonDrafts(container)), [container]);
+}
+
 /** Gives `container` to the tree below. On a server, the tree resolves in the ambient scope. */
 export function ContainerProvider({
   container,
   children,
 }: Parent & { readonly container: Container }): ReactNode {
+  refuseSerialized('container', container);
   requireContainer('The container of ContainerProvider', container);
   const isServerPass = useIsServerPass();
+  useAbandonDrafts(container, isServerPass);
+  // A boundary below may be unmounted before it has hydrated.
+  useEffect(() => () => abandonDrafts(container), [container]);
   // Pinned now: a part of the page that is streamed later may be rendered in any context.
   const site = useMemo(
     () => siteOf((isServerPass && container.currentScope) || container),
@@ -53,6 +66,19 @@ function BorrowedScope({ scope, children }: Parent & { readonly scope: Scope }):
   return provide(site, children);
 }
 
+/** A component apart, since React 18 warns of a layout effect in whatever a server renders. */
+function BeforePaint({ run }: { readonly run: () => void }): ReactNode {
+  useLayoutEffect(run, [run]);
+  return null;
+}
+
+/** The lease that an earlier attempt to hydrate this provider has left, or else a new one. */
+function draftAt({ drafts }: Site, id: string): Lease {
+  let lease = drafts.get(id);
+  if (!lease || lease.isAbandoned) drafts.set(id, (lease = new Lease()));
+  return lease;
+}
+
 /**
  * React may drop a render, state and all, and says nothing. A scope opened in one would leak, and
  * a child that waits for it would start over for ever. So the children render only once this has
@@ -61,24 +87,27 @@ function BorrowedScope({ scope, children }: Parent & { readonly scope: Scope }):
 function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Site }): ReactNode {
   const id = useId();
   const isServerPass = useIsServerPass();
-  const [lease] = useState(() => {
-    if (!isServerPass) return new Lease();
-    if (!parent.drafts.has(id)) parent.drafts.set(id, new Lease());
-    return parent.drafts.get(id)!;
-  });
-  const [, setShown] = useState(isServerPass);
+  const [lease, setLease] = useState(() => (isServerPass ? draftAt(parent, id) : new Lease()));
+  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
 
-  // StrictMode, Suspense and Activity undo other effects while the children keep their services.
+  // Activity undoes other effects while the children keep their services. A React without it does
+  // not undo this one for a tree that is unmounted while Suspense hides it.
   useInsertionEffect(() => {
     parent.drafts.delete(id);
-    return lease.hold();
+    return hasActivity ? lease.hold() : undefined;
   }, [parent, id, lease]);
   // On unmounting, this one lasts until the children's own effects are undone.
-  useEffect(() => lease.hold(), [lease]);
+  useEffect(() => {
+    // A finished hydration may wait, for a style sheet say, while another root is committed.
+    if (lease.isAbandoned) setLease(new Lease());
+    return lease.hold();
+  }, [lease]);
   useInsertionEffect(() => void (lease.onError = terms.onError));
-  useLayoutEffect(() => setShown(true), []);
+  useAbandonDrafts(containerOf(parent.host), isServerPass);
 
-  return isServerPass || lease.isUsable ? provide(lease.open(parent, terms), children) : null;
+  return isServerPass || lease.isUsable
+    ? provide(lease.open(parent, terms), children)
+    : createElement(BeforePaint, { run: renderAgain });
 }
 
 /**
@@ -89,6 +118,7 @@ export function ScopeProvider(props: ScopeProviderProps): ReactNode {
   const { scope, name, setup, onError, children } = props;
   const parent = useContext(SiteContext);
   if (scope !== undefined) {
+    refuseSerialized('scope', scope);
     if (typeof scope?.supply !== 'function') {
       throw wrongArgument('The scope of ScopeProvider', scope, 'the result of createScope()');
     }

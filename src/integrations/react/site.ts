@@ -1,9 +1,10 @@
-import { createContext, useSyncExternalStore, type Context } from 'react';
+import type { Context } from 'react';
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
 import { noop } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
 import type { Lease } from './lease.js';
+import { createContext, useSyncExternalStore } from './react.js';
 import type { Waits } from './waits.js';
 
 /** What one provider element gives to the tree below it. */

@@ -1,8 +1,9 @@
-import { use, useContext, useEffect, useMemo } from 'react';
+import type { Boxed } from '../../container/seam.js';
 import { nameOf } from '../../errors/wording.js';
 import { requireKey, type Key } from '../../keys/key.js';
+import { use, useContext, useEffect, useMemo } from './react.js';
 import { requireSite, SiteContext, useIsServerPass } from './site.js';
-import { read } from './waits.js';
+import { read, valueOrThrow } from './waits.js';
 
 /**
  * The value of `key` from the nearest provider, the same for as long as the component is mounted.
@@ -15,5 +16,5 @@ export function useInject<T>(key: Key<T>): T {
   const isServerPass = useIsServerPass();
   const { result, release } = useMemo(() => read(site, key, isServerPass), [site, key]);
   useEffect(() => release?.(), [release]);
-  return use(result)[0] as T;
+  return (use ? use(result as Promise<Boxed>) : valueOrThrow(result))[0] as T;
 }

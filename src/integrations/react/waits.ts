@@ -5,15 +5,21 @@ import { nameOf } from '../../errors/wording.js';
 import type { Key } from '../../keys/key.js';
 import type { Site } from './site.js';
 
+/** A promise that shows how it has settled, in the fields that React's `use` reads. */
+type Marked = Promise<Boxed> & {
+  status?: 'pending' | 'fulfilled' | 'rejected';
+  value?: Boxed;
+  reason?: unknown;
+};
+
 /**
  * An async resolution. A component that suspends loses its state, so this is kept outside it until
  * one has been committed with the value, or has thrown the error.
  */
 interface Wait {
-  readonly promise: Promise<Boxed>;
+  readonly promise: Marked;
   /** Whether it follows a failure. */
   readonly isRetry: boolean;
-  state: 'pending' | 'done' | 'failed';
   /** When a failure stops being the answer. */
   staleAt: number;
 }
@@ -23,7 +29,7 @@ export type Waits = Map<Key, Wait>;
 
 /** What `use` is given for one key. */
 export interface Reading {
-  readonly result: PromiseLike<Boxed>;
+  readonly result: Marked;
   /** Call once a component has been committed with the value. */
   readonly release?: () => void;
 }
@@ -62,11 +68,11 @@ function requireProgress(container: Container, key: Key, promise: Promise<Boxed>
 }
 
 function waitFor(promise: Promise<Boxed>, isRetry: boolean): Wait {
-  const wait: Wait = { promise, isRetry, state: 'pending', staleAt: Infinity };
+  const wait: Wait = { promise, isRetry, staleAt: Infinity };
   promise.then(
-    () => (wait.state = 'done'),
-    () => {
-      wait.state = 'failed';
+    (value) => Object.assign(promise, { status: 'fulfilled', value }),
+    (reason: unknown) => {
+      Object.assign(promise, { status: 'rejected', reason });
       wait.staleAt = performance.now() + FAILURE_KEPT_MS;
     },
   );
@@ -74,8 +80,14 @@ function waitFor(promise: Promise<Boxed>, isRetry: boolean): Wait {
 }
 
 /** `use` reads a promise that is marked like this without suspending. */
-function fulfilled(value: Boxed): PromiseLike<Boxed> {
-  return Object.assign(Promise.resolve(value), { status: 'fulfilled', value });
+function fulfilled(value: Boxed): Marked {
+  return Object.assign(Promise.resolve(value), { status: 'fulfilled' as const, value });
+}
+
+/** What `use` does, for React 18, where a component suspends by throwing a promise. */
+export function valueOrThrow(promise: Marked): Boxed {
+  if (promise.status === 'fulfilled') return promise.value!;
+  throw promise.status === 'rejected' ? promise.reason : promise;
 }
 
 /** Resolves `key` for a component, or finds the resolution that it was suspended on. */
@@ -88,13 +100,13 @@ export function read(site: Site, key: Key, isServerPass: boolean): Reading {
     if (!(result instanceof Promise)) return { result: fulfilled(result) };
     waits.set(key, (wait = waitFor(result, wait !== undefined)));
     if (isServerPass) requireProgress(containerOf(host), key, result);
-  } else if (wait.state !== 'pending') {
+  } else if (wait.promise.status === 'fulfilled' || wait.promise.status === 'rejected') {
     unread.delete(containerOf(host));
   }
   const found = wait;
   // Resetting an error boundary tries again. So may React, unasked, which is why a second failure
   // is kept for its full time.
-  if (found.state === 'failed' && !found.isRetry)
+  if (found.promise.status === 'rejected' && !found.isRetry)
     void Promise.resolve().then(() => (found.staleAt = 0));
   return {
     result: found.promise,
