@@ -3,6 +3,7 @@ import { nearestName } from '../errors/wording.js';
 import { Failure } from './failure.js';
 
 export const HELP = `Usage: tenon COMMAND FILE [options]
+       tenon COMMAND --project TSCONFIG [options]
 
 Commands:
   check FILE       List everything that is missing, circular or captive
@@ -10,28 +11,33 @@ Commands:
   why FILE NAME    Show what needs the service NAME, and what it needs
 
 Options:
-  --format FORMAT  For graph: mermaid (the default), dot, json or html
-  --export NAME    The export to use, when FILE has several
-  -h, --help       Show this text
+  -p, --project TSCONFIG  In place of FILE: read this project's source, and run
+                          none of it. With FILE: the tsconfig to load it with.
+  --format FORMAT         For graph: mermaid (the default), dot, json or html
+  --export NAME           The export to use, when FILE has several
+  -h, --help              Show this text
 
 FILE is a JavaScript or TypeScript module that exports a container, or a
 function that returns one. It is run, but no service is built. TypeScript
-needs the tsx package.
+needs the tsx package, and reading a project needs the typescript package.
 
-Exit status: 0 sound, 1 problems found, 2 wrong usage.
+Exit status: 0 sound, 1 problems found, 2 wrong usage or no provider found.
 `;
 
 const OPERANDS = { check: ['FILE'], graph: ['FILE'], why: ['FILE', 'NAME'] };
 const FORMATS = ['mermaid', 'dot', 'json', 'html'] as const;
 const OPTIONS = {
   format: { type: 'string' },
+  project: { type: 'string', short: 'p' },
   export: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
 export interface Invocation {
   readonly command: keyof typeof OPERANDS;
-  readonly file: string;
+  /** Absent when the source of `project` is to be read. */
+  readonly file: string | undefined;
+  readonly project: string | undefined;
   /** The NAME of `why`. */
   readonly name: string;
   readonly format: (typeof FORMATS)[number];
@@ -62,13 +68,17 @@ export function parse(args: string[]): Invocation | undefined {
   const [word, ...operands] = positionals;
   if (word === undefined) throw new Failure(`No command was given.\n\n${HELP.trimEnd()}`);
   const command = oneOf('command', word, Object.keys(OPERANDS) as Invocation['command'][]);
-  if (operands.length !== OPERANDS[command].length) {
-    throw misuse(`Expected: tenon ${command} ${OPERANDS[command].join(' ')}`);
+  const { project } = values;
+  const readsSource = project !== undefined && operands.length === OPERANDS[command].length - 1;
+  if (!readsSource && operands.length !== OPERANDS[command].length) {
+    const usage = `tenon ${command} ${OPERANDS[command].join(' ')}`;
+    throw misuse(`Expected: ${usage}, or ${usage.replace('FILE', '--project TSCONFIG')}`);
   }
+  if (readsSource && values.export !== undefined) throw misuse('--export needs a FILE.');
   if (values.format !== undefined && command !== 'graph') {
     throw misuse('Only "tenon graph" takes --format.');
   }
-  const [file = '', name = ''] = operands;
+  const [file, name = ''] = readsSource ? [undefined, ...operands] : operands;
   const format = oneOf('format', values.format ?? 'mermaid', FORMATS);
-  return { command, file, name, format, exportName: values.export };
+  return { command, file, project, name, format, exportName: values.export };
 }

@@ -5,8 +5,9 @@ import type { Graph } from '../graph/graph.js';
 import { toHtml } from '../graph/html.js';
 import { toMermaid } from '../graph/mermaid.js';
 import type { Invocation } from './arguments.js';
-import { PROBLEMS_FOUND, SOUND } from './failure.js';
+import { Failure, PROBLEMS_FOUND, SOUND } from './failure.js';
 import { loadContainer } from './load.js';
+import { inspectProject, type Inspection } from './project.js';
 import { why } from './why.js';
 
 /** How the command ends. */
@@ -24,33 +25,50 @@ const RENDERERS: Record<Invocation['format'], (graph: Graph) => string> = {
   html: toHtml,
 };
 
-function count({ length }: readonly unknown[], noun: string): string {
+function count(length: number, noun: string): string {
   return `${length || 'no'} ${noun}${length === 1 ? '' : 's'}`;
 }
 
-function check(graph: Graph, summary: string): string {
-  const findings = draw(graph).problems.map(
-    ({ message }, i) => `${graph.problems[i]!.code}: ${message}\n\n`,
-  );
-  return `${findings.join('')}${summary}\n`;
+async function inspectFile(file: string, { exportName, project }: Invocation): Promise<Inspection> {
+  const graph = describeGraph(await loadContainer(file, exportName, project));
+  return {
+    providers: graph.nodes.filter(({ kind }) => kind !== 'missing' && kind !== 'multi').length,
+    problems: draw(graph).problems.map(
+      ({ message }, i) => `${graph.problems[i]!.code}: ${message}`,
+    ),
+    unchecked: [],
+    graph,
+  };
 }
 
-/** Loads the file, and does what `invocation` asks with its container's graph. */
-export async function run({
-  command,
-  file,
-  name,
-  format,
-  exportName,
-}: Invocation): Promise<Report> {
-  const graph = describeGraph(await loadContainer(file, exportName));
-  const providers = graph.nodes.filter(({ kind }) => kind !== 'missing' && kind !== 'multi');
-  const summary = `Found ${count(graph.problems, 'problem')} in ${count(providers, 'provider')}.`;
-  const status = graph.problems.length > 0 ? PROBLEMS_FOUND : SOUND;
-  if (command === 'check') return { status, output: check(graph, summary) };
+/** Loads the file or reads the project, and does what `invocation` asks with its wiring. */
+export async function run(invocation: Invocation): Promise<Report> {
+  const { command, file, project, name, format } = invocation;
+  const { providers, problems, unchecked, graph, warning } = await (file === undefined
+    ? inspectProject(project!, command !== 'check')
+    : inspectFile(file, invocation));
+  if (providers === 0 && (command === 'check' || file === undefined)) {
+    const remedy = file
+      ? 'Export the container after its providers are registered.'
+      : 'Name the tsconfig that includes the code that registers them.';
+    throw new Failure(
+      [`Found no provider in ${file ?? project}.`, remedy, warning ?? []].flat().join('\n'),
+    );
+  }
+  const summary =
+    `Found ${count(problems.length, 'problem')} in ${count(providers, 'provider')}.` +
+    (unchecked.length > 0 ? ` Could not check ${count(unchecked.length, 'place')}.` : '');
+  const status = problems.length > 0 ? PROBLEMS_FOUND : SOUND;
+  if (command === 'check') {
+    const list = unchecked.map((line) => `\n  ${line}`).join('');
+    const parts = [...problems, ...(list ? [`Not checked:${list}`] : []), summary];
+    return { status, output: `${parts.join('\n\n')}\n`, note: warning };
+  }
+  const isPartial = problems.length + unchecked.length > 0;
+  const notes = [warning, isPartial && `${summary} Run "tenon check" for the list.`];
   return {
     status,
-    output: command === 'why' ? why(draw(graph), name) : RENDERERS[format](graph),
-    note: status === SOUND ? undefined : `${summary} Run "tenon check" for the list.`,
+    output: command === 'why' ? why(draw(graph!), name) : RENDERERS[format](graph!),
+    note: notes.filter(Boolean).join('\n'),
   };
 }

@@ -33,6 +33,7 @@ async function main(): Promise<Report> {
   const invocation = parse(process.argv.slice(2));
   if (!invocation) return { status: SOUND, output: HELP };
   const { file } = invocation;
+  if (file === undefined) return run(invocation);
   // What the user's module logs must not end up inside the graph.
   stdout.write = stderr.write.bind(stderr);
   process.on('uncaughtException', (thrown) => fail(thrownBy(file, thrown)));

@@ -1,34 +1,14 @@
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
 import type { Container } from '../container/container.js';
 import { DIError } from '../errors/errors.js';
 import { sortOf } from '../errors/wording.js';
 import { isContainer } from '../injection/default-container.js';
 import { isClass } from '../keys/key.js';
 import { Failure, PROBLEMS_FOUND, WRONG_USAGE } from './failure.js';
+import { enableTypeScript } from './tsx.js';
 
 const TYPESCRIPT = /\.([cm]?ts|tsx)$/;
-
-/** Has tsx compile what is loaded from now on. The project's own is preferred to this package's. */
-async function enableTypeScript(file: string): Promise<void> {
-  for (const base of [resolve(file), realpathSync(process.argv[1]!)]) {
-    let loader: string;
-    try {
-      loader = createRequire(base).resolve('tsx');
-    } catch {
-      continue;
-    }
-    await import(pathToFileURL(loader).href);
-    return;
-  }
-  // Newer versions of Node strip types themselves.
-  if ((process.features as { typescript?: unknown }).typescript) return;
-  throw new Failure(
-    `${file} is TypeScript, and loading it takes tsx.\nRun "npm install --save-dev tsx", or pass the compiled JavaScript file.`,
-  );
-}
 
 /** The failure for what the user's code threw. The container's own errors are problems found. */
 export function thrownBy(file: string, thrown: unknown): Failure {
@@ -80,11 +60,15 @@ function choose(file: string, exported: Map<string, unknown>): string {
 }
 
 /** Runs the module `file`, and gives the container that it exports. */
-export async function loadContainer(file: string, exportName?: string): Promise<Container> {
+export async function loadContainer(
+  file: string,
+  exportName?: string,
+  project?: string,
+): Promise<Container> {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new Failure(`${file} ${stats ? 'is not a file' : 'does not exist'}.`);
+  if (TYPESCRIPT.test(file)) await enableTypeScript(file, project);
   try {
-    if (TYPESCRIPT.test(file)) await enableTypeScript(file);
     const exported = exportsOf(await import(pathToFileURL(file).href));
     const name = exportName ?? choose(file, exported);
     if (!exported.has(name)) throw new Failure(`${file} has no export named ${name}.`);

@@ -6,8 +6,8 @@ import { Failure } from './failure.js';
 const MAX_INDENT = 40;
 
 function titleOf({ boxes }: Drawing, index: number, edge = ''): string {
-  const { name, detail } = boxes[index]!;
-  return `${name} (${detail})${edge && ` [${edge}]`}`;
+  const { name, detail, location } = boxes[index]!;
+  return `${name} (${detail})${edge && ` [${edge}]`}${location && ` ${location}`}`;
 }
 
 /** The tree of all that needs the box `root`. Each box is expanded once, so it stays linear. */

@@ -1,0 +1,67 @@
+import type ts from 'typescript';
+import type { ErrorCode } from '../errors/errors.js';
+import type { Graph } from '../graph/graph.js';
+import { graphOf } from './judging/graph.js';
+import { judge } from './judging/judge.js';
+import { placeOf, type Place, type Source } from './source/source.js';
+import { readWiring } from './wiring/read.js';
+
+export interface Remark {
+  readonly place: Place;
+  readonly message: string;
+}
+
+export interface Finding extends Remark {
+  readonly code: ErrorCode;
+}
+
+export interface Analysis {
+  /** How many providers the source states. */
+  readonly providers: number;
+  readonly problems: readonly Finding[];
+  readonly unchecked: readonly Remark[];
+  /** `shown` gives a file's path as the graph should have it. */
+  graph(shown: (path: string) => string): Graph;
+}
+
+/** In the order of the source, and once each, though several programs may share a file. */
+function tidy<R extends Remark>(remarks: readonly R[]): R[] {
+  const distinct = new Map(remarks.map((each) => [JSON.stringify(each), each]));
+  return [...distinct.values()].sort(
+    ({ place: a }, { place: b }) =>
+      Number(a.path > b.path) - Number(a.path < b.path) || a.line - b.line || a.column - b.column,
+  );
+}
+
+/** Finds the wiring mistakes of programs that parse, and runs none of their code. */
+export function analyse(sources: readonly Source[]): Analysis {
+  const readings = sources.filter(({ files }) => files.length > 0).map(readWiring);
+  const judgements = readings.map(judge);
+  // A provider that is stated once counts once, however many containers it is registered in.
+  const providers = readings
+    .flatMap((facts) => facts.providers)
+    .filter(({ isCreated }) => !isCreated)
+    .map(({ key, node }) => `${node.getSourceFile().fileName} ${node.pos} ${key.name}`);
+  return {
+    providers: new Set(providers).size,
+    problems: tidy(
+      judgements.flatMap(({ problems }) =>
+        [...problems.keys()].map(({ node, code, message }) => ({
+          place: placeOf(node),
+          code,
+          message,
+        })),
+      ),
+    ),
+    unchecked: tidy(
+      judgements.flatMap(({ notes }) =>
+        [...notes].map(([node, message]) => ({ place: placeOf(node), message })),
+      ),
+    ),
+    graph: (shown) =>
+      graphOf(judgements, (node: ts.Node) => {
+        const { path, line } = placeOf(node);
+        return { path: shown(path), line };
+      }),
+  };
+}

@@ -1,0 +1,167 @@
+import { noop } from '../../context/promises.js';
+import {
+  all,
+  Container,
+  DIError,
+  injectable,
+  lazy,
+  optional,
+  Token,
+  type Key,
+} from '../../index.js';
+import {
+  TokenValue,
+  type ContainerFact,
+  type KeyValue,
+  type Need,
+  type Provider,
+  type Registration,
+  type Settings,
+} from '../wiring/facts.js';
+import { blankClass, type View } from './view.js';
+
+/** How one shadow differs from the program. */
+export interface Style {
+  readonly nameOf?: (key: KeyValue) => string;
+  readonly keeps?: (need: Need) => boolean;
+  /** Options that take the place of a provider's source. */
+  readonly sourceOf?: (provider: Provider) => Settings | undefined;
+}
+
+/** A declaration that the engine has refused. */
+export interface Refusal {
+  readonly provider: Provider;
+  readonly error: DIError;
+  readonly registration?: Registration | undefined;
+}
+
+/** The name of the provider that stands for all that is asked for from outside. */
+export const OUTSIDE = '\0';
+
+/** The error of the container's that `act` throws. */
+export function errorOf(act: () => unknown): DIError | undefined {
+  try {
+    act();
+    return undefined;
+  } catch (error) {
+    if (error instanceof DIError) return error;
+    throw error;
+  }
+}
+
+/** The engine's methods, for options whose types only the engine can check. */
+type Loose = Record<Registration['method'], (key: Key, provider: unknown, deps?: unknown) => void>;
+const mark = injectable as (options: Settings) => (type: unknown) => void;
+
+/**
+ * A real container with the program's keys, lifetimes and dependencies, and empty factories. What
+ * providers ask for as they run is in its `deps`, so that the engine judges that too.
+ */
+export class Shadow {
+  readonly container: Container;
+  readonly refusals: Refusal[] = [];
+  readonly originals = new Map<Key, KeyValue>();
+  readonly #keys = new Map<KeyValue, Key>();
+  readonly #root: Container;
+
+  constructor(
+    private readonly view: View,
+    /** Every key that anything leads to. */
+    reached: Iterable<KeyValue>,
+    private readonly style: Style = {},
+  ) {
+    const [root, ...children] = view.container.lineage;
+    let container = new Container({ jit: false });
+    errorOf(() => (container = new Container({ jit: false, scopes: root!.scopes })));
+    this.#root = container;
+    this.#fill(container, root!);
+    for (const child of children) this.#fill((container = container.createChild()), child);
+    this.container = container;
+    for (const key of reached) this.#imply(key);
+  }
+
+  keyOf(value: KeyValue): Key {
+    let key = this.#keys.get(value);
+    if (key) return key;
+    const name = this.style.nameOf?.(value) ?? value.name;
+    key = value instanceof TokenValue ? new Token(name) : blankClass(name);
+    if (value instanceof TokenValue) errorOf(() => (key = new Token(name, value.settings)));
+    this.#keys.set(value, key);
+    this.originals.set(key, value);
+    const marked = this.view.facts.marks.get(value);
+    if (marked) {
+      const { provider, provides } = marked;
+      const options = { ...provider.settings, deps: () => this.#depsOf(provider) };
+      const isFirst = provides && this.view.facts.claims.get(provides)![0] === marked;
+      const claim = isFirst && { provides: this.keyOf(provides) };
+      this.#attempt(provider, undefined, () => mark({ ...options, ...claim })(key));
+    }
+    return key;
+  }
+
+  /** Has `keys` checked and drawn, though no provider may depend on them. */
+  askFor(keys: readonly KeyValue[]): void {
+    const deps = keys.map((key) => all(this.keyOf(key)));
+    (this.container as unknown as Loose).register(new Token(OUTSIDE), { useFactory: noop, deps });
+  }
+
+  #depsOf(provider: Provider): unknown[] {
+    const needs = this.view.needsOf(provider).filter(this.style.keeps ?? (() => true));
+    return needs.flatMap(({ key, isLazy, isOptional, isAll, isSupply }) => {
+      const shadow = this.keyOf(key);
+      const isThere = this.view.providersOf(key).some(({ settings }) => !settings.multi);
+      if (isSupply || (isLazy && (isOptional || isAll) && !isThere)) return [];
+      return isLazy ? lazy(shadow) : isAll ? all(shadow) : isOptional ? optional(shadow) : shadow;
+    });
+  }
+
+  #sourceOf(provider: Provider): Settings {
+    const { source, type } = provider;
+    const deps = this.#depsOf(provider);
+    if (source === 'useValue') return { useValue: 0 };
+    if (source === 'supplied') return { supplied: true };
+    if (source === 'useExisting') return deps[0] ? { useExisting: deps[0] } : { useValue: 0 };
+    if (source === 'useResource') return { useResource: emptyResource, deps };
+    if (source !== 'useClass') return { [source]: noop, deps };
+    return {
+      useClass: type && !(type instanceof TokenValue) ? this.keyOf(type) : blankClass(''),
+      deps,
+    };
+  }
+
+  #attempt(provider: Provider, registration: Registration | undefined, act: () => void): boolean {
+    const error = errorOf(act);
+    if (error) this.refusals.push({ provider, error, registration });
+    return !error;
+  }
+
+  #fill(container: Container, fact: ContainerFact): void {
+    const loose = container as unknown as Loose;
+    for (const registration of fact.registrations) {
+      const { method, provider, replaces, origin } = registration;
+      const key = this.keyOf(provider.key);
+      if (method === 'decorate') {
+        loose.decorate(key, noop, this.#depsOf(provider));
+        continue;
+      }
+      const source = this.style.sourceOf?.(provider) ?? this.#sourceOf(provider);
+      const options = { ...provider.settings, ...source, ...(replaces && { replace: true }) };
+      if (this.#attempt(provider, registration, () => loose[method](key, options))) continue;
+      // A copy's provider shadows an ancestor's. Any other that is refused still provides its key.
+      if (origin) errorOf(() => loose[method](key, { ...options, replace: true }));
+      else errorOf(() => loose[method](key, { useValue: 0 }));
+    }
+  }
+
+  #imply(key: KeyValue): void {
+    for (const { provider } of this.view.facts.claims.get(key) ?? []) this.keyOf(provider.key);
+    if (!(key instanceof TokenValue) || !key.fallback) return;
+    if (this.view.providersOf(key)[0] !== key.fallback) return;
+    const source = this.style.sourceOf?.(key.fallback) ?? this.#sourceOf(key.fallback);
+    (this.#root as unknown as Loose).given(this.keyOf(key), source);
+  }
+}
+
+function* emptyResource(): Generator<number> {
+  yield 0;
+}

@@ -1,0 +1,23 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { installPacked, type Project } from '../../support/packed.js';
+import { checkAll } from './batch.js';
+import { FAULTY } from './faulty-cases.js';
+import { mismatches } from './marked.js';
+import { SOUND } from './sound-cases.js';
+
+let project: Project;
+beforeAll(() => void (project = installPacked(['typescript'])), 120_000);
+afterAll(() => project.remove());
+
+describe.each([
+  ['finds the mistakes of', 'faulty', FAULTY],
+  ['does not report', 'sound', SOUND],
+])('tenon check --project %s', (_verb, folder, cases) => {
+  let result: ReturnType<typeof checkAll>;
+  beforeAll(() => void (result = checkAll(project, folder, cases)), 180_000);
+
+  test('programs that type-check', () => expect(result.stderr).toBe(''));
+  cases.forEach((each, index) => {
+    test(each.name, () => expect(mismatches(each, result.findings[index])).toEqual([]));
+  });
+});
