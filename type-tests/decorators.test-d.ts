@@ -1,6 +1,6 @@
 import { expectError, expectType } from 'tsd';
-import { Inject, injectable, optional, scoped, singleton } from '../dist/index.js';
-import { ANIMAL, Cat, CONFIG, Db, DB, DOG, Report, Users } from './fixtures.js';
+import { Inject, injectable, optional, scoped, singleton, Token } from '../dist/index.js';
+import { ANIMAL, Cat, CONFIG, Db, DB, DOG, PORT, Report, Users } from './fixtures.js';
 
 @injectable
 export class Bare {}
@@ -8,6 +8,8 @@ export class Bare {}
 @singleton({ deps: [DB] })
 export class Repository {
   @Inject(Users) users!: Users;
+  @Inject(optional(PORT)) port = 80;
+  @Inject(optional(PORT)) proxyPort?: number;
   constructor(readonly db: Db) {}
 }
 
@@ -29,5 +31,9 @@ expectError(singleton({ lifetime: 'scoped' }));
 export class Misfit {
   // @ts-expect-error -- Nor does this one fit the field.
   @Inject(CONFIG) users!: Users;
+  // @ts-expect-error -- An initial value does not excuse the type.
+  @Inject(optional(PORT)) host = 'localhost';
+  // @ts-expect-error -- Only a modifier falls back on it.
+  @Inject(new Token<number | undefined>('retries')) retries = 3;
   constructor(readonly db: Db) {}
 }

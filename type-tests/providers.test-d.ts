@@ -1,5 +1,5 @@
 import { expectError, expectType } from 'tsd';
-import { all, byName, Container, lazy, lazyProxy, optional, Token } from '../dist/index.js';
+import { all, byName, Container, lazy, lazyProxy, optional, Token, within } from '../dist/index.js';
 import type { Outcome, Resolver } from '../dist/index.js';
 import { Animal, ANIMAL, Cat, CAT, CONFIG, Db, DB, Dog, DOG, PORT } from './fixtures.js';
 import { Report, Users, type Config } from './fixtures.js';
@@ -103,6 +103,14 @@ function* yieldsText() {
   yield 'db';
 }
 expectError(container.register(DB, { useResource: yieldsText }));
+
+declare function transaction<R>(work: (db: Db) => Promise<R>): Promise<R>;
+container.register(DB, { useResource: () => within((use) => transaction(use)) });
+container.register(DB, { deps: [Users], useResource: (users) => within((use) => use(users.db)) });
+expectType<AsyncGenerator<Db, void, Outcome>>(within<Db>(transaction));
+// @ts-expect-error -- The API gives a Db.
+container.register(PORT, { useResource: () => within((use) => transaction(use)) });
+expectError(within(transaction(async () => {})));
 
 // Assisted factories
 const QUERY = new Token<(table: string, limit: number) => string[]>('query');

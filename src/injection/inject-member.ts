@@ -84,8 +84,11 @@ function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): un
   };
 }
 
+/** Says what to inject. Where `optional` finds nothing, a field keeps its initial value. */
+export function Inject<T>(dep: Modifier<T | undefined>): InjectDecorator<T>;
 /** Says what to inject into a parameter (legacy decorators) or a field (both kinds). */
-export function Inject<T>(dep: Dep<T> | Modifier<T | undefined>): InjectDecorator<T> {
+export function Inject<T>(dep: Dep<T>): InjectDecorator<T>;
+export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {
   return ((
     target: Record<string | symbol, object>,
     member: string | symbol | DecoratorContext | undefined,
