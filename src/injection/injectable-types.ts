@@ -1,3 +1,4 @@
+import type { Constructor, TooFewOrWrong } from '../keys/advised.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Class, Key } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
@@ -12,12 +13,7 @@ export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions
   readonly [Symbol.hasInstance]?: never;
 }
 
-/** The compiler prints `_Advice` when it refuses a class. */
-type Constructor<_Advice, A extends unknown[], T> = abstract new (...args: A) => T;
-
-type Fitting<D, T> = [D] extends [never]
-  ? Class<T>
-  : Constructor<'Too few deps, or the wrong ones: list a key for each parameter', Args<D>, T>;
+type Fitting<D, T> = [D] extends [never] ? Class<T> : Constructor<TooFewOrWrong, Args<D>, T>;
 
 /** A class decorator, with or without options: standard, legacy, or a plain call. */
 export interface Injectable<Omitted extends string = never> {

@@ -1,18 +1,11 @@
+import type { ClassDeps, Factory, NoDeps, TooFew } from '../keys/advised.js';
 import type { Args, Deferrable, Dep, DepsFor } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
 import type { Resolver } from '../keys/resolver.js';
 import type { Outcome } from '../lifecycle/owner.js';
 
-// The compiler prints an alias with its arguments, so `_Advice` appears in the first line of its
-// complaint. An advised type accepts just what the plain one does.
-type Factory<_Advice, A extends unknown[], R> = (...args: A) => R;
-type ClassDeps<_Advice, D> = D | (() => D);
-
-type TooFew = 'Too few deps: list a key for each parameter';
-type NoDeps = 'No deps: a factory without deps is given only a resolver';
-
-// The tests below compare functions, because the compiler can decide those inside a generic helper.
+// These conditions compare functions, which the compiler can decide inside a generic helper too.
 
 /** `Then`, if `D` injects enough arguments for the parameters `P`, whatever their types. */
 type IfEnough<D, P extends unknown[], Then, Else> = ((...args: P) => void) extends (

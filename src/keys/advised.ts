@@ -1,0 +1,11 @@
+// The compiler prints an alias with its arguments, so the advice shows in the first line of its
+// complaint. Each of these accepts just what the plain type does.
+/* eslint-disable @typescript-eslint/no-unused-vars -- The advice is only there to be printed. */
+
+export type Factory<Advice, A extends unknown[], R> = (...args: A) => R;
+export type Constructor<Advice, A extends unknown[], T> = abstract new (...args: A) => T;
+export type ClassDeps<Advice, D> = D | (() => D);
+
+export type TooFew = 'Too few deps: list a key for each parameter';
+export type TooFewOrWrong = 'Too few deps, or the wrong ones: list a key for each parameter';
+export type NoDeps = 'No deps: a factory without deps is given only a resolver';
