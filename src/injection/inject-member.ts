@@ -24,7 +24,7 @@ function requireLink(dep: unknown, place: string): Link {
   throw notInjectable(
     place,
     `the argument of @Inject is ${sortOf(dep)}`,
-    'Pass a token or a class. To defer it, use @injectable({ deps: () => [...] }).',
+    'Pass a token or a class. To defer it, use @injectable({ deps: () => [...] }) for a constructor, or else an initial value: = inject(key).',
   );
 }
 
