@@ -20,16 +20,6 @@ export const entries = {
   otel: 'src/integrations/otel.ts',
 };
 
-function exportCopies(code: string): string {
-  return code.replace(/^export \{ (.*) \};$/m, (_, list: string) => {
-    const names = list.split(', ');
-    const constants = names.filter((name) => code.includes(`\nconst ${name} =`));
-    const copies = constants.map((name) => `const ${name}$ = ${name};\n`);
-    const exported = names.map((name) => (constants.includes(name) ? `${name}$ as ${name}` : name));
-    return `${copies.join('')}export { ${exported.join(', ')} };`;
-  });
-}
-
 /** What the bundlers lose on the way: the files affected, and how to put it back. */
 const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
   // esbuild renames a class that mentions itself. Its own cure, keepNames, slows every closure.
@@ -41,14 +31,10 @@ const REPAIRS: [files: RegExp, repair: (code: string) => string][] = [
         code,
       ),
   ],
-  // esbuild turns each top-level const into a var, which V8 has to load and check at every use.
-  [/\.c?js$/, (code) => code.replace(/^var (?=([A-Z]\w*|state|storage) =)/gm, 'const ')],
-  // V8 does the same for a constant that its module exports, so a chunk exports a copy.
-  [/^chunk-\w+\.js$/, exportCopies],
   // rollup drops directives.
   [/^react\.c?js$/, (code) => code.replace(/^('use client';\n)?/, `'use client';\n`)],
   // A class exported as a type comes out as a value, which would compile and then fail to load.
-  [/^index\.d\.c?ts$/, (code) => code.replace(/(?<=[{,] )\w+ as (Resolver|Scope)\b/g, 'type $&')],
+  [/^index\.d\.c?ts$/, (code) => code.replace(/(?<=[{,] )\w+ as Scope\b/g, 'type $&')],
 ];
 
 function repairOutput(folder: string): void {
@@ -73,7 +59,7 @@ export default defineConfig(({ outDir = 'dist' }) => ({
   target: 'es2022',
   // One copy of the core per format, shared by every entry point.
   splitting: true,
-  // Makes rollup write the CommonJS. The default rewrites each ?. and ?? into a slow helper call.
+  // Makes rollup write the CommonJS, which leaves ?. and ?? as they are.
   treeshake: true,
   clean: true,
   removeNodeProtocol: false,

@@ -1,46 +1,70 @@
 import { state } from '../context/state.js';
-import { clearOverrides, override, type Override } from '../engine/overrides/override.js';
-import { install } from '../engine/registry/install.js';
-import { addReady, clearReady, type ReadyTable } from '../engine/registry/ready.js';
-import { decorate, register } from '../engine/registry/register.js';
-import { Registry } from '../engine/registry/registry.js';
-import { listen, type ContainerEvent, type EventType } from '../engine/resolve/events.js';
-import { runningFrame } from '../engine/resolve/frame.js';
-import { isJustRead, request, requireOpen } from '../engine/resolve/request.js';
-import { outerFor, scopeNow } from '../engine/resolve/view.js';
-import { start } from '../engine/startup/start.js';
-import { validate } from '../engine/startup/validate.js';
-import { requireFunction, unknownWord } from '../errors/options.js';
+import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
-import type { Token } from '../keys/token.js';
-import { hasEnded } from '../lifecycle/admit.js';
-import type { Module } from '../providers/module.js';
 import type { Substitute } from '../keys/resolver.js';
+import type { Token } from '../keys/token.js';
+import { hasEnded } from '../lifecycle/access.js';
+import type { Limits } from '../lifecycle/limits.js';
+import { clearOverrides, override, type Override } from '../overrides/handle.js';
 import type { Field, Provider } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
-import { Host } from './host.js';
-import { logTo, settingsIn, type ContainerOptions } from './options.js';
-import { openScope, runInScope, type Scope } from './scope.js';
+import { lookup } from '../registry/lookup.js';
+import { install, uninstall } from '../registry/modules.js';
+import { decorate, register } from '../registry/register.js';
+import { addReady, Registry } from '../registry/registry.js';
+import { removeKey, removing } from '../registry/unregister.js';
+import { outerFor, scopeAt } from '../resolve/ambient.js';
+import { dispose } from '../resolve/ending.js';
+import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
+import { currentFrame, isUnobserved } from '../resolve/frame.js';
+import { ownValue } from '../resolve/keep.js';
+import { request, requireOpen } from '../resolve/request.js';
+import { start } from '../start/start.js';
+import { validate } from '../start/validate.js';
+import { Host, supportUsing } from './host.js';
+import { IS_CONTAINER, logTo, settingsIn, type ContainerOptions } from './options.js';
+import { runInScope, Scope } from './scope.js';
 
 const EVENTS = ['create', 'dispose', 'error'];
 
-/** Holds providers and singletons, and opens scopes. */
+/** A named set of registrations, for `container.install`. */
+export interface Module {
+  readonly name: string;
+  readonly setup: (container: Container) => void;
+}
+
+function requireModule(module: Module): void {
+  if (typeof module?.setup !== 'function') {
+    throw wrongArgument('The module', module, 'the result of defineModule(name, setup)');
+  }
+}
+
+function add(registry: Registry, key: Key, provider: unknown, isDefault: boolean): void {
+  requireOpen(registry);
+  const plan = register(registry, key, provider, isDefault);
+  if (plan?.recipe.kind === 'value') ownValue(plan);
+}
+
+/** Holds providers and singletons, and opens scopes. As a key, it gives the container that is asked. */
 export class Container extends Host {
   /** @internal */
-  declare ready: ReadyTable['ready'];
+  static readonly [IS_CONTAINER] = true;
   /** @internal */
-  declare misses: number;
+  override readonly registry: Registry;
 
   constructor(options?: ContainerOptions);
   /** @internal */
   constructor(options: undefined, parent: Registry);
   constructor(options?: ContainerOptions, parent?: Registry) {
     super();
-    clearReady(this);
-    this.registry = new Registry(this, parent?.settings ?? settingsIn(options), parent);
-    this.registry.opener = parent && runningFrame();
-    this.view = undefined;
+    supportUsing();
+    this.registry = new Registry(
+      this,
+      parent?.settings ?? settingsIn(options),
+      parent,
+      parent && currentFrame(),
+    );
     if (options?.logger !== undefined) logTo(options.logger, this.registry);
   }
 
@@ -55,7 +79,7 @@ export class Container extends Host {
     Given extends Field = never,
   >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
   register(key: Key, provider?: unknown): this {
-    register(this.registry, key, arguments.length > 1 ? provider : {}, false);
+    add(this.registry, key, arguments.length > 1 ? provider : {}, false);
     return this;
   }
 
@@ -70,7 +94,7 @@ export class Container extends Host {
     Given extends Field = never,
   >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
   given(key: Key, provider?: unknown): this {
-    register(this.registry, key, arguments.length > 1 ? provider : {}, true);
+    add(this.registry, key, arguments.length > 1 ? provider : {}, true);
     return this;
   }
 
@@ -80,6 +104,7 @@ export class Container extends Host {
     wrap: (inner: NoInfer<T>, ...deps: Args<D>) => NoInfer<T> | Promise<NoInfer<T>>,
     deps?: Deferrable<D>,
   ): this {
+    requireOpen(this.registry);
     decorate(this.registry, key, wrap as unknown as Make, deps);
     return this;
   }
@@ -89,20 +114,46 @@ export class Container extends Host {
    * earlier ones. If the module throws, they are all taken back.
    */
   install(module: Module, options?: { readonly replace?: boolean | undefined }): this {
-    install(this.registry, module, options);
+    requireModule(module);
+    requireOptions('install', options, ['replace']);
+    requireOpen(this.registry);
+    install(this.registry, module, () => module.setup(this), !!options?.replace);
     return this;
   }
 
+  /**
+   * Removes this container's provider of `key` at once. Its singleton, and every singleton built
+   * from it, are disposed, and built afresh at their next use.
+   */
+  async unregister(key: Key): Promise<void> {
+    requireOpen(this.registry);
+    await dispose(removing(this.registry, () => removeKey(this.registry, key)));
+  }
+
+  /** Like `unregister`, for all that a module registered. What it replaced comes back. */
+  async uninstall(module: Module): Promise<void> {
+    requireModule(module);
+    requireOpen(this.registry);
+    await dispose(removing(this.registry, () => uninstall(this.registry, module)));
+  }
+
+  /** The keys that are registered or given, here or in an ancestor, each once. */
+  keys(): Key[] {
+    requireOpen(this.registry);
+    return this.registry.keys();
+  }
+
   override get<T>(key: Key<T>): T {
+    const { registry } = this;
     if (typeof key === 'object' && key !== null) {
-      const { ready } = this;
+      const { ready } = registry;
       const found = ready[(key as Token<T>).tokenId & (ready.length - 1)]!;
-      if (found.key === key && state.busy === 0) return found.value as T;
+      if (found.key === key && found.markCount === state.markCount && isUnobserved())
+        return found.value as T;
     }
-    const plan = this.registry.lookup(key);
-    if (!isJustRead(this, plan)) return request(this, plan) as T;
-    addReady(this, plan);
-    return plan.value as T;
+    const plan = lookup(registry, key);
+    if (plan.built) addReady(registry, plan);
+    return request(this, plan, Container.prototype.get) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
@@ -112,8 +163,8 @@ export class Container extends Host {
   }
 
   /** Validates, then builds the singletons. If that fails, it disposes what it built. */
-  start(): Promise<void> {
-    return start(this.registry);
+  start(options?: Limits): Promise<void> {
+    return start(this.registry, options);
   }
 
   /** A container that sees this one's providers, and may shadow them. */
@@ -124,13 +175,13 @@ export class Container extends Host {
 
   /** The ambient scope, if there is one and it is not yet disposed. */
   get currentScope(): Scope | undefined {
-    const scope = scopeNow(this.registry);
-    return scope && !hasEnded(scope) ? scope.front : undefined;
+    const scope = scopeAt(this.registry, currentFrame());
+    return scope && !hasEnded(scope) ? (scope.scope as Scope) : undefined;
   }
 
   /** Opens a top-level scope. */
   createScope(name?: string): Scope {
-    return openScope(this.registry, undefined, name);
+    return new Scope(this.registry, undefined, name, currentFrame());
   }
 
   /**
@@ -140,8 +191,9 @@ export class Container extends Host {
   runInScope<R>(fn: (scope: Scope) => R): Promise<Awaited<R>>;
   runInScope<R>(name: string | undefined, fn: (scope: Scope) => R): Promise<Awaited<R>>;
   runInScope(...args: unknown[]): Promise<unknown> {
-    return runInScope(args, (name) =>
-      openScope(this.registry, outerFor(this.registry, name), name),
+    return runInScope(
+      args,
+      (name) => new Scope(this.registry, outerFor(this.registry, name), name, currentFrame()),
     );
   }
 
@@ -160,6 +212,6 @@ export class Container extends Host {
   on(type: EventType, listener: (event: ContainerEvent) => void): () => void {
     if (!EVENTS.includes(type)) throw unknownWord('event', String(type), EVENTS);
     requireFunction('The listener', listener);
-    return listen(this.registry, (signal, event) => signal === type && listener(event));
+    return listen(this.registry, [type], (event) => listener(event));
   }
 }

@@ -1,38 +1,53 @@
-import { dispose, disposeSync, type DisposeOptions } from '../lifecycle/dispose.js';
-import { ASYNC_DISPOSE, DISPOSE } from '../lifecycle/disposer.js';
-import { Resolver } from './resolver.js';
+import { disposeSync } from '../lifecycle/dispose.js';
+import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
+import type { Limits } from '../lifecycle/limits.js';
+import { dispose } from '../resolve/ending.js';
+import { BaseResolver } from './resolver.js';
 
 /** A resolver that owns instances: a container or a scope. It works with `await using` and `using`. */
-export abstract class Host extends Resolver {
+export abstract class Host extends BaseResolver {
   declare [Symbol.asyncDispose]: () => Promise<void>;
   declare [Symbol.dispose]: () => void;
 
-  /** Disposes what it owns, last built first. The failures arrive together in one error. */
-  dispose(options?: DisposeOptions): Promise<void> {
-    return dispose(this.view ?? this.registry, options);
+  /** Stops and disposes what it owns, last built first. The failures arrive together in one error. */
+  dispose(options?: Limits): Promise<void> {
+    return dispose(this.scopeState ?? this.registry, options);
   }
 
   /** Like `dispose`. It refuses, before disposing anything, if it knows that it would have to wait. */
   disposeSync(): void {
-    disposeSync(this.view ?? this.registry);
+    disposeSync(this.scopeState ?? this.registry);
   }
 }
 
 /** A request that is logged takes its scope along, and the values in there may be secrets. */
 function summary(this: Host): string {
-  return `[tenon-di ${(this.view ?? this.registry).label()}]`;
+  return `[tenon-di ${(this.scopeState ?? this.registry).label()}]`;
 }
 
 Object.defineProperties(Host.prototype, {
   toJSON: { value: summary },
+  // Without a tag, React describes a prop by walking all its keys, round any circle for ever.
+  [Symbol.toStringTag]: {
+    get(this: Host) {
+      return this.scopeState ? 'Scope' : 'Container';
+    },
+  },
   [Symbol.for('nodejs.util.inspect.custom')]: { value: summary },
 });
 
-Object.assign(Host.prototype, {
-  [ASYNC_DISPOSE](this: Host) {
-    return this.dispose();
-  },
-  [DISPOSE](this: Host) {
-    this.disposeSync();
-  },
-});
+let symbols: readonly [sync?: symbol, async?: symbol] = [];
+
+/** Gives hosts the methods that `using` looks for, again if a polyfill has since defined their symbols. */
+export function supportUsing(): void {
+  if (symbols[0] === disposeSymbol() && symbols[1] === asyncDisposeSymbol()) return;
+  symbols = [disposeSymbol(), asyncDisposeSymbol()];
+  Object.assign(Host.prototype, {
+    [disposeSymbol()](this: Host) {
+      this.disposeSync();
+    },
+    [asyncDisposeSymbol()](this: Host) {
+      return this.dispose();
+    },
+  });
+}

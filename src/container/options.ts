@@ -1,7 +1,13 @@
-import type { Registry, Settings } from '../engine/registry/registry.js';
-import { listen } from '../engine/resolve/events.js';
+import { compile } from '#compiler';
+import { ENGINE } from '../compile/engine.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, reasonOf } from '../errors/wording.js';
+import type { Key } from '../keys/key.js';
+import { recipe, type Recipe } from '../providers/recipe.js';
+import type { Registry, Settings } from '../registry/registry.js';
+import { listen } from '../resolve/events.js';
+import type { Requester } from '../resolve/frame.js';
+import { RESOLVER_RECIPE } from './factory-resolver.js';
 
 /** Takes one line per step. `console` will do. */
 type Logger = ((message: string) => void) | { debug(message: string): void };
@@ -12,11 +18,24 @@ export interface ContainerOptions {
   readonly scopes?: readonly string[] | undefined;
   /** `false` keeps hot graphs from being compiled. */
   readonly jit?: boolean | undefined;
-  /** Logs each construction, disposal and error. */
+  /** Logs each construction, wait, disposal and error. */
   readonly logger?: Logger | undefined;
 }
 
 const DEFAULT_SCOPES = ['session', 'request'];
+
+/** Marks the class `Container`, in either copy of the package. */
+export const IS_CONTAINER = Symbol.for('tenon-di.container');
+
+function containerOf({ registry }: Requester): object {
+  // A factory that passes it on must not dispose it.
+  if (!registry.claims.has(registry.container)) registry.claims.add(registry.container);
+  return registry.container;
+}
+
+function builtIn(key: Key): Recipe | undefined {
+  return Object.hasOwn(key, IS_CONTAINER) ? recipe(key, 'builtIn', containerOf) : undefined;
+}
 
 export function settingsIn(options: ContainerOptions | undefined): Settings {
   requireOptions('Container', options, ['scopes', 'jit', 'logger']);
@@ -27,7 +46,13 @@ export function settingsIn(options: ContainerOptions | undefined): Settings {
     throw wrongArgument('scopes', scopes, 'an array of distinct names');
   }
   if (typeof jit !== 'boolean') throw wrongArgument('jit', jit, 'true or false');
-  return { scopes: [...scopes], jit, fallback: undefined };
+  return {
+    scopes: [...scopes],
+    resolver: RESOLVER_RECIPE,
+    builtIn,
+    fallback: undefined,
+    compile: jit ? compile?.bind(undefined, ENGINE) : undefined,
+  };
 }
 
 export function logTo(logger: Logger, registry: Registry): void {
@@ -35,11 +60,13 @@ export function logTo(logger: Logger, registry: Registry): void {
   if (typeof sink?.debug !== 'function') {
     throw wrongArgument('logger', logger, 'a function, or an object with a debug method');
   }
-  listen(registry, (signal, { key, lifetime, dependent, duration, error }) => {
-    if (signal === 'begin' || signal === 'abort') return;
-    const step = `${signal} ${nameOf(key)} (${lifetime})${dependent ? ` for ${nameOf(dependent)}` : ''}`;
-    sink.debug(
-      `tenon-di: ${step}${signal === 'error' ? reasonOf(error) : ` in ${duration.toFixed(1)} ms`}`,
-    );
-  });
+  listen(
+    registry,
+    ['wait', 'create', 'dispose', 'error'],
+    ({ key, lifetime, dependent, duration, error }, signal) => {
+      const step = `${nameOf(key)} (${lifetime})${dependent ? ` for ${nameOf(dependent)}` : ''}`;
+      const ending = signal === 'error' ? reasonOf(error) : ` in ${duration.toFixed(1)} ms`;
+      sink.debug(`tenon-di: ${signal === 'wait' ? `await ${step}` : `${signal} ${step}${ending}`}`);
+    },
+  );
 }

@@ -1,66 +1,57 @@
-import { createdPlan } from '../engine/registry/create.js';
-import type { Plan } from '../engine/registry/plan.js';
-import type { Registry } from '../engine/registry/registry.js';
-import type { Box, Frame } from '../engine/resolve/frame.js';
-import { isProvided, listPlan, optionalPlan } from '../engine/resolve/queries.js';
-import {
-  enter,
-  isJustRead,
-  request,
-  requestAsync,
-  type Origin,
-} from '../engine/resolve/request.js';
-import type { ScopeState } from '../engine/resolve/scope-state.js';
 import type { Key } from '../keys/key.js';
-import type { CreateOptions } from '../keys/resolver.js';
+import type { CreateOptions, Resolver } from '../keys/resolver.js';
+import { identity } from '../providers/recipe.js';
+import { createdPlan } from '../registry/created.js';
+import { find, lookup, lookupAll, optionalRecipe } from '../registry/lookup.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import type { Called } from '../errors/stack.js';
+import { requireKey } from '../keys/key.js';
+import type { Requester } from '../resolve/frame.js';
+import { isProvided } from '../resolve/obtain.js';
+import { admit, promised, request, requestAsync } from '../resolve/request.js';
+import type { ScopeState } from '../resolve/scope-state.js';
 
-function later<T>(origin: Origin, plan: () => Plan): Promise<T> {
-  try {
-    const result = requestAsync(origin, plan());
-    const unbox = ([value]: Box): T => value as T;
-    return result instanceof Promise ? result.then(unbox) : Promise.resolve(unbox(result));
-  } catch (error) {
-    return Promise.reject(error);
-  }
+function later<T>(from: Requester, plan: () => Plan, called: Called): Promise<T> {
+  return promised(() => requestAsync(from, plan()), called, identity) as Promise<T>;
 }
 
-/** Turns keys into values. Containers and scopes are resolvers, and a factory is given one. */
-export abstract class Resolver {
+/** The methods that containers, scopes and the resolver of a factory share. */
+export abstract class BaseResolver implements Resolver {
   /** @internal */
-  declare registry: Registry;
+  declare readonly registry: Registry;
   /** @internal */
-  declare view: ScopeState | undefined;
+  declare readonly scopeState: ScopeState | undefined;
 
   /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
-    const plan = this.registry.lookup(key);
-    return (isJustRead(this, plan) ? plan.value : request(this, plan)) as T;
+    return request(this, lookup(this.registry, key), METHODS.get) as T;
   }
 
   /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
   getAsync<T>(key: Key<T>): Promise<Awaited<T>> {
-    return later(this, () => this.registry.lookup(key));
+    return later(this, () => lookup(this.registry, key), METHODS.getAsync);
   }
 
   /** The value of `key`, or `undefined` if it has no provider. A provider that fails still throws. */
   tryGet<T>(key: Key<T>): T | undefined {
-    return request(this, optionalPlan(this.registry, key)) as T | undefined;
+    requireKey(key);
+    return request(this, this.registry.plan(optionalRecipe(key)), METHODS.tryGet) as T | undefined;
   }
 
   /** The values of the `multi` providers of `key`, in registration order. */
   getAll<T>(key: Key<T>): T[] {
-    return request(this, listPlan(this.registry, key)) as T[];
+    return request(this, lookupAll(this.registry, key), METHODS.getAll) as T[];
   }
 
   /** Like `getAll`, and waits for async providers. */
   getAllAsync<T>(key: Key<T>): Promise<T[]> {
-    return later(this, () => listPlan(this.registry, key));
+    return later(this, () => lookupAll(this.registry, key), METHODS.getAllAsync);
   }
 
   /** Whether `key` has a provider, a supplied value or an override. It builds nothing. */
   has(key: Key): boolean {
-    const plan = this.registry.find(key) ?? this.registry.lookup(key);
-    const { scope, call } = enter(this, plan, false);
+    const plan = find(this.registry, key) ?? lookup(this.registry, key);
+    const { scope, call } = admit(this, plan, false);
     return isProvided(plan, scope, call);
   }
 
@@ -69,7 +60,7 @@ export abstract class Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): T {
-    return request(this, createdPlan(this.registry, type, options)) as T;
+    return request(this, createdPlan(this.registry, type, options), METHODS.create) as T;
   }
 
   /** Like `create`, and waits for async dependencies. */
@@ -77,28 +68,8 @@ export abstract class Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): Promise<T> {
-    return later(this, () => createdPlan(this.registry, type, options));
+    return later(this, () => createdPlan(this.registry, type, options), METHODS.createAsync);
   }
 }
 
-/** What a factory without `deps` receives. Its methods may be destructured. */
-export class FactoryResolver implements Origin {
-  declare readonly registry: Registry;
-  declare readonly view: ScopeState | undefined;
-  declare frame: Frame | null;
-
-  constructor(registry: Registry, view: ScopeState | undefined, frame?: Frame) {
-    this.registry = registry;
-    this.view = view;
-    this.frame = frame ?? null;
-  }
-}
-
-for (const name of Object.getOwnPropertyNames(Resolver.prototype) as ('get' | 'constructor')[]) {
-  if (name === 'constructor') continue;
-  Object.defineProperty(FactoryResolver.prototype, name, {
-    get(this: Resolver) {
-      return Resolver.prototype[name].bind(this);
-    },
-  });
-}
+const METHODS = BaseResolver.prototype;

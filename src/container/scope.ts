@@ -1,70 +1,91 @@
-import { enterScope } from '../context/ambient.js';
+import { copyContext } from '../context/context.js';
 import { noop } from '../context/promises.js';
-import type { Registry } from '../engine/registry/registry.js';
-import { runningFrame } from '../engine/resolve/frame.js';
-import { requireOpen } from '../engine/resolve/request.js';
-import { createScopeState, type ScopeState } from '../engine/resolve/scope-state.js';
-import { supply } from '../engine/resolve/supplied.js';
 import { disposed } from '../errors/errors.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
-import { dispose } from '../lifecycle/dispose.js';
-import { hold, letGo } from '../lifecycle/holdings.js';
-import { COMPLETED, type Outcome } from '../lifecycle/owner.js';
-import { Host } from './host.js';
+import { disposalFailed } from '../lifecycle/dispose.js';
+import { COMPLETED, type Outcome } from '../lifecycle/disposer.js';
+import { letGo, makeKnown, type Task } from '../lifecycle/owner.js';
+import type { Registry } from '../registry/registry.js';
+import { enterScope } from '../resolve/ambient.js';
+import { disposeThen } from '../resolve/ending.js';
+import { currentFrame, running, type CallContext } from '../resolve/frame.js';
+import { requireOpen } from '../resolve/request.js';
+import { ScopeState } from '../resolve/scope-state.js';
+import { supply } from '../resolve/supplied.js';
+import { Host, supportUsing } from './host.js';
 
 /** A unit of work, such as a request. It holds scoped instances, and disposes them when it ends. */
 export class Scope extends Host {
   /** @internal */
-  declare view: ScopeState;
+  override readonly registry: Registry;
+  /** @internal */
+  override readonly scopeState: ScopeState;
+
+  /** @internal */
+  constructor(
+    registry: Registry,
+    outer: ScopeState | undefined,
+    name: string | undefined,
+    opener: Task | undefined,
+  ) {
+    super();
+    requireScopeName(name);
+    if (outer) requireOpen(outer);
+    if (outer?.registry !== registry) requireOpen(registry);
+    supportUsing();
+    this.registry = registry;
+    this.scopeState = new ScopeState(this, registry, outer, name, opener);
+  }
 
   /** The name that it was opened with. */
   get name(): string | undefined {
-    return this.view.name;
+    return this.scopeState.name;
   }
 
   /** Gives the value of a key that is registered as `{ supplied: true }`, once. */
   supply<T>(key: ProviderKey<T>, value: NoInfer<T>): this {
-    requireOpen(this.view);
-    supply(this.view, key, value);
+    requireOpen(this.scopeState);
+    supply(this.scopeState, key, value);
     return this;
   }
 
   /** Runs `fn` with this scope ambient, and leaves it open. */
   run<R>(fn: (scope: Scope) => R): R {
     requireFunction('The argument of run', fn);
-    requireOpen(this.view);
-    return enterScope(this.view, fn, this);
+    requireOpen(this.scopeState);
+    return enterScope(this.scopeState, copyContext(), fn, this);
   }
 
   /** Marks the work as done, so that disposers see `outcome.completed`. */
   complete(): void {
-    requireOpen(this.view);
-    conclude(this.view, COMPLETED);
+    requireOpen(this.scopeState);
+    conclude(this.scopeState, COMPLETED);
   }
 
   /** Postpones this scope's disposal until `promise` settles. A rejection is the caller's to handle. */
   waitUntil(promise: PromiseLike<unknown>): void {
-    const { view } = this;
+    const { scopeState } = this;
     if (typeof promise?.then !== 'function') {
       throw wrongArgument('The argument of waitUntil', promise, 'a promise');
     }
-    if (view.closingAt > 0) throw disposed(view.label());
-    requireOpen(view);
-    const waits = (hold(view).waits ??= new Set());
+    if (scopeState.closingAt > 0) throw disposed(scopeState.label());
+    requireOpen(scopeState);
+    const waits = (scopeState.waits ??= new Set());
     const settled: Promise<void> = Promise.resolve(promise)
       .then(noop, noop)
       .then(() => {
         waits.delete(settled);
-        letGo(view);
+        letGo(scopeState);
       });
     waits.add(settled);
+    makeKnown(scopeState);
   }
 
   /** Opens a scope inside this one. */
   createScope(name?: string): Scope {
-    return openScope(this.registry, this.view, name);
+    return new Scope(this.registry, this.scopeState, name, currentFrame());
   }
 
   /** Opens a scope inside this one, runs `fn` with it ambient, and disposes it. */
@@ -75,45 +96,45 @@ export class Scope extends Host {
   }
 }
 
-export function openScope(
-  registry: Registry,
-  outer: ScopeState | undefined,
-  name: string | undefined,
-): Scope {
-  requireScopeName(name);
-  if (outer !== undefined) requireOpen(outer);
-  if (outer?.registry !== registry) requireOpen(registry);
-  const scope = new Scope();
-  scope.registry = registry;
-  scope.view = createScopeState(scope, registry, outer, name, runningFrame());
-  return scope;
-}
-
 /** Once its disposal has begun, what becomes of a scope's work can no longer change the outcome. */
 export function conclude(scope: ScopeState, outcome: Outcome): void {
   if (scope.closingAt === 0) scope.outcome = outcome;
 }
 
-export async function runInScope(
+export function runInScope(
   args: readonly unknown[],
   open: (name: string | undefined) => Scope,
 ): Promise<unknown> {
-  const [name, fn] = args.length > 1 ? args : [undefined, args[0]];
-  requireFunction('The last argument of runInScope', fn);
-  const scope = open(name as string | undefined);
-  const { view } = scope;
-  let result: unknown;
-  try {
-    result = await enterScope(view, fn as (scope: Scope) => unknown, scope);
-  } catch (error) {
-    if (!view.outcome?.completed) conclude(view, { completed: false, error });
-    await dispose(view, undefined, { cause: error });
-    throw error;
-  }
-  const wasCutShort = view.disposal?.forced && view.disposal.rolledBack;
-  conclude(view, COMPLETED);
-  await dispose(view);
-  // A shutdown has rolled its resources back, so the caller must not take the work for done.
-  if (wasCutShort) throw disposed(view.label());
-  return result;
+  return new Promise((resolve, reject) => {
+    const fn = args[args.length > 1 ? 1 : 0] as (scope: Scope) => unknown;
+    requireFunction('The last argument of runInScope', fn);
+    const scope = open(args.length > 1 ? (args[0] as string | undefined) : undefined);
+    const { scopeState } = scope;
+
+    const succeed = (result: unknown): void => {
+      const wasCutShort = scopeState.disposal?.isForced && scopeState.disposal.hasRolledBack;
+      conclude(scopeState, COMPLETED);
+      disposeThen(scopeState, undefined, (failures) => {
+        if (failures.length > 0) reject(disposalFailed(failures));
+        // A shutdown has rolled its resources back, so the caller must not take the work for done.
+        else if (wasCutShort) reject(disposed(scopeState.label()));
+        else resolve(result);
+      });
+    };
+    const fail = (error: unknown): void => {
+      if (!scopeState.outcome?.completed) conclude(scopeState, { completed: false, error });
+      disposeThen(scopeState, undefined, (failures) =>
+        reject(failures.length > 0 ? disposalFailed(failures, { cause: error }) : error),
+      );
+    };
+    const context = copyContext<CallContext>();
+    // After an `await`, a factory's own request cannot be told from one that its server has got.
+    if (scopeState.name === 'request' && !running.frame)
+      context.server = context.frame ?? context.server;
+    try {
+      Promise.resolve(enterScope(scopeState, context, fn, scope)).then(succeed, fail);
+    } catch (error) {
+      fail(error);
+    }
+  });
 }

@@ -1,60 +1,78 @@
 // All that integrations may know of the engine, beyond the public API.
-import { currentContext, enterScope } from '../context/ambient.js';
-import { noop } from '../context/promises.js';
-import { listen, type ContainerEvent } from '../engine/resolve/events.js';
-import { requestAsync } from '../engine/resolve/request.js';
-import { visibleAmbient } from '../engine/resolve/view.js';
+import { copyContext } from '../context/context.js';
 import type { Key } from '../keys/key.js';
-import { barredBy, timeOfCall } from '../lifecycle/admit.js';
-import { COMPLETED } from '../lifecycle/owner.js';
+import { barredBy, timeOfCall } from '../lifecycle/access.js';
+import { COMPLETED } from '../lifecycle/disposer.js';
+import { tasksOf } from '../lifecycle/owner.js';
+import { lookup } from '../registry/lookup.js';
+import type { Registry } from '../registry/registry.js';
+import { enterScope, outerFor, visibleAmbient } from '../resolve/ambient.js';
+import { listen, type ContainerEvent } from '../resolve/events.js';
+import { running, type CallContext } from '../resolve/frame.js';
+import { Pending } from '../resolve/pending.js';
+import { promised, requestAsync } from '../resolve/request.js';
 import type { Container } from './container.js';
-import { conclude, openScope, type Scope } from './scope.js';
+import { conclude, Scope } from './scope.js';
 
 /** The scope that the call chain carries for `container`, even one that is disposed. */
 export function ambientScope({ registry }: Container): Scope | undefined {
-  return visibleAmbient(registry, currentContext())?.scope.front;
+  return visibleAmbient(registry)?.scope.scope as Scope | undefined;
+}
+
+/** Stands for the call that made that scope ambient. It is running until its function returns. */
+export function ambientEntry({ registry }: Container): { readonly isRunning: boolean } | undefined {
+  return visibleAmbient(registry);
+}
+
+/** The scope that `container.runInScope(name, fn)` would nest in. */
+export function ambientOuter({ registry }: Container, name: string): Scope | undefined {
+  return outerFor(registry, name)?.scope as Scope | undefined;
 }
 
 /** The scope that `scope` is nested in. */
 export function outerOf(scope: Scope): Scope | undefined {
-  return scope.view.outer?.front;
+  return scope.scopeState.outer?.scope as Scope | undefined;
 }
 
-/** Opens a scope of `container` inside `outer`, which may be an ancestor container's. */
-export function openScopeIn(container: Container, outer: Scope | undefined, name: string): Scope {
-  return openScope(container.registry, outer?.view, name);
+/** Opens a request's scope inside `outer`, which may be an ancestor container's. */
+export function openScopeIn(container: Container, outer: Scope | undefined, name?: string): Scope {
+  return new Scope(container.registry, outer?.scopeState, name, running.frame);
 }
 
-/** Like `scope.run`, but also for a scope that is disposed, which then refuses what is asked of it. */
+/**
+ * Like `scope.run`, but also for a scope that is disposed, which then refuses what is asked of it.
+ * A request inherits the context of the factory that began to listen, and here stops being its call.
+ */
 export function enter<A extends unknown[], R>(scope: Scope, fn: (...args: A) => R, ...args: A): R {
-  return enterScope(scope.view, fn, ...args);
+  const context = copyContext<CallContext>();
+  context.server = context.frame ?? context.server;
+  context.frame = undefined;
+  return enterScope(scope.scopeState, context, fn, ...args);
 }
 
 /** Whether `scope` still takes calls. */
-export function isOpen({ view }: Scope): boolean {
-  return !barredBy(view, timeOfCall(view));
+export function isOpen({ scopeState }: Scope): boolean {
+  return !barredBy(scopeState, timeOfCall(scopeState));
 }
 
 /** Like `scope.complete()`, but it does nothing once the scope's own disposal has begun. */
 export function complete(scope: Scope): void {
-  conclude(scope.view, COMPLETED);
+  conclude(scope.scopeState, COMPLETED);
 }
 
 /**
  * Has `listener` called just before the end of something around `scope`, such as its container,
- * rolls back what `scope` or a scope inside it holds. A scope has one such listener.
+ * rolls back what `scope` or a scope inside it holds. It may still `complete` the scope.
  */
 export function onCutShort(scope: Scope, listener: () => void): void {
-  scope.view.onCutShort = listener;
+  scope.scopeState.onCutShort = listener;
 }
 
 /** A promise, which never rejects, for each singleton that `container` or an ancestor is building. */
 export function pendingSingletons({ registry }: Container): Promise<void>[] {
   const promises: Promise<void>[] = [];
-  for (let each: typeof registry | undefined = registry; each; each = each.parent) {
-    for (const frames of each.holdings?.flights?.values() ?? []) {
-      for (const frame of frames.list()) promises.push(frame.flight!.promise.then(noop, noop));
-    }
+  for (let each: Registry | undefined = registry; each; each = each.parent) {
+    for (const task of tasksOf(each)) promises.push(task.settled());
   }
   return promises;
 }
@@ -64,17 +82,24 @@ export type Boxed = readonly [value: unknown];
 
 /** The value of `key`: at once if nothing has to be awaited, and otherwise as a promise. */
 export function getOrWait(host: Container | Scope, key: Key): Boxed | Promise<Boxed> {
-  return requestAsync(host, host.registry.lookup(key));
+  const result = requestAsync(host, lookup(host.registry, key));
+  return Pending.is(result)
+    ? promised(
+        () => result,
+        getOrWait,
+        (value): Boxed => [value],
+      )
+    : [result];
 }
 
 /** The container that `host` is, or that it is a scope of. */
 export function containerOf(host: Container | Scope): Container {
-  return host.registry.front;
+  return host.registry.container as Container;
 }
 
 /** A number that no other container or scope in the process has. */
 export function idOf(host: Container | Scope): number {
-  return (host.view ?? host.registry).openedAt;
+  return (host.scopeState ?? host.registry).openedAt;
 }
 
 /** One constructor or factory at work, with its dependencies. */
@@ -83,12 +108,14 @@ export interface Construction {
   readonly parent: Construction | undefined;
 }
 
+type Step = 'begin' | 'create' | 'abort';
+
 /** Reports each construction's beginning and end, until the returned function is called. */
 export function onConstruction(
   { registry }: Container,
-  listener: (step: 'begin' | 'create' | 'abort', event: ContainerEvent, of: Construction) => void,
+  listener: (step: Step, event: ContainerEvent, of: Construction) => void,
 ): () => void {
-  return listen(registry, (signal, event, frame) => {
-    if (frame && signal !== 'error' && signal !== 'dispose') listener(signal, event, frame);
-  });
+  return listen(registry, ['begin', 'create', 'abort'], (event, step, frame) =>
+    listener(step as Step, event, frame!),
+  );
 }

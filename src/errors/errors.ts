@@ -1,4 +1,4 @@
-import type { Key } from '../keys/key.js';
+import type { Key } from './key-type.js';
 import { explain } from './wording.js';
 
 type ResolutionCode =
@@ -11,7 +11,7 @@ type ResolutionCode =
   | 'AMBIGUOUS_NAME'
   | 'TOO_DEEP'
   | 'CIRCULAR_DEPENDENCY';
-type LifecycleCode = 'DISPOSED' | 'DISPOSAL_FAILED' | 'ASYNC_DISPOSAL_REQUIRED';
+type LifecycleCode = 'DISPOSED' | 'DISPOSAL_FAILED' | 'ASYNC_DISPOSAL_REQUIRED' | 'START_TIMED_OUT';
 type ValidationCode =
   'INVALID_KEY' | 'INVALID_PROVIDER' | 'DUPLICATE_PROVIDER' | 'NOT_INJECTABLE' | 'INVALID_GRAPH';
 
@@ -69,7 +69,7 @@ export class ResolutionError extends DIError {
 /** A key depends on itself. Its `chain` ends at the first key that repeats. */
 export class CircularDependencyError extends ResolutionError {}
 
-/** Something was used after its disposal, or its disposal failed. */
+/** Something was used after its disposal, its disposal failed, or a start timed out. */
 export class LifecycleError extends DIError {
   declare readonly code: LifecycleCode;
   /** What each failed disposer threw, in the order of disposal. */

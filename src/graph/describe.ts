@@ -1,12 +1,14 @@
 import type { Container } from '../container/container.js';
-import { depsOf, type Plan } from '../engine/registry/plan.js';
-import { requireOpen } from '../engine/resolve/request.js';
-import { survey } from '../engine/startup/survey.js';
 import type { Problem } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
 import { NO_DEPS } from '../providers/recipe.js';
+import { depsOf } from '../registry/edges.js';
+import { declaredPlans, find } from '../registry/lookup.js';
+import type { Plan } from '../registry/registry.js';
+import { requireOpen } from '../resolve/request.js';
+import { surveyNow } from '../start/validate.js';
 import type { Graph, GraphEdge, GraphNode } from './graph.js';
 
 type EdgeKind = GraphEdge['kind'];
@@ -38,7 +40,10 @@ function declaredBy(plan: Plan, kind: EdgeKind = 'direct'): [Plan, EdgeKind][] {
   return deps.flatMap((dep): [Plan, EdgeKind][] => {
     if (dep.key) return [[dep, kind]];
     const step = dep.recipe.kind;
-    return declaredBy(dep, step === 'optional' || step === 'lazy' ? step : kind);
+    return declaredBy(
+      dep,
+      step === 'lazy' || (step === 'optional' && kind !== 'lazy') ? step : kind,
+    );
   });
 }
 
@@ -47,7 +52,7 @@ function seenBy(plan: Plan): [Plan, EdgeKind][] {
   return [...(plan.seen?.values() ?? NO_DEPS)]
     .flatMap((seen) => (seen.key ? seen : declaredBy(seen).map(([target]) => target)))
     .flatMap((seen): [Plan, EdgeKind][] => {
-      const target = seen.registry.find(seen.key!) ?? seen;
+      const target = find(seen.registry, seen.key!) ?? seen;
       // A child's plan also records the ancestor's plan of its own key, which is no dependency.
       const isSelf = plan.source && seen.key === plan.key;
       // A keyed group is the trace of a provider in a short-lived child container.
@@ -57,9 +62,16 @@ function seenBy(plan: Plan): [Plan, EdgeKind][] {
 
 function nodeOf({ id, plan }: Vertex): GraphNode {
   const { recipe } = plan;
-  const { lifetime, scope, make, wraps } = recipe;
+  const { lifetime, scope, make, wraps, module } = recipe;
   const name = nameOf(plan.key!);
-  const kind = recipe.kind === 'list' ? 'multi' : wraps ? 'decorator' : recipe.kind;
+  const kind =
+    recipe.kind === 'list'
+      ? 'multi'
+      : wraps
+        ? 'decorator'
+        : recipe.kind === 'builtIn'
+          ? 'value'
+          : recipe.kind;
   const className: unknown = kind === 'class' && make!.name;
   return {
     id,
@@ -67,6 +79,7 @@ function nodeOf({ id, plan }: Vertex): GraphNode {
     kind: kind as GraphNode['kind'],
     ...(kind !== 'alias' && kind !== 'multi' && kind !== 'missing' && { lifetime }),
     ...(scope !== undefined && { scope }),
+    ...(module && { module: module.name }),
     ...(typeof className === 'string' && className !== '' && className !== name && { className }),
   };
 }
@@ -114,7 +127,7 @@ export function describeGraph(container: Container): Graph {
   requireContainer('The argument of describeGraph', container);
   const { registry } = container;
   requireOpen(registry);
-  const { problems } = survey(registry);
+  const { problems } = surveyNow(registry);
 
   const vertices = new Map<Plan, Vertex>();
   const byKey = new Map<Key, Vertex[]>();
@@ -135,7 +148,7 @@ export function describeGraph(container: Container): Graph {
     return vertex;
   };
 
-  for (const plan of registry.declaredPlans()) vertexOf(plan);
+  for (const plan of declaredPlans(registry)) vertexOf(plan);
   // The loop also reaches the vertices that it adds.
   for (const { plan, edges } of vertices.values()) {
     for (const [dep, kind] of [...declaredBy(plan), ...seenBy(plan)]) {

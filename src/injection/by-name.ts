@@ -1,45 +1,17 @@
-import { currentContext } from '../context/ambient.js';
-import { missingRecipe } from '../engine/registry/missing.js';
-import type { Registry } from '../engine/registry/registry.js';
-import { fail } from '../engine/resolve/chain.js';
-import { currentFrame } from '../engine/resolve/frame.js';
-import { request, requireOpen } from '../engine/resolve/request.js';
 import type { Fault } from '../errors/errors.js';
 import { nameOf, nearestName } from '../errors/wording.js';
-import type { ByName, Planner } from '../keys/deps.js';
+import type { ByName } from '../keys/deps.js';
 import { isToken, type Key } from '../keys/key.js';
 import { Token } from '../keys/token.js';
-import { NO_DEPS, recipe, type Read } from '../providers/recipe.js';
+import { recipe } from '../providers/recipe.js';
+import { find, lookup } from '../registry/lookup.js';
+import { namesIn } from '../registry/names.js';
+import type { Registry } from '../registry/registry.js';
+import { fail } from '../resolve/events.js';
+import { currentFrame, pathTo, type Requester } from '../resolve/frame.js';
+import { request, requireOpen } from '../resolve/request.js';
 
-type Names = Map<string, Key[]>;
-
-/** `UserService` is `userService`, and `HTTPClient` is `httpClient`. */
-function propertyName(key: Key): string {
-  const name = String(key.name);
-  return isToken(key)
-    ? name
-    : name.replace(/^\p{Lu}+(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (capitals) => capitals.toLowerCase());
-}
-
-const indexes = /* @__PURE__ */ new WeakMap<
-  Registry,
-  { readonly stamp: number; readonly names: Names }
->();
-
-function namesIn(registry: Registry): Names {
-  const stamp = registry.stamp();
-  const index = indexes.get(registry);
-  if (index?.stamp === stamp) return index.names;
-  const names: Names = new Map();
-  for (const key of new Set(registry.keys())) {
-    const name = propertyName(key);
-    names.set(name, [...(names.get(name) ?? []), key]);
-  }
-  indexes.set(registry, { stamp, names });
-  return names;
-}
-
-function faultOf(name: string, names: Names): Fault {
+function faultOf(name: string, names: ReadonlyMap<string, readonly Key[]>): Fault {
   const keys = names.get(name);
   if (keys) {
     const found = keys.map((key) => `the ${isToken(key) ? 'token' : 'class'} ${nameOf(key)}`);
@@ -57,33 +29,52 @@ function faultOf(name: string, names: Names): Fault {
   ];
 }
 
-const read: Read = ({ registry }, view, frame) => {
-  const origin = { registry, view, frame: frame ?? null };
+function label(): string {
+  return '[object byName]';
+}
+
+function services(from: Requester): object {
+  const { registry, frame } = from;
+  /** What spreading it gives. A key that is being built would only be a cycle, and is left out. */
+  const listed = (): string[] => {
+    const building = [from.key, ...pathTo(currentFrame()).map(({ key }) => key)];
+    return [...namesIn(registry)]
+      .filter(([, [key]]) => !building.includes(key))
+      .map(([name]) => name);
+  };
+  const has = (_shell: object, name: string | symbol): boolean =>
+    namesIn(registry).has(name as string);
+
+  function get(_shell: object, name: string | symbol): unknown {
+    if (name === Symbol.iterator) return () => listed().values();
+    if (typeof name !== 'string') return name === Symbol.toPrimitive ? label : undefined;
+    const names = namesIn(registry);
+    const keys = names.get(name);
+    // `JSON.stringify` looks for the one, and `await` for the other.
+    if (!keys && (name === 'toJSON' || name === 'then')) return name === 'then' ? undefined : label;
+    requireOpen(registry);
+    if (keys?.length === 1)
+      return request(from, find(registry, keys[0]!) ?? lookup(registry, keys[0]!), get);
+    const plan = registry.plan(recipe(keys?.[0] ?? new Token(name), 'missing'));
+    throw fail(faultOf(name, names), plan, currentFrame() ?? (frame?.done ? undefined : frame));
+  }
+
   return new Proxy(
-    {},
+    // Node's console prints a proxy's own target, without going through the traps.
+    { [Symbol.for('nodejs.util.inspect.custom')]: label },
     {
-      has: (_empty, name) => typeof name === 'string' && namesIn(registry).has(name),
-      get(_empty, name) {
-        if (typeof name !== 'string') return undefined;
-        requireOpen(registry);
-        const names = namesIn(registry);
-        const keys = names.get(name);
-        if (keys?.length === 1) {
-          return request(origin, registry.find(keys[0]!) ?? registry.lookup(keys[0]!));
-        }
-        // `await` looks for this on whatever an async function returns.
-        if (!keys && name === 'then') return undefined;
-        const caller = currentFrame(currentContext()) ?? (frame?.done ? undefined : frame);
-        const key = keys?.[0] ?? new Token(name);
-        throw fail(faultOf(name, names), registry.plan(missingRecipe(key)), caller);
-      },
+      get,
+      has,
+      ownKeys: listed,
+      getOwnPropertyDescriptor: (shell, name) =>
+        has(shell, name)
+          ? { enumerable: true, configurable: true, get: () => get(shell, name) }
+          : undefined,
     },
   );
-};
-
-const planner: Planner = {
-  planIn: (registry) => registry.plan(recipe(undefined, 'resolver', undefined, NO_DEPS, read)),
-};
+}
 
 /** As `deps`: one object whose properties resolve by token name or camel-cased class name. */
-export const byName = planner as unknown as ByName;
+export const byName = {
+  planIn: (registry: Registry) => registry.plan(recipe(undefined, 'resolver', services)),
+} as unknown as ByName;

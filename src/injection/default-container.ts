@@ -1,11 +1,11 @@
 import { Container } from '../container/container.js';
-import { currentContext } from '../context/ambient.js';
+import { currentContext } from '../context/context.js';
 import { state } from '../context/state.js';
 import { wrongArgument } from '../errors/options.js';
 
 /** Whether `value` is a container, from this copy of the package or the other. */
 export function isContainer(value: unknown): value is Container {
-  return !!value && (value as Container).registry?.front === value;
+  return !!value && (value as Container).registry?.container === value;
 }
 
 export function requireContainer(what: string, value: unknown): void {
@@ -16,7 +16,7 @@ export function requireContainer(what: string, value: unknown): void {
 
 /** The container that `inject` falls back on. It is made on first use. */
 export function getDefaultContainer(): Container {
-  return currentContext()?.container ?? (state.defaultContainer ??= new Container());
+  return (currentContext()?.container ?? (state.defaultContainer ??= new Container())) as Container;
 }
 
 /** Replaces the default container. The previous one is not disposed. */

@@ -1,12 +1,12 @@
-import { planOf } from '../engine/registry/plan.js';
-import { request } from '../engine/resolve/request.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable, Dep } from '../keys/deps.js';
-import { notAKey, type Key } from '../keys/key.js';
-import { isLink, linksIn, readDeps } from '../providers/read-deps.js';
-import type { Link } from '../providers/recipe.js';
+import type { Key } from '../keys/key.js';
+import { linksIn, readDeps } from '../providers/read-deps.js';
+import { planOf } from '../registry/lookup.js';
+import { request } from '../resolve/request.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
+import { requireLink } from './modifiers.js';
 import { ambientOrigin } from './origin.js';
 
 /** The parameters `P`, less as many leading ones as `Given` has. */
@@ -21,11 +21,6 @@ type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer Mo
 type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P) => infer R
   ? (this: This, ...args: Remaining<P, Given>) => Async extends true ? Promise<Awaited<R>> : R
   : never;
-
-function requireDep(dep: unknown): Link {
-  if (isLink(dep)) return dep;
-  throw notAKey('The argument of inject', dep);
-}
 
 function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
   if (typeof fn === 'string' || (fn as { kind?: unknown } | undefined)?.kind === 'method') {
@@ -59,5 +54,5 @@ export function inject(dep?: unknown, fn?: unknown, options?: unknown): unknown 
   if (arguments.length === 0) return injectMethod;
   if (arguments.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
   const origin = ambientOrigin();
-  return request(origin, planOf(requireDep(dep), origin.registry));
+  return request(origin, planOf(requireLink('inject', dep), origin.registry), inject);
 }

@@ -1,9 +1,8 @@
 import type { Container } from '../container/container.js';
 import { noop, tagOf } from '../context/promises.js';
-import type { Box } from '../engine/resolve/frame.js';
-import { requestAsync, type Origin } from '../engine/resolve/request.js';
 import { requireOptions } from '../errors/options.js';
-import { identity, recipe, type Link } from '../providers/recipe.js';
+import { identity, recipe, type Link, type Recipe } from '../providers/recipe.js';
+import { promised, requestAsync } from '../resolve/request.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
@@ -31,34 +30,42 @@ export function injecting(
   const container = options?.container;
   if (container !== undefined) requireContainer('container', container);
 
-  const awaited = (args: unknown[]): Box | Promise<Box> => {
-    const origin: Origin = container ?? ambientOrigin();
-    return requestAsync(
-      origin,
-      origin.registry.plan(recipe(undefined, 'group', identity, deps(args))),
-    );
+  let group: Recipe | undefined;
+  const resolveAll = (args: unknown[]): unknown => {
+    const from = container ?? ambientOrigin();
+    const links = deps(args);
+    // The same plan at each call can get hot. A method's dependencies vary with its arguments.
+    if (group?.deps !== links) group = recipe(undefined, 'group', identity, links);
+    return requestAsync(from, arrange ? from.registry.plan(group) : from.registry.planOnce(group));
   };
   const argumentsOf = (values: unknown, args: unknown[]): unknown[] =>
     arrange ? arrange(values as unknown[], args) : [...(values as unknown[]), ...args];
   const kind = tagOf(fn);
 
   if (options?.async || kind === 'AsyncFunction') {
-    return async function (...args) {
-      const result = awaited(args);
-      const [values] = result instanceof Promise ? await result : result;
-      return fn.apply(this, argumentsOf(values, args));
+    const injected: Body = function (...args) {
+      return promised(
+        () => resolveAll(args),
+        injected,
+        (values) => fn.apply(this, argumentsOf(values, args)),
+      );
     };
+    // Frameworks, and the container itself, ask whether a function is async.
+    return Object.setPrototypeOf(
+      injected,
+      Object.getPrototypeOf(async () => {}),
+    );
   }
   if (kind === 'AsyncGeneratorFunction') {
-    return function (...args) {
+    const injected: Body = function (...args) {
       // Resolved now, since whoever iterates may be in another scope.
-      const result = Promise.resolve(awaited(args));
+      const result = promised(() => resolveAll(args), injected, identity);
       result.catch(noop);
       return async function* (this: unknown) {
-        const [values] = await result;
-        return yield* fn.apply(this, argumentsOf(values, args)) as AsyncGenerator;
+        return yield* fn.apply(this, argumentsOf(await result, args)) as AsyncGenerator;
       }.call(this);
     };
+    return injected;
   }
   return function (...args) {
     const origin = container ?? ambientOrigin();

@@ -1,52 +1,52 @@
-import { layersUsed, variantOf } from '../engine/overrides/layers.js';
-import { isTiedToScope, type Plan } from '../engine/registry/plan.js';
-import { enter, request, type Origin } from '../engine/resolve/request.js';
+import type { Called } from '../errors/stack.js';
 import { nameOf } from '../errors/wording.js';
 import type { Modifier } from '../keys/deps.js';
-import { isClass, type Key } from '../keys/key.js';
-import { claim } from '../lifecycle/claims.js';
-import type { Owner } from '../lifecycle/owner.js';
-import { alwaysDisposes, type Read } from '../providers/recipe.js';
-import { lazyPlan, modifier } from './modifiers.js';
+import { isClass, requireKey, type Key } from '../keys/key.js';
+import { instancesOf, type Owner } from '../lifecycle/owner.js';
+import { cacheOf, usedFor } from '../overrides/override.js';
+import { alwaysDisposes } from '../providers/recipe.js';
+import { isTiedToScope } from '../registry/edges.js';
+import { lookup } from '../registry/lookup.js';
+import type { Plan } from '../registry/registry.js';
+import type { Requester } from '../resolve/frame.js';
+import { admit, request } from '../resolve/request.js';
+import { lazyEdge } from './modifiers.js';
 
 /**
- * Finds the object behind a stand-in. A transient is remembered, or each property would come from
- * a new one, but never across the scopes or overrides that it was built with.
+ * Finds the object behind a stand-in. A transient is remembered, or each property would come from a
+ * new one, but never across the scopes or overrides that it was built with, nor past a removal.
  */
-function targetFinder(origin: Origin, key: Key): () => object {
-  const byPlace = new WeakMap<object, Map<string, object>>();
-  let tied = false;
-  return () => {
-    const plan = origin.registry.lookup(key);
-    if (plan.recipe.lifetime !== 'transient') return request(origin, plan) as object;
-    const { scope, call } = enter(origin, plan, false);
-    const cell = (): [targets: Map<string, object>, variant: string] => {
-      const used = layersUsed(plan, call.layers);
-      const newest = used.at(-1);
-      const own = entryIn(byPlace, (tied && scope) || origin);
-      return [newest ? entryIn((newest.memo ??= new WeakMap()), own) : own, variantOf(used)];
+function targetFinder(from: Requester, key: Key): () => object {
+  const { registry } = from;
+  const byScope = new WeakMap<object, Map<unknown, unknown>>();
+  let isTied = false;
+  const find: Called = () => {
+    const plan = lookup(registry, key);
+    if (plan.recipe.lifetime !== 'transient') return request(from, plan, find);
+    const { scope, call } = admit(from, plan, false);
+    const cache = (): Map<unknown, unknown> => {
+      const place = (isTied && scope) || from;
+      if (!byScope.has(place)) byScope.set(place, new Map());
+      const used = usedFor(plan, call);
+      return used.length > 0 ? cacheOf(byScope.get(place)!, used) : byScope.get(place)!;
     };
-    let [targets, variant] = cell();
-    const known = targets.get(variant);
-    if (known && !(tied && scope && isSpent(plan, known, scope))) return known;
-    const target = request(origin, plan) as object;
+    const { removedAt } = registry.root;
+    const known = cache().get(removedAt);
+    if (known && !(isTied && scope && isSpent(plan, known, scope))) return known;
+    const target = request(from, plan, find);
     // Only building it has shown what it asks for at run time.
-    tied ||= isTiedToScope(plan);
-    [targets, variant] = cell();
-    targets.set(variant, target);
+    isTied ||= isTiedToScope(plan);
+    cache().clear();
+    cache().set(removedAt, target);
     return target;
   };
+  return find as () => object;
 }
 
 /** Whether the disposal of `scope` has been through the transient that was built for it. */
-function isSpent(plan: Plan, target: object, { closed, closingAt, holdings }: Owner): boolean {
-  if (closed || closingAt === 0 || !alwaysDisposes(plan.recipe)) return closed;
-  return !holdings?.instances.list().some(({ disposer }) => disposer?.value === target);
-}
-
-function entryIn(maps: WeakMap<object, Map<string, object>>, owner: object): Map<string, object> {
-  if (!maps.has(owner)) maps.set(owner, new Map());
-  return maps.get(owner)!;
+function isSpent(plan: Plan, target: unknown, scope: Owner): boolean {
+  if (scope.closed || scope.closingAt === 0 || !alwaysDisposes(plan.recipe)) return scope.closed;
+  return !instancesOf(scope).some(({ value }) => value === target);
 }
 
 /** What loggers, formatters and `await` look for. Answering them must not build anything. */
@@ -91,11 +91,11 @@ function standIn(find: () => object, key: Key): object {
 
 /** Injects a stand-in that resolves `key` when it is used, under the rules of `lazy`. */
 export function lazyProxy<T extends object>(key: Key<T>): Modifier<T> {
-  const read: Read = ({ registry }, view, frame) => {
-    const proxy = standIn(targetFinder({ registry, view, frame: frame ?? null }, key), key);
+  requireKey(key, 'The argument of lazyProxy');
+  return lazyEdge(key, (from) => {
+    const proxy = standIn(targetFinder(from, key), key);
     // A factory that passes it on must not dispose what stands behind it.
-    claim(registry, proxy);
+    from.registry.claims.addStandIn(proxy);
     return proxy;
-  };
-  return modifier('lazyProxy', key, (registry) => lazyPlan(registry, key, read));
+  });
 }

@@ -1,44 +1,62 @@
-import type { Plan } from '../engine/registry/plan.js';
-import type { Registry } from '../engine/registry/registry.js';
-import { listPlan, optionalPlan } from '../engine/resolve/queries.js';
-import { request } from '../engine/resolve/request.js';
-import type { Modifier, Planner } from '../keys/deps.js';
-import { requireKey, type Key } from '../keys/key.js';
-import { recipe, type Read } from '../providers/recipe.js';
+import type { Dep, Modifier } from '../keys/deps.js';
+import { notAKey, requireKey, type Key } from '../keys/key.js';
+import { isLink } from '../providers/read-deps.js';
+import { identity, planner, recipe, type Link, type Planner } from '../providers/recipe.js';
+import { lookupAll, optionalRecipe, planOf } from '../registry/lookup.js';
+import type { Registry } from '../registry/registry.js';
+import type { Requester } from '../resolve/frame.js';
+import { promised, request, requestAsync } from '../resolve/request.js';
 
-export function modifier<T>(
-  name: string,
-  key: Key,
-  plan: (registry: Registry, key: Key) => Plan,
-): Modifier<T> {
-  requireKey(key, `The argument of ${name}`);
-  const planner: Planner = { planIn: (registry) => plan(registry, key) };
-  return planner as unknown as Modifier<T>;
+export function modifier<T>(link: Planner): Modifier<T> {
+  return link as unknown as Modifier<T>;
 }
 
-export function lazyPlan(registry: Registry, key: Key, read: Read): Plan {
-  registry.root.hasLazyEdges = true;
-  return registry.plan(recipe(undefined, 'lazy', undefined, [key], read));
+export function requireLink(name: string, dep: unknown): Link {
+  if (isLink(dep)) return dep;
+  throw notAKey(`The argument of ${name}`, dep);
 }
 
-/** Injects `undefined` when `key` has no provider. A provider that fails still throws. */
-export function optional<T>(key: Key<T>): Modifier<T | undefined> {
-  return modifier('optional', key, optionalPlan);
+/** A dependency on `link` that is not built with its holder. `make` gives what stands in for it. */
+export function lazyEdge<T>(link: Link, make: (from: Requester) => unknown): Modifier<T> {
+  const source = recipe(undefined, 'lazy', make, [link]);
+  return modifier({
+    ...planner(source),
+    planIn(registry: Registry) {
+      registry.root.hasLazyEdges = true;
+      return registry.plan(source);
+    },
+  });
+}
+
+/** Injects `undefined` when `dep` has no provider. A provider that fails still throws. */
+export function optional<T>(dep: Dep<T>): Modifier<T | undefined> {
+  return modifier(planner(optionalRecipe(requireLink('optional', dep))));
 }
 
 /** Injects the values of the `multi` providers of `key`, in registration order. */
 export function all<T>(key: Key<T>): Modifier<T[]> {
-  return modifier('all', key, listPlan);
+  requireKey(key, 'The argument of all');
+  return modifier({ planIn: (registry: Registry) => lookupAll(registry, key) });
 }
 
 /**
- * Injects a function that resolves `key` at each call, which breaks a cycle. Held by a singleton,
+ * Injects a function that resolves `dep` at each call, which breaks a cycle. Held by a singleton,
  * it resolves in the ambient scope of the call.
  */
-export function lazy<T>(key: Key<T>): Modifier<() => T> {
-  const read: Read = ({ registry }, view, frame) => {
-    const origin = { registry, view, frame: frame ?? null };
-    return () => request(origin, registry.lookup(key));
-  };
-  return modifier('lazy', key, (registry) => lazyPlan(registry, key, read));
+export function lazy<T>(dep: Dep<T>): Modifier<() => T> {
+  const link = requireLink('lazy', dep);
+  return lazyEdge(link, (from) => {
+    const get = (): unknown => request(from, planOf(link, from.registry), get);
+    return get;
+  });
+}
+
+/** Like `lazy`, and the function waits for async providers. */
+export function lazyAsync<T>(dep: Dep<T>): Modifier<() => Promise<T>> {
+  const link = requireLink('lazyAsync', dep);
+  return lazyEdge(link, (from) => {
+    const get = (): Promise<unknown> =>
+      promised(() => requestAsync(from, planOf(link, from.registry)), get, identity);
+    return get;
+  });
 }

@@ -1,8 +1,6 @@
-import type { Plan } from '../engine/registry/plan.js';
-import type { Registry } from '../engine/registry/registry.js';
-import type { Key } from './key.js';
+import type { Key } from '../errors/key-type.js';
 
-/** A dependency that injects a `T` made from a key: `optional`, `all`, `lazy` or `lazyProxy`. */
+/** A dependency that injects a `T` made from a key: `optional`, `all`, `lazy` and their like. */
 export interface Modifier<T = unknown> {
   /** Carries the type. It does not exist at run time. */
   readonly '~inject': () => T;
@@ -41,12 +39,3 @@ export type Args<D> = D extends readonly unknown[]
   : D extends ByName
     ? [services: never]
     : [services: { -readonly [N in keyof D]: Injected<D[N]> }];
-
-/** What every dependency that is not a plain key is at run time: it plans itself. */
-export interface Planner {
-  planIn(registry: Registry): Plan;
-}
-
-export function isPlanner(value: unknown): value is Planner {
-  return typeof value === 'object' && typeof (value as Planner)?.planIn === 'function';
-}

@@ -1,16 +1,14 @@
 import { invalid } from '../errors/errors.js';
+import type { Class, Key } from '../errors/key-type.js';
 import { sortOf } from '../errors/wording.js';
 import type { Token } from './token.js';
 
-/** Any class whose instances are `T`, abstract ones too. */
-export type Class<T = unknown> = abstract new (...args: never) => T;
-
-/** What a provider is registered under and a `T` is asked for by: a token or a class. */
-export type Key<T = unknown> = Pick<Token<T>, 'name' | '~read'> | Class<T>;
+export type { Class, Key };
 
 /** A key as a provider sees it. Here a `Token<Dog>` is no `Token<Animal>`: a cat could be put in. */
 export type ProviderKey<T, P extends unknown[] = never> =
-  Token<T> | (abstract new (...args: P) => T);
+  | (Pick<Token<T>, 'name' | '~read'> & Partial<Pick<Token<T>, '~write'>>)
+  | (abstract new (...args: P) => T);
 
 export function isToken(value: unknown): value is Token<unknown> {
   return typeof value === 'object' && typeof (value as Token<unknown>)?.tokenId === 'number';

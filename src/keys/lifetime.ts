@@ -4,6 +4,8 @@ import { unknownWord, wrongArgument } from '../errors/options.js';
 /** How widely an instance is shared: by the container, by one scope, or not at all. */
 export type Lifetime = 'singleton' | 'scoped' | 'transient';
 
+const LIFETIMES: readonly string[] = ['singleton', 'scoped', 'transient'];
+
 export interface LifetimeOptions {
   /** How widely the instance is shared. */
   readonly lifetime?: Lifetime | undefined;
@@ -19,16 +21,17 @@ export function requireScopeName(name: unknown): void {
 
 /** Checks the options, and gives the lifetime that they state or imply. */
 export function lifetimeIn({ lifetime, scope }: LifetimeOptions): Lifetime | undefined {
-  if (
-    lifetime !== undefined &&
-    lifetime !== 'singleton' &&
-    lifetime !== 'scoped' &&
-    lifetime !== 'transient'
-  ) {
-    throw unknownWord('lifetime', String(lifetime), ['singleton', 'scoped', 'transient']);
-  }
+  if (lifetime !== undefined && !LIFETIMES.includes(lifetime))
+    throw unknownWord('lifetime', String(lifetime), LIFETIMES);
   if (scope === undefined) return lifetime;
   requireScopeName(scope);
+  if (LIFETIMES.includes(scope.toLowerCase())) {
+    throw invalid(
+      'INVALID_PROVIDER',
+      `"${scope}" is a lifetime, not the name of a scope.`,
+      `Write lifetime: '${scope.toLowerCase()}'.`,
+    );
+  }
   if (lifetime && lifetime !== 'scoped') {
     throw invalid(
       'INVALID_PROVIDER',

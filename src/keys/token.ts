@@ -1,14 +1,35 @@
-import { state } from '../context/state.js';
+import { shared, state } from '../context/state.js';
 import { invalid } from '../errors/errors.js';
-import { requireOptions } from '../errors/options.js';
+import type { Key } from '../errors/key-type.js';
+import { requireFunction, requireOptions } from '../errors/options.js';
 import { sortOf } from '../errors/wording.js';
 import { requireCheck, type Check } from './check.js';
 import { lifetimeIn, type Lifetime, type LifetimeOptions } from './lifetime.js';
+import type { Resolver } from './resolver.js';
+import { WeakValues } from './weak-values.js';
 
 /** The defaults and the check that a {@link Token} carries. */
-export interface TokenOptions extends LifetimeOptions {
+export interface TokenOptions<T> extends LifetimeOptions {
   /** Tests every value but overrides, and transforms none. */
   readonly check?: Check | undefined;
+  /** Its default provider, in every container. */
+  readonly factory?: ((resolver: Resolver) => T | Promise<T>) | undefined;
+}
+
+/** What only some tokens have. It is kept apart, since a token may be frozen and should stay small. */
+const extras = shared('tokens', () => ({
+  factories: new WeakMap<Key, (resolver: Resolver) => unknown>(),
+  siblings: new WeakMap<Key, WeakValues<Key>>(),
+  qualifiers: new WeakMap<Key, { readonly token: Key; readonly text: string }>(),
+}));
+
+export function factoryOf(key: Key): ((resolver: Resolver) => unknown) | undefined {
+  return extras.factories.get(key);
+}
+
+/** What a qualified token was made from. */
+export function qualifierOf(key: Key): { readonly token: Key; readonly text: string } | undefined {
+  return extras.qualifiers.get(key);
 }
 
 function requireName(name: unknown): void {
@@ -24,25 +45,28 @@ export class Token<in out T> {
   /** Carries the type for providers. It does not exist at run time. */
   declare readonly '~write': (value: T) => void;
   /** The name that messages and graphs show. */
-  declare readonly name: string;
+  readonly name: string;
   /** The lifetime of a provider that states none. */
-  declare readonly lifetime: Lifetime | undefined;
+  readonly lifetime: Lifetime | undefined;
   /** The scope of a scoped provider that names none. */
-  declare readonly scope: string | undefined;
+  readonly scope: string | undefined;
   /** @internal */
-  declare readonly check: Check | undefined;
+  readonly check: Check | undefined;
   /** @internal Tells a token from other objects, and places it in lookup tables. */
-  declare readonly tokenId: number;
+  readonly tokenId: number;
 
-  constructor(name: string, options?: TokenOptions) {
+  constructor(name: string, options?: TokenOptions<T>) {
     requireName(name);
-    requireOptions('Token', options, ['lifetime', 'scope', 'check']);
+    requireOptions('Token', options, ['lifetime', 'scope', 'check', 'factory']);
     requireCheck(options?.check);
     this.name = name;
     this.lifetime = options && lifetimeIn(options);
     this.scope = options?.scope;
     this.check = options?.check;
     this.tokenId = state.tokenCount++;
+    if (options?.factory === undefined) return;
+    requireFunction(`The factory of ${name}`, options.factory);
+    extras.factories.set(this, options.factory);
   }
 
   /** A token whose provider is a singleton by default. */
@@ -71,7 +95,7 @@ export class Token<in out T> {
   }
 
   /** The one token of this name in the process. The options of the first call stay. */
-  static for<T>(name: string, options?: TokenOptions): Token<T> {
+  static for<T>(name: string, options?: TokenOptions<T>): Token<T> {
     const token = new Token<T>(name, options);
     if (!state.namedTokens.has(name)) state.namedTokens.set(name, token);
     return state.namedTokens.get(name) as Token<T>;
@@ -80,12 +104,20 @@ export class Token<in out T> {
   /** A sibling token of the same type and options; the same one for the same text. */
   qualified(qualifier: string): Token<T> {
     requireName(qualifier);
-    const { name, lifetime, scope, check } = this;
-    const siblings = state.siblings.get(this) ?? new Map();
-    state.siblings.set(this, siblings);
-    if (!siblings.has(qualifier)) {
-      siblings.set(qualifier, new Token(`${name}:${qualifier}`, { lifetime, scope, check }));
+    const siblings = extras.siblings.get(this) ?? new WeakValues();
+    let sibling = siblings.get(qualifier);
+    if (!sibling) {
+      const { name, lifetime, scope, check } = this;
+      sibling = new Token(`${name}:${qualifier}`, {
+        lifetime,
+        scope,
+        check,
+        factory: factoryOf(this),
+      });
+      siblings.set(qualifier, sibling);
+      extras.siblings.set(this, siblings);
+      extras.qualifiers.set(sibling, { token: this, text: qualifier });
     }
-    return siblings.get(qualifier);
+    return sibling as Token<T>;
   }
 }

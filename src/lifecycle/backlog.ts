@@ -1,15 +1,22 @@
-import { dropFlight } from '../engine/resolve/flight.js';
-import { nameOf } from '../errors/wording.js';
-import { detach } from './holdings.js';
-import { finishOf, isWithin, type Owner } from './owner.js';
+import { noop } from '../context/promises.js';
+import {
+  detach,
+  dropTask,
+  hasBacklog,
+  instancesOf,
+  isWithin,
+  tasksOf,
+  type Owner,
+} from './owner.js';
+import type { Run, Steps } from './run.js';
 
 /** Something that a disposal has to wait for. */
-export interface Wait {
+interface Obstacle {
   /** Whose disposal it holds up. */
   readonly owner: Owner;
   readonly what: string;
   readonly promise: Promise<unknown>;
-  /** Stops waiting for it. A construction that is given up on is disposed whenever it lands. */
+  /** Stops waiting for it. A construction that is given up on is disposed whenever it ends. */
   abandon(): void;
 }
 
@@ -18,64 +25,69 @@ interface Backlog {
   readonly ready: Owner[];
   /** Those that must stay open for now. */
   readonly needed: Owner[];
-  readonly waits: Wait[];
+  readonly obstacles: Obstacle[];
+}
+
+/** Resolves when the disposal that `owner` has begun is over. */
+export function finishOf({ disposal, closed }: Owner): Promise<void> {
+  return (disposal!.finished ??= new Promise((resolve) => {
+    if (closed) resolve();
+    else disposal!.finish = resolve;
+  }));
+}
+
+/** A run that waits no more hurries another that it would have waited for, and shares its failures. */
+export function hurry({ disposal }: Owner, run: Run): void {
+  if (!run.refusal || disposal!.isForced || disposal!.run === run) return;
+  const { failures } = disposal!.run;
+  const before = failures.length;
+  disposal!.run.giveUp(run.refusal);
+  run.failures.push(...failures.slice(before));
 }
 
 /** Whether a construction that the disposal of `top` waits for opened `owner`, and may need it. */
 function isInUse({ opener }: Owner, top: Owner): boolean {
-  const home = opener?.flight?.owners[0];
-  return isWithin(home, top) && !!home!.holdings?.flights?.get(opener!.plan)?.has(opener!);
-}
-
-function isHeldUp({ holdings }: Owner): boolean {
-  return !!(holdings?.waits?.size || holdings?.flights?.size);
+  const first = opener?.owners?.[0];
+  return isWithin(first, top) && !!first!.tasks?.has(opener!);
 }
 
 /** Whether the child container `owner` built something for a scope that `top` is waiting for. */
 function servesScope(owner: Owner, top: Owner): boolean {
-  for (const { owners } of owner.holdings?.instances.list() ?? []) {
-    const [home] = owners;
-    if (home !== owner && home !== top && isWithin(home, top) && isHeldUp(home)) return true;
-  }
-  return false;
+  return instancesOf(owner).some(
+    ({ owners: [scope] }) =>
+      scope !== owner &&
+      scope !== top &&
+      isWithin(scope, top) &&
+      !!(scope.waits?.size || scope.tasks?.size),
+  );
 }
 
 /** Whether `owner` must stay open for the sake of something outside it. */
-export function isNeeded(owner: Owner, top: Owner): boolean {
+function isNeeded(owner: Owner, top: Owner): boolean {
   return isInUse(owner, top) || servesScope(owner, top);
 }
 
-/**
- * What stands between `from` and disposing its own instances, in the disposal of `top`. Inner
- * owners cannot simply be taken in turn: one may be waiting for a pooled resource that only the
- * disposal of another gives back.
- */
-export function backlogOf(from: Owner, top: Owner): Backlog {
-  const ready: Owner[] = [];
-  const needed: Owner[] = [];
-  const waits: Wait[] = [];
+/** What stands between `from` and disposing its own instances, in the disposal of `top`. */
+function backlogOf(from: Owner, top: Owner, run: Run): Backlog {
+  const { ready, needed, obstacles }: Backlog = { ready: [], needed: [], obstacles: [] };
 
   /** Lists what `owner` waits for, and says whether there is anything. */
   const isBusy = (owner: Owner): boolean => {
-    const holdings = owner.holdings!;
-    const before = waits.length + needed.length;
+    const before = obstacles.length + needed.length;
     const add = (what: string, promise: Promise<unknown>, abandon: () => void): unknown =>
-      waits.push({ owner, what, promise, abandon });
+      obstacles.push({ owner, what, promise, abandon });
 
-    if (holdings.waits?.size) {
-      for (const promise of holdings.waits)
-        add('waitUntil', promise, () => holdings.waits!.delete(promise));
+    const { waits } = owner;
+    if (waits?.size) {
+      for (const promise of waits) add('waitUntil', promise, () => waits.delete(promise));
       return true;
     }
-    for (const [plan, frames] of holdings.flights ?? []) {
-      const what = nameOf(plan.key ?? { name: 'a list of dependencies' });
-      for (const frame of frames.list())
-        add(what, frame.flight!.promise, () => dropFlight(frame, owner));
-    }
-    for (const inner of holdings.inner?.list().sort((a, b) => b.openedAt - a.openedAt) ?? []) {
+    for (const task of tasksOf(owner))
+      add(task.label(), task.settled(), () => dropTask(owner, task));
+    for (const inner of [...(owner.inner ?? [])].sort((a, b) => b.openedAt - a.openedAt)) {
       const mark = ready.length;
       if (inner.disposal) {
-        add(inner.label(), finishOf(inner), () => detach(inner, owner));
+        add(inner.label(), finishOf(inner), () => (hurry(inner, run), detach(inner, owner)));
         continue;
       }
       const busy = isBusy(inner);
@@ -87,9 +99,62 @@ export function backlogOf(from: Owner, top: Owner): Backlog {
         ready.splice(mark, Infinity, inner);
       }
     }
-    return waits.length + needed.length > before;
+    return obstacles.length + needed.length > before;
   };
 
   isBusy(from);
-  return { ready, needed, waits };
+  return { ready, needed, obstacles };
+}
+
+/**
+ * Disposes the inner owners of `top`, each as soon as it has nothing to wait for. They cannot simply
+ * be taken in turn: one may be waiting for a pooled resource that only the end of another gives
+ * back. When one obstacle is gone, only the owner that it held up is looked at again, so thousands
+ * take linear time. It may return with some left, for the caller to start afresh.
+ */
+export function* reduceBacklog(top: Owner, run: Run, drain: (inner: Owner) => Steps): Steps {
+  const needed = new Set<Owner>();
+  const watched = new Map<Owner, Set<Promise<unknown>>>();
+  const open = new Set<Obstacle>();
+  const gone: Obstacle[] = [];
+  let wake = noop;
+
+  function watch(obstacle: Obstacle): void {
+    const promises = watched.get(obstacle.owner) ?? new Set();
+    if (promises.has(obstacle.promise)) return;
+    watched.set(obstacle.owner, promises.add(obstacle.promise));
+    open.add(obstacle);
+    void obstacle.promise.then(() => (open.delete(obstacle), gone.push(obstacle), wake()));
+  }
+
+  function* inspect(owner: Owner): Steps {
+    const backlog = backlogOf(owner, top, run);
+    for (const inner of backlog.needed) needed.add(inner);
+    backlog.obstacles.forEach(watch);
+    for (const inner of backlog.ready) if (!inner.disposal) yield* drain(inner);
+  }
+
+  yield* inspect(top);
+  while (open.size + gone.length > 0) {
+    if ([...needed].some((owner) => !isNeeded(owner, top))) return;
+    try {
+      const [first] = open;
+      if (gone.length === 0) yield [first!.what, new Promise<void>((done) => (wake = done))];
+    } catch (error) {
+      // None of them has gone in time.
+      for (const { what, abandon } of open) {
+        run.failures.push({ what, error });
+        abandon();
+      }
+      return;
+    }
+    let owner: Owner | undefined = gone.shift()!.owner;
+    if ([...needed].some((outer) => isWithin(owner, outer))) continue;
+    if (!owner.disposal) yield* inspect(owner);
+    for (; owner && isWithin(owner, top); owner = owner.parent) {
+      if (owner.disposal || hasBacklog(owner)) break;
+      if (isNeeded(owner, top)) return;
+      yield* drain(owner);
+    }
+  }
 }

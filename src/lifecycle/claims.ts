@@ -1,11 +1,10 @@
-import { state } from '../context/state.js';
-import type { Registry } from '../engine/registry/registry.js';
+import { shared, state } from '../context/state.js';
 import { isObject } from './disposer.js';
 
-/** Writes and reads a number on any object, unseen by its owner. */
-export interface Stamps {
-  new (target: object, number: number): object;
-  read(target: object): number | undefined;
+interface Tally {
+  /** The id of the `Claims` that it counts for. */
+  readonly id: number;
+  count: number;
 }
 
 /** Returning `target` makes a subclass add its private fields to that object. */
@@ -13,47 +12,69 @@ const Adopter = function (target: object): object {
   return target;
 } as unknown as new (target: object) => object;
 
-// A WeakSet would do, but one entry per request is a large part of a server's garbage collection.
-const Stamp: Stamps = (state.stamps ??= class extends Adopter {
-  readonly #number: number;
+/**
+ * Keeps a tally on any object, unseen by its owner. A WeakMap would do, but one entry per request is
+ * a large part of a server's garbage collection.
+ */
+const Tagged = shared(
+  'tagged',
+  () =>
+    class extends Adopter {
+      readonly #tally: Tally;
 
-  constructor(target: object, number: number) {
-    super(target);
-    this.#number = number;
-  }
+      constructor(target: object, tally: Tally) {
+        super(target);
+        this.#tally = tally;
+      }
 
-  static read(target: object): number | undefined {
-    return #number in target ? target.#number : undefined;
-  }
-});
-
-function hasClaimed(root: Registry, value: object, stamp: number | undefined): boolean {
-  return stamp === root.openedAt || !!root.claimed?.has(value);
-}
+      static tallyOf(target: object): Tally | undefined {
+        return #tally in target ? target.#tally : undefined;
+      }
+    },
+);
 
 /**
- * Records that a provider has given `value`, so that no later one disposes it unasked. Says whether
- * it is an object that none had given before.
+ * The objects that a provider has given and that are not yet disposed, so that no other provider
+ * disposes them unasked. A pool may hand one out again afterwards, and it is then new.
  */
-export function claim({ root }: Registry, value: unknown): boolean {
-  if (!isObject(value)) return false;
-  const stamp = Stamp.read(value);
-  if (hasClaimed(root, value, stamp)) return false;
-  if (stamp !== undefined || !tryStamp(value, root.openedAt))
-    (root.claimed ??= new WeakSet()).add(value);
-  return true;
-}
+export class Claims {
+  private readonly id = ++state.clock;
+  /** For objects that another container has tagged, or that take no tag. */
+  private untagged: WeakMap<object, Tally> | undefined = undefined;
 
-function tryStamp(value: object, number: number): boolean {
-  try {
-    new Stamp(value, number);
-    return true;
-  } catch {
-    // Some engines refuse to add a private field to a frozen object.
-    return false;
+  private tallyOf(value: object): Tally | undefined {
+    const tally = Tagged.tallyOf(value);
+    return tally?.id === this.id ? tally : this.untagged?.get(value);
   }
-}
 
-export function isClaimed({ root }: Registry, value: object): boolean {
-  return hasClaimed(root, value, Stamp.read(value));
+  has(value: unknown): boolean {
+    return isObject(value) && !!this.tallyOf(value)?.count;
+  }
+
+  add(value: unknown): void {
+    if (!isObject(value)) return;
+    const known = this.tallyOf(value);
+    if (known) return void known.count++;
+    const tally = { id: this.id, count: 1 };
+    try {
+      new Tagged(value, tally);
+    } catch {
+      (this.untagged ??= new WeakMap()).set(value, tally);
+    }
+  }
+
+  /** Claims for good an object that must not be touched, since that would build what it stands for. */
+  addStandIn(value: object): void {
+    this.add(value);
+    this.tallyOf(value)!.count = Infinity;
+  }
+
+  isStandIn(value: object): boolean {
+    return this.tallyOf(value)?.count === Infinity;
+  }
+
+  delete(value: unknown): void {
+    const tally = isObject(value) && this.tallyOf(value);
+    if (tally && tally.count > 0) tally.count--;
+  }
 }

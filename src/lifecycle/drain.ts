@@ -1,162 +1,89 @@
-import { interrupt, state } from '../context/state.js';
-import { isScope } from '../engine/resolve/scope-state.js';
-import { backlogOf, isNeeded } from './backlog.js';
-import { hasBacklog, holdsNothing, leave } from './holdings.js';
+import { state } from '../context/state.js';
+import { finishOf, hurry, reduceBacklog } from './backlog.js';
+import { disposeInstance, stopInstance } from './dispose-instance.js';
+import { CUT_SHORT } from './disposer.js';
 import { dependenciesFirst } from './order.js';
 import {
-  CUT_SHORT,
-  finishOf,
-  isWithin,
+  hasBacklog,
+  holdsNothing,
+  instancesOf,
+  letGo,
+  withInner,
   type Disposal,
-  type Failure,
   type Instance,
   type Owner,
 } from './owner.js';
-import { runDisposer } from './run-disposer.js';
-import { waitFor, type Steps } from './steps.js';
-import { Watch } from './watch.js';
+import type { Run, Steps } from './run.js';
 
 export function close(owner: Owner): void {
-  if (owner.closingAt === 0) owner.closingAt = ++state.clock;
-  owner.closed = true;
-  interrupt();
+  owner.closingAt ||= ++state.clock;
+  owner.closed = state.interrupted = true;
   owner.outcome = owner.opener = undefined;
   owner.release();
 }
 
-function* awaitExtensions(owner: Owner, disposal: Disposal): Steps {
-  const promises = owner.holdings!.waits!;
-  for (const promise of promises) {
-    yield* waitFor('waitUntil', promise, disposal.failures);
-    promises.delete(promise);
+/** Stops each singleton in `owner` and inside it, last built first, and those built meanwhile. */
+function* stopAll(owner: Owner, run: Run): Steps {
+  for (;;) {
+    owner.prune?.();
+    const all = [...withInner(owner)].flatMap(instancesOf).filter(({ stop }) => stop);
+    if (all.length === 0) return;
+    for (const instance of all.sort((a, b) => b.at - a.at)) yield* stopInstance(instance, run);
   }
-  refuseCallers(owner, disposal);
 }
 
 function refuseCallers(owner: Owner, disposal: Disposal): void {
+  owner.beforeClosing?.();
   owner.closingAt = ++state.clock;
-  owner.unready?.();
-  interrupt();
+  state.interrupted = true;
   // Whatever happens to the work from here on comes too late to be committed.
   owner.outcome ??= CUT_SHORT;
-  disposal.rolledBack = owner.outcome.completed === false && !holdsNothing(owner);
-  if (!disposal.forced || !disposal.rolledBack) return;
-  for (let each: Owner | undefined = owner; each && isScope(each); each = each.parent) {
-    if (each === owner || each.closingAt === 0) each.onCutShort?.();
+  disposal.hasRolledBack = !owner.outcome.completed && !holdsNothing(owner);
+}
+
+/** Disposes all that `owner` holds and closes it, or waits for the disposal that is under way. */
+export function* drain(owner: Owner, run: Run, isForced = false): Steps {
+  if (owner.disposal) {
+    if (!owner.closed) yield* run.waitFor(owner.label(), finishOf(owner));
+    return hurry(owner, run);
   }
-}
-
-/**
- * Disposes the inner owners of `top`, each as soon as it has nothing to wait for. When one wait
- * ends, only the owner that it held up is looked at again, so thousands of them take linear time.
- * It may return with some left, for the caller to start afresh.
- */
-function* reduceBacklog(top: Owner, failures: Failure[], sync: boolean): Steps {
-  const watch = new Watch();
-  const needed = new Set<Owner>();
-
-  function* inspect(owner: Owner): Steps {
-    const backlog = backlogOf(owner, top);
-    for (const inner of backlog.needed) needed.add(inner);
-    watch.add(backlog.waits);
-    for (const inner of backlog.ready)
-      if (!inner.disposal) yield* drain(inner, failures, sync, true) ?? [];
-  }
-
-  yield* inspect(top);
-  while (watch.open.size + watch.ended.length > 0) {
-    if ([...needed].some((owner) => !isNeeded(owner, top))) return;
-    try {
-      if (watch.ended.length === 0) yield watch.next();
-    } catch (error) {
-      // None of them has ended in time.
-      for (const { what, abandon } of watch.open) {
-        failures.push({ what, error });
-        abandon();
-      }
-      return;
-    }
-    let owner: Owner | undefined = watch.ended.shift()!.owner;
-    if ([...needed].some((outer) => isWithin(owner, outer))) continue;
-    if (!owner.disposal) yield* inspect(owner);
-    for (; owner && isWithin(owner, top); owner = owner.parent) {
-      if (owner.disposal || hasBacklog(owner.holdings!)) break;
-      if (isNeeded(owner, top)) return;
-      yield* drain(owner, failures, sync, true) ?? [];
-    }
-  }
-}
-
-function spend(instance: Instance, owner: Owner): void {
-  if (instance.forget === undefined) return;
-  // After the last one the owner closes. That bars everything, and a scope then drops its cache.
-  const isLast = holdsNothing(owner);
-  if (isLast && instance.owners[0] === owner && isScope(owner)) return;
-  instance.forget(instance);
-  if (!isLast) (owner.disposal!.spent ??= []).push(instance.plan);
-}
-
-function* spendAfter(steps: Steps, instance: Instance, owner: Owner): Steps {
-  yield* steps;
-  spend(instance, owner);
-}
-
-/** Goes on with a disposal until it is over, or gives the steps to take before it can go on. */
-function advance(owner: Owner, disposal: Disposal, sync: boolean): Steps | undefined {
-  // Any step may add to the holdings: a construction finishes, or a disposer resolves something.
-  while (!holdsNothing(owner)) {
-    const { instances } = owner.holdings!;
-    if (hasBacklog(owner.holdings!)) {
-      disposal.queue = undefined;
-      return reduceBacklog(owner, disposal.failures, sync);
-    }
-    if (disposal.queue === undefined || instances.size > disposal.queue.length) {
-      owner.prune?.();
-      disposal.queue = dependenciesFirst(instances.list());
-    }
-    const instance = disposal.queue.pop();
-    if (instance === undefined || !instances.has(instance)) continue;
-    owner.withdraw?.(instance);
-    const steps = runDisposer(instance, disposal.failures, sync);
-    if (steps !== undefined) return spendAfter(steps, instance, owner);
-    spend(instance, owner);
-  }
-  close(owner);
-  leave(owner);
-  disposal.queue = disposal.spent = undefined;
-  disposal.finish?.();
-  return undefined;
-}
-
-function* advanceAfter(first: Steps, owner: Owner, sync: boolean): Steps {
-  for (let steps: Steps | undefined = first; steps; steps = advance(owner, owner.disposal!, sync))
-    yield* steps;
-}
-
-/**
- * Disposes all that `owner` holds, and closes it. If that may take waiting, the caller must run the
- * steps that it gives.
- */
-export function drain(
-  owner: Owner,
-  failures: Failure[],
-  sync: boolean,
-  forced = false,
-): Steps | undefined {
-  if (owner.disposal !== undefined) return waitFor(owner.label(), finishOf(owner), failures);
-  const disposal: Disposal = {
+  const disposal: Disposal = (owner.disposal = {
+    run,
+    isForced,
+    hasRolledBack: false,
+    spent: undefined,
     finished: undefined,
     finish: undefined,
-    failures,
-    queue: undefined,
-    spent: undefined,
-    forced,
-    rolledBack: false,
-  };
-  owner.disposal = disposal;
-  if (owner.holdings?.waits !== undefined)
-    return advanceAfter(awaitExtensions(owner, disposal), owner, sync);
+  });
+  if (owner.waits) {
+    for (const promise of owner.waits) {
+      yield* run.waitFor('waitUntil', promise);
+      owner.waits.delete(promise);
+    }
+  }
+  if (!owner.isScope()) yield* stopAll(owner, run);
   refuseCallers(owner, disposal);
-  const steps = advance(owner, disposal, sync);
-  return steps === undefined ? undefined : advanceAfter(steps, owner, sync);
+
+  // Any step may add to what it holds: a construction finishes, or a disposer resolves something.
+  for (let queue: Instance[] | undefined; !holdsNothing(owner);) {
+    if (hasBacklog(owner)) {
+      queue = undefined;
+      yield* reduceBacklog(owner, run, (inner) => drain(inner, run, true));
+      continue;
+    }
+    if (!queue || owner.instances!.size > queue.length) {
+      owner.prune?.();
+      queue = dependenciesFirst(instancesOf(owner));
+    }
+    const instance = queue.pop();
+    if (!instance || !owner.instances!.has(instance)) continue;
+    owner.withdraw?.(instance);
+    yield* disposeInstance(instance, run);
+    if (instance.forget && !holdsNothing(owner)) (disposal.spent ??= []).push(instance.plan);
+    instance.forget?.();
+  }
+  close(owner);
+  letGo(owner);
+  disposal.spent = undefined;
+  disposal.finish?.();
 }

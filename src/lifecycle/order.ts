@@ -1,4 +1,3 @@
-import { reachedBy, type Plan } from '../engine/registry/plan.js';
 import type { Instance } from './owner.js';
 
 /**
@@ -8,32 +7,22 @@ import type { Instance } from './owner.js';
  */
 export function dependenciesFirst(built: Instance[]): Instance[] {
   if (built.length < 2) return built;
-  built.sort((a, b) => a.at - b.at);
-  if (!built.some(({ plan }) => plan.registry.root.hasLazyEdges)) return built;
-
-  const waiting = new Set(built);
+  const waiting = new Set(built.sort((a, b) => a.at - b.at));
   const ordered: Instance[] = [];
   const place = (instance: Instance): void => {
     if (!waiting.delete(instance)) return;
-    const lazyEdges = [...reachedBy([instance.plan])].filter(isLazy);
-    if (lazyEdges.length > 0) {
-      const targets = reachedBy(lazyEdges);
-      for (const later of waiting) {
-        if (targets.has(later.plan) && !reachedBy([later.plan]).has(instance.plan)) pull(later);
-      }
+    const targets = instance.needsLazily();
+    for (const later of targets ? waiting : []) {
+      if (targets!.has(later.plan) && !later.needs().has(instance.plan)) pull(later);
     }
     ordered.push(instance);
   };
   // What a target was built from must move ahead with it.
   const pull = (target: Instance): void => {
-    const needs = reachedBy([target.plan]);
+    const needs = target.needs();
     for (const other of waiting) if (other.at < target.at && needs.has(other.plan)) place(other);
     place(target);
   };
   built.forEach(place);
   return ordered;
-}
-
-function isLazy(plan: Plan): boolean {
-  return plan.recipe.kind === 'lazy';
 }

@@ -1,76 +1,108 @@
 import { state } from '../context/state.js';
-import type { Plan } from '../engine/registry/plan.js';
-import type { Frame } from '../engine/resolve/frame.js';
-import type { Holdings } from './holdings.js';
+import { Bag } from './bag.js';
+import type { Disposer, Outcome } from './disposer.js';
+import type { Run } from './run.js';
 
-/** How the work of a scope ended. */
-export interface Outcome {
-  /** True only when the function given to `runInScope` returned, or `complete()` was called. */
-  readonly completed: boolean;
-  /** What that function threw, if it threw. */
-  readonly error: unknown;
-}
+export type { Outcome };
 
-export const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefined });
-export const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined });
-
-export interface Disposer {
-  /** What it disposes. */
-  readonly value: unknown;
-  /** With `sync`, it prefers a method that does not return a promise. */
-  readonly run: (outcome: Outcome, sync: boolean, self: Disposer) => unknown;
-  /** Whether it is known to have no synchronous form. */
-  readonly async: boolean;
-}
-
-/** A built value that something must dispose or forget. */
+/** A built value that something must stop, dispose or forget. */
 export interface Instance {
-  readonly plan: Plan;
+  readonly value: unknown;
   readonly disposer: Disposer | undefined;
+  /** Cleared once it has been called. */
+  stop: Disposer | undefined;
   /** Where it lives, then whatever else it must not outlive. The first of them to end takes it. */
   readonly owners: [Owner, ...Owner[]];
+  /** When it was built. */
   readonly at: number;
+  /** What built it. */
+  readonly plan: object;
+  /** What built the shared instance that it goes with, which may be itself. */
+  readonly holder: object;
   /** Takes it out of the cache that shares it. */
-  readonly forget: ((self: Instance) => void) | undefined;
-  /** While its disposer runs: `true`, then the promise that it returned. */
+  forget: (() => void) | undefined;
+  /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
   running: true | Promise<unknown> | undefined;
+  /** Whether one of its owners has begun to dispose it. */
+  isTaken: boolean;
+
+  label(): string;
+  /** All that its plan depends on, by any route. */
+  needs(): ReadonlySet<object>;
+  /** The part of that which lies behind lazy edges, if there is any. */
+  needsLazily(): ReadonlySet<object> | undefined;
+  /** Told that `step` is about to run. It may give a function to tell how that has ended. */
+  begin(step: Disposer): ((failure: { readonly error: unknown } | undefined) => void) | undefined;
 }
 
-/** Whatever ends and takes instances with it: a container, a scope, an override, a `start()`. */
-export abstract class Owner {
-  declare readonly parent: Owner | undefined;
-  /** A second owner that it must not outlive. */
-  declare host: Owner | undefined;
-  /** The construction whose factory opened it, if any. */
-  declare opener: Frame | undefined;
-  declare readonly openedAt: number;
-  /** When it began to refuse new callers, or 0. */
-  declare closingAt: number;
-  declare closed: boolean;
-  declare outcome: Outcome | undefined;
-  declare holdings: Holdings | undefined;
-  /** The disposal under way or past, with the failures that no caller has been given yet. */
-  declare disposal: Disposal | undefined;
+/** A construction that has to wait, and that its owners wait for in turn. */
+export interface Task {
+  /** Where its instance will live, then whatever else it must not outlive. */
+  readonly owners: readonly Owner[] | undefined;
+  /** What builds the shared instance that it is part of. */
+  readonly holderPlan: object;
+  /** Once set, that owner disposes its result, and nobody is given it. */
+  cancelledBy: Owner | undefined;
+  label(): string;
+  /** It never rejects. */
+  settled(): Promise<void>;
+}
 
-  constructor(parent: Owner | undefined) {
-    this.parent = parent;
-    this.host = this.opener = undefined;
-    this.openedAt = ++state.clock;
-    this.closingAt = 0;
-    this.closed = false;
-    this.outcome = undefined;
-    this.holdings = undefined;
-    this.disposal = undefined;
-  }
+/** The end of one owner. */
+export interface Disposal {
+  readonly run: Run;
+  /** Whether the end of an outer owner began it. */
+  readonly isForced: boolean;
+  /** Whether it gave a disposer an outcome that was not completed. */
+  hasRolledBack: boolean;
+  /** The plans of the shared instances already disposed, which nothing may build again. */
+  spent: object[] | undefined;
+  /** Made for the first that has to wait for it. */
+  finished: Promise<void> | undefined;
+  finish: (() => void) | undefined;
+}
+
+/**
+ * Whatever ends and takes instances with it: a container, a scope, an override, a `start()`. Its
+ * parent knows it only while it holds something, so one that is dropped empty is simply collected.
+ */
+export abstract class Owner {
+  readonly openedAt = ++state.clock;
+  /** When it began to refuse new callers, or 0. */
+  closingAt = 0;
+  closed = false;
+  outcome: Outcome | undefined = undefined;
+  disposal: Disposal | undefined = undefined;
+
+  instances: Bag<Instance> | undefined = undefined;
+  tasks: Bag<Task> | undefined = undefined;
+  inner: Set<Owner> | undefined = undefined;
+  /** The promises of `waitUntil`. */
+  waits: Set<Promise<unknown>> | undefined = undefined;
+  /** Whether its parent and its host know it. */
+  isKnown = false;
+
+  constructor(
+    readonly parent: Owner | undefined,
+    /** The construction whose factory opened it. */
+    public opener?: Task,
+    /** A second owner that it must not outlive. */
+    readonly host?: Owner,
+  ) {}
 
   /** What messages call it. */
   abstract label(): string;
 
   /** Drops every reference to a provided value. */
-  abstract release(): void;
+  release(): void {}
 
-  /** Stops handing anything out unchecked. Called when it begins to refuse callers. */
-  unready?(): void;
+  /** Whether it is a scope, which is ambient in its disposers and holds no singleton. */
+  isScope(): boolean {
+    return false;
+  }
+
+  /** Called just before it begins to refuse callers, while its outcome may still change. */
+  beforeClosing?(): void;
 
   /** Lets go of what it should not dispose after all. Called before it takes its instances. */
   prune?(): void;
@@ -79,45 +111,85 @@ export abstract class Owner {
   withdraw?(instance: Instance): void;
 }
 
-export interface Disposal {
-  /** Made for the first that has to wait for it. */
-  finished: Promise<void> | undefined;
-  finish: (() => void) | undefined;
-  readonly failures: Failure[];
-  /** The instances to dispose next, from the end. */
-  queue: Instance[] | undefined;
-  /** The shared instances already disposed, which nothing may build again. */
-  spent: Plan[] | undefined;
-  /** Whether the end of an outer owner began it. */
-  readonly forced: boolean;
-  /** Whether it gave a disposer an outcome that was not completed. */
-  rolledBack: boolean;
-}
-
-export interface Failure {
-  readonly what: string;
-  readonly error: unknown;
-}
-
 /** Whether `inner` is `outer` or lies inside it. */
 export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
   return !!inner && (inner === outer || isWithin(inner.parent, outer) || inner.host === outer);
 }
 
-/** Takes `plan` and its value into the care of `home`, in order of time. */
-export function createInstance(
-  plan: Plan,
-  disposer: Disposer | undefined,
-  home: Owner,
-  forget?: (self: Instance) => void,
-): Instance {
-  return { plan, disposer, owners: [home], at: ++state.clock, forget, running: undefined };
+/** Whether there is more to see to than the owner's own instances. */
+export function hasBacklog({ inner, tasks, waits }: Owner): boolean {
+  return !!(inner?.size || tasks?.size || waits?.size);
 }
 
-/** Resolves when the disposal that `owner` has begun is over. */
-export function finishOf({ disposal, closed }: Owner): Promise<void> {
-  return (disposal!.finished ??= new Promise((resolve) => {
-    if (closed) resolve();
-    else disposal!.finish = resolve;
-  }));
+export function holdsNothing(owner: Owner): boolean {
+  return !owner.instances?.size && !hasBacklog(owner);
+}
+
+function attach(owner: Owner, outer: Owner | undefined): void {
+  // One that has closed gave up on this owner after a timeout.
+  if (!outer || outer.closed) return;
+  (outer.inner ??= new Set()).add(owner);
+  makeKnown(outer);
+}
+
+export function detach(owner: Owner, outer: Owner | undefined): void {
+  owner.isKnown = false;
+  if (outer?.inner?.delete(owner) && outer.parent) letGo(outer);
+}
+
+/** Tells the ancestors of an owner that it has come to hold something. */
+export function makeKnown(owner: Owner): void {
+  if (owner.isKnown) return;
+  owner.isKnown = true;
+  attach(owner, owner.parent);
+  attach(owner, owner.host);
+}
+
+/** Lets the ancestors of an owner forget it, if it holds nothing and is not being disposed. */
+export function letGo(owner: Owner): void {
+  if ((owner.disposal && !owner.closed) || !holdsNothing(owner)) return;
+  detach(owner, owner.parent);
+  detach(owner, owner.host);
+}
+
+export function addInstance(owner: Owner, instance: Instance): void {
+  if (!instance.owners.includes(owner)) instance.owners.push(owner);
+  if (!owner.instances) owner.instances = new Bag(instance);
+  else if (!owner.instances.has(instance)) owner.instances.add(instance);
+  makeKnown(owner);
+}
+
+/** Takes an instance from all its owners. */
+export function dropInstance(instance: Instance): void {
+  for (const owner of instance.owners) {
+    owner.instances?.delete(instance);
+    letGo(owner);
+  }
+}
+
+export function addTask(owner: Owner, task: Task): void {
+  if (owner.closed) return;
+  if (owner.tasks) owner.tasks.add(task);
+  else owner.tasks = new Bag(task);
+  makeKnown(owner);
+}
+
+export function dropTask(owner: Owner, task: Task): void {
+  owner.tasks?.delete(task);
+  letGo(owner);
+}
+
+export function instancesOf({ instances }: Owner): Instance[] {
+  return instances?.list() ?? [];
+}
+
+export function tasksOf({ tasks }: Owner): Task[] {
+  return tasks?.list() ?? [];
+}
+
+/** `owner`, and the owners that it knows inside it, at any depth. */
+export function withInner(owner: Owner): Set<Owner> {
+  const owners = new Set([owner]);
+  for (const { inner } of owners) inner?.forEach((each) => owners.add(each));
+  return owners;
 }

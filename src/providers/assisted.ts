@@ -1,5 +1,5 @@
-import type { Resolver } from '../container/resolver.js';
 import { isClass, type Key } from '../keys/key.js';
+import type { Resolver } from '../keys/resolver.js';
 import { withFields } from './marks.js';
 import { linksIn, readDeps } from './read-deps.js';
 import { recipe, RESOLVER, type Make, type Recipe } from './recipe.js';

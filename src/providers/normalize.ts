@@ -7,7 +7,7 @@ import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
 import { assistedRecipe } from './assisted.js';
 import { markOf, withFields } from './marks.js';
 import type { ProviderFields } from './provider-types.js';
-import { classDeps, readDeps, requireEnough } from './read-deps.js';
+import { classDeps, readDeps, requireEnough, sharedDeps } from './read-deps.js';
 import { identity, recipe, RESOLVER, type Make, type Recipe } from './recipe.js';
 import { openerOf } from './resource.js';
 
@@ -22,7 +22,7 @@ const SOURCES = [
   'useAssisted',
   'supplied',
 ] as const;
-const SETTINGS = ['deps', 'lifetime', 'scope', 'dispose', 'multi', 'replace', 'eager'];
+const SETTINGS = ['deps', 'lifetime', 'scope', 'dispose', 'stop', 'multi', 'replace', 'eager'];
 
 type Source = (typeof SOURCES)[number];
 
@@ -61,7 +61,7 @@ function sourceIn(key: Key, options: Options): Source | undefined {
   let source: Source | undefined;
   for (const field in options) {
     if (field === 'deps' || field === 'lifetime' || field === 'scope') continue;
-    if (field === 'useClass' || field === 'useFactory' || SOURCES.includes(field as Source)) {
+    if (SOURCES.includes(field as Source)) {
       if (source !== undefined) throw conflict(key, source, field);
       source = field as Source;
     } else {
@@ -75,7 +75,9 @@ function requireSetting(key: Key, field: string, value: unknown): void {
   if (!SETTINGS.includes(field)) {
     throw unknownWord(`option of ${nameOf(key)}:`, field, [...SOURCES, ...SETTINGS]);
   }
-  if (value === undefined || value === false) return;
+  if (field === 'stop' && value !== undefined && typeof value !== 'function')
+    throw wrong(key, field, value, 'a function');
+  if (value === undefined || value === false || field === 'stop') return;
   if (field === 'dispose' ? typeof value !== 'function' : value !== true) {
     throw wrong(key, field, value, field === 'dispose' ? 'a function or false' : 'true or false');
   }
@@ -98,8 +100,14 @@ export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
 
 function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe {
   const assisted = source === 'useAssisted';
-  if (typeof fn !== 'function' || (isClass(fn) && !assisted)) {
-    throw wrong(key, source, fn, 'a function; a class goes in useClass');
+  if (typeof fn !== 'function') throw wrong(key, source, fn, 'a function');
+  if (isClass(fn) && !assisted) {
+    throw invalid(
+      'INVALID_PROVIDER',
+      `${source} of ${nameOf(key)} is a class, and a class goes in useClass.`,
+      `Write { useClass: ${nameOf(fn)} }.`,
+      key,
+    );
   }
   if (assisted) return assistedRecipe(key, fn, deps);
   if (deps === undefined && fn.length > 1) requireEnough(0, fn, key);
@@ -112,6 +120,7 @@ function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe
   return result;
 }
 
+/** A function of its own, so that the closure keeps nothing but the value. */
 function valueRecipe(key: Key, value: unknown): Recipe {
   return recipe(key, 'value', () => value);
 }
@@ -159,9 +168,11 @@ export function normalize(key: Key, options: Options): Recipe {
   else if (kind === 'supplied') result.lifetime = 'scoped';
   else if (kind !== 'alias') result.lifetime = stated ?? defaults?.lifetime ?? 'transient';
   if (result.lifetime === 'scoped') result.scope = options.scope ?? defaults?.scope;
-  if (options.eager && result.lifetime !== 'singleton') {
-    throw conflict(key, 'eager', `the lifetime ${result.lifetime}`);
+  if ((options.eager || options.stop) && result.lifetime !== 'singleton') {
+    throw conflict(key, options.stop ? 'stop' : 'eager', `the lifetime ${result.lifetime}`);
   }
+  if (result.lifetime !== 'transient') result.deps = sharedDeps(result.deps, key);
+  result.stop = options.stop as Recipe['stop'];
   result.eager = options.eager !== false;
   result.dispose = options.dispose;
   return result;

@@ -1,10 +1,17 @@
 import { invalid } from '../errors/errors.js';
 import { wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
-import { isPlanner } from '../keys/deps.js';
 import { isClass, isKey, isToken, notAKey, type Class, type Key } from '../keys/key.js';
 import { constructorOwner, markOf } from './marks.js';
-import { NO_DEPS, planner, recipe, type Link, type Recipe } from './recipe.js';
+import {
+  isPlanner,
+  needsTransient,
+  NO_DEPS,
+  planner,
+  recipe,
+  type Link,
+  type Recipe,
+} from './recipe.js';
 
 /** The class or function that the dependencies are for. */
 interface Taker {
@@ -48,11 +55,13 @@ export function requireEnough(count: number, taker: Taker, owner: Key): void {
 
 function tooFew(count: number, taker: Taker, owner: Key): Error {
   const forClass = isClass(taker);
+  const isInherited = forClass && taker !== owner;
   return invalid(
     forClass ? 'NOT_INJECTABLE' : 'INVALID_PROVIDER',
     `Parameter ${count + 1} of ${nameOf(forClass ? taker : owner)} is required but has no entry in deps.`,
-    'List a key for it in deps, or give it a default value.' +
-      (forClass && taker !== owner ? ' A subclass that needs nothing takes deps: [].' : ''),
+    isInherited
+      ? `${nameOf(owner)} extends it, so give ${nameOf(owner)} the deps of the constructor that it runs. A subclass that needs nothing takes deps: [].`
+      : 'List a key for it in deps, or give it a default value.',
     owner,
   );
 }
@@ -88,4 +97,20 @@ export function classDeps(type: Class, deps: unknown): Recipe['deps'] {
 
 export function linksIn({ deps }: Pick<Recipe, 'deps'>): readonly Link[] {
   return typeof deps === 'function' ? deps() : deps;
+}
+
+export function sharedDependent(key: Key): Error {
+  return invalid(
+    'INVALID_PROVIDER',
+    `${nameOf(key)} lists dependent, but its instance is shared, and so has no one dependent.`,
+    `Give ${nameOf(key)} lifetime: 'transient'.`,
+    key,
+  );
+}
+
+/** The `deps` of a provider that is not transient. They must not hold `dependent`. */
+export function sharedDeps(deps: Recipe['deps'], key: Key): Recipe['deps'] {
+  if (typeof deps === 'function') return () => sharedDeps(deps(), key) as readonly Link[];
+  if (needsTransient(deps)) throw sharedDependent(key);
+  return deps;
 }

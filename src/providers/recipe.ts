@@ -1,42 +1,43 @@
-import type { Plan } from '../engine/registry/plan.js';
-import type { Call, Frame } from '../engine/resolve/frame.js';
-import type { ScopeState } from '../engine/resolve/scope-state.js';
-import type { Planner } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import type { Lifetime } from '../keys/lifetime.js';
-import type { Outcome } from '../lifecycle/owner.js';
-
-/** The kinds whose `make` is the user's own code. Only they are reported, and disposed unasked. */
-type UserKind = 'class' | 'factory' | 'resource';
+import type { Outcome } from '../lifecycle/disposer.js';
 
 export type Kind =
-  | UserKind
+  // The user's own code. Only these are reported, and disposed unasked.
+  | 'class'
+  | 'factory'
+  | 'resource'
+  // Built from their dependencies.
   | 'value'
   | 'alias'
   | 'assisted'
-  | 'supplied'
+  | 'optional'
   /** The members of a `multi` key. */
   | 'list'
   /** Several dependencies that arrive as one argument. */
   | 'group'
+  // Never built.
+  | 'supplied'
   | 'missing'
-  /** Stands in for a missing provider in a test container. */
-  | 'mock'
-  | 'optional'
+  // Made on the spot, from who is asking.
   | 'lazy'
   /** An argument that resolves keys on demand. */
-  | 'resolver';
+  | 'resolver'
+  /** What the engine knows itself, such as the container. */
+  | 'builtIn'
+  /** Stands in for a missing provider in a test container. */
+  | 'mock';
 
 export type Make = (...args: never[]) => unknown;
-export type Link = Key | Planner;
 
-/** Gives a value that is not constructed, in place of the interpreter's usual steps. */
-export type Read = (
-  plan: Plan,
-  scope: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-) => unknown;
+/** A dependency that is not a plain key. It makes its own plan, in the registry that needs it. */
+export interface Planner {
+  planIn(registry: { plan(recipe: Recipe): object; resolverPlan(): object }): object;
+  /** Whether it is, or holds, `dependent`. */
+  readonly needsTransient?: boolean;
+}
+
+export type Link = Key | Planner;
 
 /** The one shape that every provider and modifier is reduced to. Containers may share it. */
 export interface Recipe {
@@ -49,14 +50,21 @@ export interface Recipe {
   lifetime: Lifetime;
   scope: string | undefined;
   dispose: false | ((value: never, outcome: Outcome) => unknown) | undefined;
+  stop: ((value: never) => unknown) | undefined;
   eager: boolean;
-  read: Read | undefined;
-  /** Whether it yields to any registration: it came from `given` or from a class mark. */
-  isDefault: boolean;
-  /** Whether it serves one call of `create`, and is nobody's provider. */
-  isCreated: boolean;
+  /** On a member of a list: whether it follows the members before it, or starts afresh. */
+  multi: 'append' | 'restart' | undefined;
+  /** Set when it is more, or less, than the provider of its key. */
+  role:
+    /** It yields to any registration: it came from `given`, a class mark or a token. */
+    | 'default'
+    /** It serves one call of `create`, and is nobody's provider. */
+    | 'created'
+    | undefined;
   /** Whether it is a decorator. Its first dependency is then what it wraps. */
   wraps: boolean;
+  /** The module that registered it. */
+  module: { readonly name: string } | undefined;
   /** Whether a factory has ever returned a promise. Unknown until it has run. */
   async: boolean | undefined;
 }
@@ -68,7 +76,6 @@ export function recipe(
   kind: Kind,
   make?: Make,
   deps: Recipe['deps'] = NO_DEPS,
-  read?: Read,
 ): Recipe {
   return {
     key,
@@ -78,11 +85,12 @@ export function recipe(
     lifetime: 'transient',
     scope: undefined,
     dispose: undefined,
+    stop: undefined,
     eager: true,
-    read,
-    isDefault: false,
-    isCreated: false,
+    multi: undefined,
+    role: undefined,
     wraps: false,
+    module: undefined,
     async: undefined,
   };
 }
@@ -108,9 +116,21 @@ export function identity<T>(value: T): T {
   return value;
 }
 
+export function isPlanner(value: unknown): value is Planner {
+  return typeof value === 'object' && typeof (value as Planner)?.planIn === 'function';
+}
+
+export function needsTransient(links: readonly Link[]): boolean {
+  return links.some((link) => isPlanner(link) && link.needsTransient);
+}
+
 /** A dependency that follows `source` in whichever container needs it. */
 export function planner(source: Recipe): Planner {
-  return { planIn: (registry) => registry.plan(source) };
+  const { deps } = source;
+  return {
+    planIn: (registry) => registry.plan(source),
+    needsTransient: typeof deps !== 'function' && needsTransient(deps),
+  };
 }
 
 /** The argument of a factory that has no `deps`. */

@@ -1,6 +1,11 @@
 import { isPromise } from '../context/promises.js';
-import type { Disposer, Outcome } from '../lifecycle/owner.js';
+import type { Disposer, Outcome } from '../lifecycle/disposer.js';
 import type { Make } from './recipe.js';
+
+/** What a generator has yielded, and the way to resume it. */
+export interface Resource extends Disposer {
+  readonly value: unknown;
+}
 
 type Step = IteratorResult<unknown>;
 
@@ -8,14 +13,14 @@ function after(step: Step | Promise<Step>, next: (step: Step) => unknown): unkno
   return isPromise(step) ? step.then(next) : next(step);
 }
 
-/** Turns a generator function into a factory of the disposer of what it yields. */
+/** Turns a generator function into a factory of resources. */
 export function openerOf(generate: Make): Make {
   const misuse = (): Error => new TypeError('useResource takes a generator that yields once.');
   return (...args) => {
     const generator = generate(...args) as Generator<unknown, unknown, Outcome>;
     if (isPromise(generator) || !generator?.next) throw misuse();
     const first = generator.next();
-    return after(first, ({ done, value }): Disposer => {
+    return after(first, ({ done, value }): Resource => {
       if (done) throw misuse();
       return {
         value,

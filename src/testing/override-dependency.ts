@@ -4,39 +4,48 @@ import {
   holdContext,
   releaseContext,
   storage,
-} from '../context/ambient.js';
+} from '../context/context.js';
 import { isPromise } from '../context/promises.js';
-import { Layer } from '../engine/overrides/layers.js';
-import { override, restore, restoreNow, type Override } from '../engine/overrides/override.js';
 import { requireFunction } from '../errors/options.js';
 import { requireKey, type Key, type ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../keys/resolver.js';
+import {
+  beginOverride,
+  override,
+  restore,
+  restoreNow,
+  type Override,
+} from '../overrides/handle.js';
+import type { OverrideState } from '../overrides/override.js';
 
 function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   requireKey(key);
   requireFunction('The third argument of overrideDependency', fn);
   // Without async context the chain is lost at the first `await`, and the real value must not come
   // back silently. There, the override holds for every caller until `fn` settles.
-  const layer = new Layer(key, value, undefined, !storage.syncOnly);
-  const outer = currentContext()?.layers?.filter(({ ended }) => !ended) ?? [];
+  const own = beginOverride(key, value, undefined, !storage.syncOnly);
+  const outer =
+    currentContext<{ overrides?: OverrideState[] }>()?.overrides?.filter(
+      ({ hasEnded }) => !hasEnded,
+    ) ?? [];
   let result: unknown;
   holdContext();
   try {
-    result = storage.run({ ...copyContext(), layers: [...outer, layer] }, fn);
+    result = storage.run({ ...copyContext(), overrides: [...outer, own] }, fn);
   } catch (error) {
     releaseContext();
-    restoreNow(layer, { cause: error });
+    restoreNow(own, { cause: error });
     throw error;
   }
   if (!isPromise(result)) {
     releaseContext();
-    restoreNow(layer);
+    restoreNow(own);
     return result;
   }
   return result
     .then(
-      (returned) => restore(layer).then(() => returned),
-      (error: unknown) => restore(layer, { cause: error }).then(() => Promise.reject(error)),
+      (returned) => restore(own).then(() => returned),
+      (error: unknown) => restore(own, { cause: error }).then(() => Promise.reject(error)),
     )
     .finally(releaseContext);
 }

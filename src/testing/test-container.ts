@@ -1,18 +1,15 @@
-import { Container } from '../container/container.js';
-import { copyContext, holdContext, releaseContext, storage } from '../context/ambient.js';
+import { Container, type Module } from '../container/container.js';
+import { copyContext, holdContext, releaseContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
-import { fixed, listRecipe, membersOf, type ListRecipe } from '../engine/registry/derive.js';
-import type { Plan } from '../engine/registry/plan.js';
-import { PlanTable } from '../engine/registry/plan-table.js';
-import { planProvider } from '../engine/registry/register.js';
-import type { Registry } from '../engine/registry/registry.js';
-import { requireOpen } from '../engine/resolve/request.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
 import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
-import { dispose } from '../lifecycle/dispose.js';
-import type { Module } from '../providers/module.js';
-import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
+import { recipe, type Recipe } from '../providers/recipe.js';
+import { find, membersOf } from '../registry/lookup.js';
+import { planProvider } from '../registry/register.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import { dispose } from '../resolve/ending.js';
+import { requireOpen } from '../resolve/request.js';
 import { mockService } from './mocks.js';
 
 /** What a test container starts with. */
@@ -27,38 +24,49 @@ export interface TestContainerOptions {
 
 function mockRecipe(key: Key): Recipe {
   const mock = mockService(key as Key<object>);
-  return recipe(key, 'mock', undefined, NO_DEPS, () => mock);
+  return recipe(key, 'mock', () => mock);
 }
 
-function copyPlan(plan: Plan, into: Registry, inherited: Plan | undefined): Plan {
-  const members = membersOf(plan);
-  if (!members) return planProvider(into, plan.recipe);
-  const { standsAlone, isDefault } = plan.recipe as ListRecipe;
-  const before = (!standsAlone && membersOf(inherited)) || [];
-  const own = members.map((member) => fixed(planProvider(into, member.plan.recipe)));
-  return into.plan(Object.assign(listRecipe(plan.key!, [...before, ...own]), { isDefault }));
+/** The recipes of `newest` and of the providers before it, oldest first. */
+function recipesOf(newest: Plan): Recipe[] {
+  const recipes: Recipe[] = [];
+  for (let plan: Plan | undefined = newest; plan; plan = plan.previous) recipes.push(plan.recipe);
+  return recipes.reverse();
+}
+
+function chained(into: Registry, recipes: readonly Recipe[]): Plan {
+  return recipes.reduce<Plan | undefined>(
+    (previous, each) => planProvider(into, each, previous),
+    undefined,
+  )!;
 }
 
 /** Flattens `from` and its ancestors into one container, so that a test can replace any of it. */
 function copyProviders(from: Registry, into: Registry): void {
   if (from.parent) copyProviders(from.parent, into);
-  const copy = (plan: Plan, table: PlanTable): void => {
-    const key = plan.key!;
-    const inherited = into.registered.get(key) && into.find(key);
-    const isDefault = table !== into.registered;
-    table.set(copyPlan(plan, into, isDefault ? undefined : inherited));
+  const decorators = (into.decorators ??= new Map());
+  for (const [key, plan] of from.defaults ?? []) {
+    (into.defaults ??= new Map()).set(key, chained(into, recipesOf(plan)));
     // An ancestor's decorators wrap only the ancestor's providers.
-    if (!isDefault || !inherited) into.decorators?.delete(key);
-    into.changed();
-  };
-  for (const plan of from.defaults?.values() ?? []) copy(plan, (into.defaults ??= new PlanTable()));
-  for (const plan of from.registered.values()) copy(plan, into.registered);
-  for (const [key, decorators] of from.decorators ?? []) {
-    const all = (into.decorators ??= new Map());
-    all.set(key, [...(all.get(key) ?? []), ...decorators]);
+    if (!into.providers.has(key)) decorators.delete(key);
+  }
+  for (const [key, plan] of from.providers) {
+    // A list goes on from the ancestor's, as that ancestor's decorators have wrapped it.
+    const inherited = into.providers.has(key) ? membersOf(find(into, key)) : undefined;
+    const members =
+      inherited?.map((member): Recipe => ({ ...member.recipe, multi: 'append' })) ?? [];
+    into.providers.set(key, chained(into, [...members, ...recipesOf(plan)]));
+    decorators.delete(key);
+  }
+  for (const [key, own] of from.decorators ?? [])
+    decorators.set(key, [...(decorators.get(key) ?? []), ...own]);
+  for (const [module, installation] of from.modules ?? []) {
+    (into.modules ??= new Map()).set(module, {
+      ...installation,
+      installers: new Set(installation.installers),
+    });
   }
   into.changed();
-  for (const module of from.installed ?? []) (into.installed ??= new Set()).add(module);
 }
 
 /** A fresh container for one test. */

@@ -9,6 +9,7 @@ import {
   Token,
 } from 'tenon-di';
 import { state } from '../../src/context/state.js';
+import { running } from '../../src/resolve/frame.js';
 import { fault, summary, thrownBy, type Caught } from '../support/faults.js';
 import { gate, turn } from '../support/turns.js';
 
@@ -80,7 +81,6 @@ async function transcript(seed: number, hotAfter: number) {
       }),
   );
   let made = 0;
-  let shortcuts = 0;
 
   c.register(extra, { useFactory: () => 'extra' }).register(unit, { useFactory: () => 'unit' });
   forms.forEach((form, i) => {
@@ -95,7 +95,6 @@ async function transcript(seed: number, hotAfter: number) {
     class Service {
       readonly id = `${self.name}#${++made}`;
       constructor(...args: unknown[]) {
-        if (state.shortcut && !state.frame) shortcuts++;
         log.push(`${this.id}(${args.map((arg) => (arg as Service)?.id ?? typeof arg).join()})`);
         if (form.startsWith('disposable'))
           Object.assign(this, { dispose: () => log.push(`dispose ${this.id}`) });
@@ -138,21 +137,17 @@ async function transcript(seed: number, hotAfter: number) {
     }
   }
   await c.dispose();
-  return { log, shortcuts };
+  return log;
 }
 
 describe('the first get of a singleton', () => {
   it('gives what the interpreter gives, whatever the constructors do', async () => {
-    let taken = 0;
     for (let seed = 1; seed <= 600; seed++) {
       const interpreted = await transcript(seed, Infinity);
-      const { log, shortcuts } = await transcript(seed, 64);
-      expect({ seed, log }).toEqual({ seed, log: interpreted.log });
-      expect(interpreted.shortcuts).toBe(0);
-      if (shortcuts > 0) taken++;
+      const log = await transcript(seed, 0);
+      expect({ seed, log }).toEqual({ seed, log: interpreted });
     }
-    expect(taken).toBeGreaterThan(200);
-    expect(state.busy).toBe(0);
+    expect(running.busy).toBe(0);
   });
 
   it('names the path to a constructor that throws, and keeps what was finished', () => {

@@ -358,7 +358,7 @@ describe('a transient', () => {
     expect(thrownBy(() => c.get(app)).message).toMatchInlineSnapshot(`
       "part is a transient that needs disposing, and nothing here would own it.
         Path: app -> part
-        Fix: Ask for it inside container.runInScope(fn), or from a scope."
+        Fix: Ask for it inside container.runInScope(fn), or from a scope. To share one instance, give it lifetime: 'singleton'."
     `);
     expect(make).not.toHaveBeenCalled();
     c.createScope().get(app);

@@ -46,7 +46,6 @@ const CASES = [
   'error: NO_SCOPE',
   'error: PROVIDER_FAILED',
   'hot: a compiled graph runs a provider',
-  'hot: a walked graph runs a provider',
   'kind: assisted',
   'kind: class',
   'kind: decorator',

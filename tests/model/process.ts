@@ -1,13 +1,11 @@
 // The only file here that looks inside the package, at what it keeps for the whole process.
+import { storage } from '../../src/context/context.js';
 import { state } from '../../src/context/state.js';
+import { overriding } from '../../src/overrides/override.js';
+import { edgeListeners } from '../../src/registry/edges.js';
+import { running } from '../../src/resolve/frame.js';
 
-const IDLE = {
-  busy: 0,
-  contextHolds: 0,
-  frame: undefined,
-  shortcut: undefined,
-  pending: undefined,
-};
+const IDLE = { busy: 0, observers: 0, frame: undefined, program: undefined };
 
 /**
  * Starts a run as a new process would, with no ambient scope used yet and nothing from a run that
@@ -16,9 +14,12 @@ const IDLE = {
 export function resetProcess(hot: boolean): () => void {
   const { hotAfter } = state;
   state.hotAfter = hot ? 0 : Infinity;
-  Object.assign(state, IDLE, { layers: [], ambientUsed: false, contextOn: false });
-  state.edgeWaiters.clear();
-  state.storage?.disable?.();
+  Object.assign(state, { contextHolds: 0, contextStays: false, contextOn: false });
+  Object.assign(running, IDLE);
+  running.starts.clear();
+  overriding.all = [];
+  edgeListeners.clear();
+  storage.disable?.();
   return () => void (state.hotAfter = hotAfter);
 }
 
@@ -26,15 +27,16 @@ export function resetProcess(hot: boolean): () => void {
 export const isCompiledProject = state.hotAfter === 0;
 
 export function isRunningHot(): boolean {
-  return state.shortcut !== undefined && state.frame === undefined;
+  return running.program !== undefined && running.frame === undefined;
 }
 
 /** Names what still shows work under way. It would slow down, or leak into, all that comes later. */
 export function leftovers(): string[] {
   const names = Object.keys(IDLE) as (keyof typeof IDLE)[];
   return [
-    ...names.filter((name) => state[name] !== IDLE[name]),
-    ...(state.layers.length > 0 ? ['layers'] : []),
-    ...(state.edgeWaiters.size > 0 ? ['edgeWaiters'] : []),
+    ...names.filter((name) => running[name] !== IDLE[name]),
+    ...(state.contextHolds !== 0 ? ['contextHolds'] : []),
+    ...(overriding.all.length > 0 ? ['overrides'] : []),
+    ...(edgeListeners.size > 0 ? ['edgeListeners'] : []),
   ];
 }

@@ -1,0 +1,72 @@
+import type { ScopeState } from '../resolve/scope-state.js';
+import type { Engine } from './engine.js';
+import type { Node, Tree } from './unfold.js';
+
+export type Code = (scope: ScopeState | undefined) => unknown;
+
+/**
+ * Writes a tree out as one function. This is the one place that says when it hands over: `p.interpret`
+ * leaves a whole step to the interpreter, and `p.settle` a result that needs more than storing. The
+ * source holds only this file's own text and integers. All else, names included, is a constant.
+ */
+export function generate(engine: Engine, { nodes, needsScope }: Tree, program: object): Code {
+  const constants = new Map<unknown, string>();
+  const constant = (value: unknown): string => {
+    if (!constants.has(value)) constants.set(value, `c${constants.size}`);
+    return constants.get(value)!;
+  };
+  const variable = ({ index }: Node): string => `v${index}`;
+  const interrupted = 'g.interrupted';
+
+  const build = (node: Node): string => {
+    const { index, plan, deps, source } = node;
+    const { recipe } = plan;
+    const value = variable(node);
+    const args = deps.map(variable).join();
+    const callee = `${recipe.kind === 'class' ? 'new ' : ''}${constant(recipe.make)}`;
+    const call = `${deps.map(step).join('')}p.at=${index};${value}=${callee}(${engine.gathers(recipe) ? `[${args}]` : args});`;
+    const given = deps[0]?.source === 'resolver' ? ',[],r' : source === 'slot' ? `,[${args}]` : '';
+    const settle = `${value}=p.settle(${index},${value}${given});`;
+    if (recipe.dispose !== undefined || engine.alwaysDisposes(recipe) || engine.hasCheck(plan))
+      return call + settle;
+
+    const oddities = engine.isFactory(recipe) ? [`${value}?.then`] : [];
+    if (source === 'slot') {
+      const methods = [engine.asyncDisposeSymbol, engine.disposeSymbol].map(
+        (name) => `${value}[${constant(name)}()]`,
+      );
+      oddities.push(`${value}===undefined`, ...methods, `${value}.dispose`);
+    }
+    if (oddities.length === 0) return call;
+    const cache = source === 'slot' ? `slots[${plan.slot}]=${value}` : '';
+    return `${call}try{odd=${oddities.join('||')}}catch{odd=true}if(odd){${settle}}else{${cache}}`;
+  };
+
+  const step = (node: Node): string => {
+    const { plan, source, isInline, parent } = node;
+    const value = variable(node);
+    const interpret = `${value}=p.interpret(${node.index});`;
+    if (source === 'resolver') {
+      const requester = `{registry:${constant(plan.registry)},scopeState:s,kind:'resolver',frame:undefined,key:${constant(parent!.plan.key)}}`;
+      return `${value}=${constant(plan.recipe.make)}(r=${requester});`;
+    }
+    if (source === 'singleton')
+      return `if((${value}=${constant(plan)}.value)===undefined)${interpret}`;
+    if (source !== 'slot')
+      return isInline ? `if(${interrupted})${interpret}else{${build(node)}}` : interpret;
+    const { scope } = plan.recipe;
+    const isElsewhere = scope === undefined ? '' : `s.name!==${constant(scope)}||`;
+    const found = `${value}=slots[${engine.slotOf(plan)}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
+    const absent = isInline
+      ? `if(${constant(plan)}.active>0)${interpret}else{${build(node)}}`
+      : interpret;
+    return `${found}else if(${value}===undefined){${absent}}`;
+  };
+
+  const body = `${needsScope ? 'const slots=s.slots;' : ''}${step(nodes[0]!)}return v0`;
+  // The number keeps the runtime from sharing one function's type feedback between two graphs.
+  const source =
+    `'use strict';const[${[...constants.values()].join()}]=c;` +
+    `return function graph${++engine.state.clock}(s){let odd,r,${nodes.map(variable).join()};${body}}`;
+  return new Function('p', 'g', 'c', source)(program, engine.state, [...constants.keys()]);
+}

@@ -1,0 +1,52 @@
+import { requireOptions, wrongArgument } from '../errors/options.js';
+
+/** What is used of an `AbortSignal`. */
+export interface Signal {
+  readonly aborted: boolean;
+  readonly reason?: unknown;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
+/** The options of `dispose()` and `start()`. */
+export interface Limits {
+  /** For `dispose`, it bounds each disposer and each wait. For `start`, it bounds the whole. */
+  readonly timeoutMs?: number | undefined;
+  /** Bounds the whole. Once it is aborted, nothing more is waited for. */
+  readonly signal?: Signal | undefined;
+}
+
+/** Timers fire at once when given more than this. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function requireLimits(call: string, limits: Limits | undefined): void {
+  requireOptions(call, limits, ['timeoutMs', 'signal']);
+  const { timeoutMs = 0, signal } = limits ?? {};
+  if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) {
+    throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
+  }
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw wrongArgument('signal', signal, 'an AbortSignal');
+  }
+}
+
+/** Calls `listener` after `ms`, unless the result is called first. */
+export function afterTimeout(
+  ms: number | undefined,
+  listener: () => void,
+): (() => void) | undefined {
+  if (ms === undefined || ms > LONGEST_TIMER) return undefined;
+  const timer = setTimeout(listener, ms);
+  return () => clearTimeout(timer);
+}
+
+/** Calls `listener` once `signal` is aborted, which may be now, unless the result is called first. */
+export function afterAbort(
+  signal: Signal | undefined,
+  listener: () => void,
+): (() => void) | undefined {
+  if (!signal) return undefined;
+  if (signal.aborted) listener();
+  else signal.addEventListener('abort', listener);
+  return () => signal.removeEventListener('abort', listener);
+}

@@ -1,0 +1,83 @@
+import { requireKey, type Key } from '../keys/key.js';
+import { disposalFailed, disposeQuietly, disposeUnawaited } from '../lifecycle/dispose.js';
+import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
+import { dropTask, isWithin, tasksOf } from '../lifecycle/owner.js';
+import type { Failure } from '../lifecycle/run.js';
+import type { Registry } from '../registry/registry.js';
+import { dispose, disposeThen } from '../resolve/ending.js';
+import { running, type Frame } from '../resolve/frame.js';
+import { OverrideState, overriding, usedFor, without } from './override.js';
+import { overrider } from './overrider.js';
+
+/** The handle of an override. `using` and `await using` end it too. */
+export interface Override extends Disposable, AsyncDisposable {
+  /** Ends the override at once. The promise is that of disposing what was built for it. */
+  restore(): Promise<void>;
+}
+
+function end(override: OverrideState): void {
+  override.hasEnded = true;
+  // Every construction under the override was listed. Only its dependents are waited for, and the
+  // others go on as if it had never been.
+  const unrelated = (tasksOf(override) as Frame[]).filter((frame) => {
+    const { plan, call } = frame.holder ?? frame;
+    return !usedFor(plan, call).includes(override);
+  });
+  for (const frame of unrelated) {
+    dropTask(override, frame);
+    frame.call = without(frame.call, (each) => each === override);
+  }
+}
+
+export function restore(override: OverrideState, causedBy?: ErrorOptions): Promise<void> {
+  end(override);
+  return dispose(override, undefined, causedBy);
+}
+
+export function restoreNow(override: OverrideState, causedBy?: ErrorOptions): void {
+  end(override);
+  disposeUnawaited(override, causedBy);
+}
+
+/** Ends the overrides of some containers, and gives them newest first. */
+function endThoseOf(isMeant: (registry: Registry | undefined) => boolean): OverrideState[] {
+  const overrides = overriding.all.filter(({ registry }) => isMeant(registry)).reverse();
+  overrides.forEach(end);
+  return overrides;
+}
+
+export async function clearOverrides(registry: Registry): Promise<void> {
+  const all: Failure[] = [];
+  for (const override of endThoseOf((each) => each === registry)) {
+    all.push(
+      ...(await new Promise<readonly Failure[]>((done) => disposeThen(override, undefined, done))),
+    );
+  }
+  if (all.length > 0) throw disposalFailed(all);
+}
+
+/** For a container that has closed. Another container may have built something with its mocks. */
+function endOverridesIn(registry: Registry): void {
+  for (const override of endThoseOf((each) => isWithin(each, registry))) disposeQuietly(override);
+}
+
+export function beginOverride(
+  key: Key,
+  value: unknown,
+  registry: Registry | undefined,
+  isChained: boolean,
+): OverrideState {
+  requireKey(key);
+  running.overrider ??= overrider;
+  for (let each = registry; each; each = each.parent) each.onRelease = endOverridesIn;
+  return new OverrideState(key, value, registry, isChained);
+}
+
+export function override(key: Key, value: unknown, registry?: Registry): Override {
+  const state = beginOverride(key, value, registry, false);
+  return {
+    restore: () => restore(state),
+    [asyncDisposeSymbol()]: () => restore(state),
+    [disposeSymbol()]: () => restoreNow(state),
+  } as unknown as Override;
+}

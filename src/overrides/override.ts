@@ -1,0 +1,145 @@
+import { currentContext } from '../context/context.js';
+import { shared } from '../context/state.js';
+import type { Key } from '../keys/key.js';
+import { isDisposerOf } from '../lifecycle/access.js';
+import { isWithin, Owner } from '../lifecycle/owner.js';
+import { reachedBy } from '../registry/edges.js';
+import { isMisread } from '../registry/lookup.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import {
+  currentFrame,
+  running,
+  type Call,
+  type CallContext,
+  type Frame,
+  type Requester,
+} from '../resolve/frame.js';
+
+export const overriding = shared('overriding', () => ({
+  /** The overrides in force, oldest first. */
+  all: [] as readonly OverrideState[],
+  /** The overrides that a shared instance was built for, by its construction. */
+  usedBy: new WeakMap<Frame, readonly OverrideState[]>(),
+}));
+
+/** The inside of an override. It is a second owner of everything that is built with its value. */
+export class OverrideState extends Owner {
+  /** Once set, only its dependents under construction, and their disposers, still see it. */
+  hasEnded = false;
+  /** What was built for it, by where that lives. It is dropped with the value. */
+  cache: WeakMap<object, Map<unknown, unknown>> | undefined;
+
+  constructor(
+    readonly key: Key,
+    public value: unknown,
+    /** The container that it is confined to, with its children. */
+    readonly registry: Registry | undefined,
+    /** Whether only the call chains that carry it see it. */
+    readonly isChained: boolean,
+  ) {
+    // A child's override may rebuild its parent's singletons, and those must end with the child.
+    super(registry?.parent && registry, currentFrame());
+    overriding.all = [...overriding.all, this];
+    running.busy++;
+    running.observers++;
+  }
+
+  label(): string {
+    return 'override';
+  }
+
+  override release(): void {
+    this.hasEnded = true;
+    this.value = this.cache = undefined;
+    if (!overriding.all.includes(this)) return;
+    overriding.all = overriding.all.filter((each) => each !== this);
+    running.busy--;
+    running.observers--;
+  }
+}
+
+export function overridesOf({ overrides = [] }: Call): readonly OverrideState[] {
+  return overrides as readonly OverrideState[];
+}
+
+/** Whether an override has ended for the code that is running. */
+export function isOver(override: OverrideState): boolean {
+  return override.hasEnded && !isDisposerOf(override);
+}
+
+export function without(call: Call, isGone: (override: OverrideState) => boolean): Call {
+  const overrides = overridesOf(call).filter((each) => !isGone(each));
+  return { ...call, overrides: overrides.length > 0 ? overrides : undefined };
+}
+
+/** Whether the call chain carries the override. */
+function isCarried(override: OverrideState): boolean {
+  const context = currentContext<CallContext>();
+  // What a shared instance has left running serves everyone, unless it was built for this override.
+  const holder = (context?.frame ?? context?.server)?.holder;
+  const used = holder && overriding.usedBy.get(holder);
+  const isInherited = used && override.openedAt <= holder.at && !used.includes(override);
+  return !isInherited && !!context?.overrides?.includes(override);
+}
+
+/**
+ * The overrides that a call sees, oldest first. A call from inside a construction keeps to those
+ * that the construction began with or made itself, so that no instance is built half with a mock.
+ */
+export function visibleTo(
+  { registry, frame }: Requester,
+  caller: Frame | undefined,
+): readonly OverrideState[] | undefined {
+  if (overriding.all.length === 0) return undefined;
+  const overrides = overriding.all.filter((each) => {
+    if (isDisposerOf(each) || (each.isChained && !each.hasEnded && isCarried(each))) return true;
+    const isVisible = each.registry?.root !== registry.root || isWithin(registry, each.registry);
+    if (caller?.call.overrides?.includes(each))
+      return isVisible || caller.plan.registry.root === registry.root;
+    if (each.isChained || each.hasEnded) return false;
+    if (caller) return isVisible && each.opener === caller;
+    // A parent's singleton that was rebuilt for a child's override keeps to it in its lazy edges.
+    return isVisible || !!overriding.usedBy.get(frame?.holder as Frame)?.includes(each);
+  });
+  return overrides.length > 0 ? overrides : undefined;
+}
+
+/** The newest of `overrides` that replaces the key of `plan`. */
+export function replacing(
+  plan: Plan,
+  overrides: readonly OverrideState[],
+): OverrideState | undefined {
+  const { key, registry, recipe } = plan;
+  const found = overrides.findLast(
+    (each) => each.key === key && (each.registry ?? registry).root === registry.root,
+  );
+  // `create` builds the class whatever its key gives, and a `multi` key is never one value.
+  return found && recipe.role !== 'created' && !isMisread(plan) ? found : undefined;
+}
+
+/** The overrides of `call` whose values an instance of `plan` would be built with. */
+export function usedFor(plan: Plan, call: Call): readonly OverrideState[] {
+  const overrides = overridesOf(call);
+  if (overrides.length === 0) return overrides;
+  const used = new Set<OverrideState | undefined>();
+  reachedBy([plan], (each) => {
+    const override = replacing(each, overrides);
+    used.add(override);
+    return override;
+  });
+  return overrides.filter((each) => used.has(each));
+}
+
+/** Names a set of overrides. */
+export function idOf(overrides: readonly Owner[] | undefined): string {
+  return overrides?.map(({ openedAt }) => openedAt).join() ?? '';
+}
+
+/** The cache for what belongs to `place` and is built with the `used` overrides, of which there are some. */
+export function cacheOf(place: object, used: readonly OverrideState[]): Map<unknown, unknown> {
+  const byPlace = (used.at(-1)!.cache ??= new WeakMap());
+  const byId = byPlace.get(place) ?? new Map();
+  const cache = byId.get(idOf(used)) ?? new Map();
+  byPlace.set(place, byId.set(idOf(used), cache));
+  return cache;
+}

@@ -1,0 +1,33 @@
+import { requireOptions, wrongArgument } from '../errors/options.js';
+import { isConstructor, notAKey, requireKey, type Class } from '../keys/key.js';
+import { fromClass } from '../providers/normalize.js';
+import { recipe } from '../providers/recipe.js';
+import { find } from './lookup.js';
+import { Registry, type Plan } from './registry.js';
+
+/**
+ * The plan of one `create` call. Its overrides are the values of a child container that nobody
+ * else knows, so transients see them, and singletons and scoped instances do not.
+ */
+export function createdPlan(
+  registry: Registry,
+  type: Class,
+  options: { readonly deps?: unknown; readonly overrides?: unknown } | undefined,
+): Plan {
+  if (!isConstructor(type)) throw notAKey('The class to create', type);
+  requireOptions('create', options, ['deps', 'overrides']);
+  const source = fromClass(type, type, options?.deps);
+  source.role = 'created';
+  const overrides = options?.overrides;
+  if (overrides === undefined) return registry.plan(source);
+  if (!Array.isArray(overrides) || !overrides.every(Array.isArray)) {
+    throw wrongArgument('overrides', overrides, 'an array of [key, value] pairs');
+  }
+  const child = new Registry(registry.container, registry.settings, registry);
+  for (const [key, value] of overrides) {
+    requireKey(key, 'A key in overrides');
+    const isMulti = find(registry, key)?.recipe.kind === 'list';
+    child.providers.set(key, child.plan(recipe(key, isMulti ? 'list' : 'builtIn', () => value)));
+  }
+  return child.plan(source);
+}

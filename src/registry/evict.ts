@@ -1,0 +1,76 @@
+import { state } from '../context/state.js';
+import { addInstance, addTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
+import { forgetSingleton, type Plan, type Registry } from './registry.js';
+
+/** A second owner of all that was built from removed providers. */
+export class Removal extends Owner {
+  constructor() {
+    super(undefined);
+  }
+
+  label(): string {
+    return 'provider';
+  }
+}
+
+/** Notes that a plan, or all the plans of a module, are gone. */
+export function markRemoved(registry: Registry, removed: object): void {
+  (registry.removed ??= new WeakMap()).set(removed, (registry.root.removedAt = ++state.clock));
+}
+
+/** The plans of the singletons that `registry` holds or is building. */
+export function heldPlans(registry: Registry): Plan[] {
+  const others = [
+    ...instancesOf(registry).map(({ holder }) => holder as Plan),
+    ...tasksOf(registry).map(({ holderPlan }) => holderPlan as Plan),
+  ];
+  return [
+    ...registry.singletons,
+    ...others.filter(({ recipe }) => recipe.lifetime === 'singleton'),
+  ];
+}
+
+/**
+ * Those of `plans`, and of what they lead to, that were built from something removed after `since`.
+ * It follows the edges as they were last linked. The holder of a lazy edge looks again at each use.
+ */
+function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
+  const dependents = new Map<Plan, Plan[]>(plans.map((plan) => [plan, []]));
+  const stale = new Set<Plan>();
+  for (const [plan] of dependents) {
+    const own = plan.source ?? plan;
+    const isGone = (what?: object): boolean => (own.registry.removed?.get(what!) ?? 0) > since;
+    if (isGone(own) || isGone(own.recipe.module)) stale.add(plan);
+    if (plan.recipe.kind === 'lazy') continue;
+    for (const dep of [...plan.deps, ...(plan.seen?.values() ?? [])]) {
+      if (!dependents.has(dep)) dependents.set(dep, []);
+      dependents.get(dep)!.push(plan);
+    }
+  }
+  for (const plan of stale) for (const dependent of dependents.get(plan)!) stale.add(dependent);
+  return stale;
+}
+
+/** Makes `registry` forget the singletons that were built from removed providers. `removal` takes them. */
+export function evict(registry: Registry, removal: Removal): void {
+  const stale = builtFromRemoved(heldPlans(registry), registry.evictedAt);
+  registry.evictedAt = state.clock;
+  for (const plan of registry.singletons) {
+    if (!stale.has(plan)) continue;
+    forgetSingleton(plan);
+    // It is linked anew when it is built again, and a child must still find that it was stale.
+    (registry.removed ??= new WeakMap()).set(plan, registry.root.removedAt);
+  }
+  registry.singletons = registry.singletons.filter(({ built }) => built);
+  for (const instance of instancesOf(registry)) {
+    if (instance.owners[0] !== registry || !stale.has(instance.holder as Plan)) continue;
+    instance.forget?.();
+    instance.forget = undefined;
+    addInstance(removal, instance);
+  }
+  for (const task of tasksOf(registry)) {
+    if (task.cancelledBy || !stale.has(task.holderPlan as Plan)) continue;
+    task.cancelledBy = removal;
+    addTask(removal, task);
+  }
+}

@@ -1,0 +1,31 @@
+import { isToken, type Key } from '../keys/key.js';
+import type { Registry } from './registry.js';
+
+/** Groups the keys of a registry. The groups are kept until its providers change. */
+export function keyIndex<Group>(
+  groupOf: (key: Key) => Group,
+): (registry: Registry) => ReadonlyMap<Group, readonly Key[]> {
+  const indexes = new WeakMap<Registry, readonly [version: number, groups: Map<Group, Key[]>]>();
+  return (registry) => {
+    const [version, known] = indexes.get(registry) ?? [];
+    if (version === registry.version()) return known!;
+    const groups = new Map<Group, Key[]>();
+    for (const key of registry.keys()) {
+      const group = groupOf(key);
+      if (!groups.get(group)?.push(key)) groups.set(group, [key]);
+    }
+    indexes.set(registry, [registry.version(), groups]);
+    return groups;
+  };
+}
+
+/** `UserService` is `userService`, and `HTTPClient` is `httpClient`. */
+function propertyName(key: Key): string {
+  const name = String(key.name);
+  return isToken(key)
+    ? name
+    : name.replace(/^\p{Lu}+(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (capitals) => capitals.toLowerCase());
+}
+
+/** The registered keys, by the property that `byName` gives each. */
+export const namesIn = /* @__PURE__ */ keyIndex(propertyName);

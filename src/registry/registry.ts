@@ -1,0 +1,267 @@
+import { state } from '../context/state.js';
+import type { Key } from '../keys/key.js';
+import type { Token } from '../keys/token.js';
+import { Claims } from '../lifecycle/claims.js';
+import { Owner, type Task } from '../lifecycle/owner.js';
+import { NO_DEPS, type Recipe } from '../providers/recipe.js';
+
+/**
+ * A recipe as one container sees it. Validation, the interpreter, the compiler, overrides and
+ * disposal all read the graph from these.
+ */
+export interface Plan {
+  readonly key: Key | undefined;
+  readonly recipe: Recipe;
+  /** Where its dependencies are looked up. A singleton also lives there. */
+  readonly registry: Registry;
+  /** The ancestor's plan that this one follows with a child's providers. */
+  readonly source: Plan | undefined;
+  /** The provider of the same key that it follows in a list, or that comes back without it. */
+  previous: Plan | undefined;
+  /** Whether it is a singleton that is built. Its instance is then `value`. */
+  built: boolean;
+  value: unknown;
+  /** A scoped instance's place in the scopes of `registry`, or -1 before it needs one. */
+  slot: number;
+  deps: readonly Plan[];
+  /** The registry's version when `deps` was linked. */
+  linkedAt: number;
+  /** What its factory or constructor has asked for at run time. */
+  seen: Map<object, Plan> | undefined;
+  /** Its constructions under way. At zero, a step into it cannot close a cycle. */
+  active: number;
+  /** Kept for whoever counts its calls and compiles it. */
+  heat: unknown;
+}
+
+/** What a root container and all its children have in common. */
+export interface Settings {
+  /** Scope names, from outer to inner. */
+  readonly scopes: readonly string[];
+  /** The recipe of the resolver that a factory receives. */
+  readonly resolver: Recipe;
+  /** Gives the recipe of a key that the container provides itself. */
+  readonly builtIn: (key: Key) => Recipe | undefined;
+  /** Gives a provider to a key that has none. */
+  fallback: ((key: Key) => Recipe) | undefined;
+  /** Turns a hot plan into a program. */
+  readonly compile: ((plan: Plan) => object) | undefined;
+}
+
+export interface Decorator {
+  readonly recipe: Recipe;
+  /** The wrapper of each plan. It is made once, because it may hold an instance. */
+  readonly wrappers: WeakMap<Plan, Plan>;
+}
+
+/** A module in one container. */
+export interface Installation {
+  readonly module: { readonly name: string };
+  /** The modules that installed it. `undefined` stands for a direct call. */
+  readonly installers: Set<object | undefined>;
+  /** With `replace`: the keys that it has registered so far. Each replaces only once. */
+  readonly replaced: Set<Key> | undefined;
+}
+
+/** A built singleton, for `get` to read in a handful of instructions. */
+interface Ready {
+  readonly key: object;
+  readonly value: unknown;
+  /** A class that is marked later may come to provide the key. */
+  readonly markCount: number;
+}
+
+const NONE_READY: Ready[] = [{ key: {}, value: undefined, markCount: 0 }];
+
+function createPlan(recipe: Recipe, registry: Registry, source: Plan | undefined): Plan {
+  return {
+    key: recipe.key,
+    recipe,
+    registry,
+    source,
+    previous: undefined,
+    built: false,
+    value: undefined,
+    slot: -1,
+    deps: NO_DEPS,
+    linkedAt: -1,
+    seen: undefined,
+    active: 0,
+    heat: undefined,
+  };
+}
+
+/** The inside of a container: its providers, and the singletons that it has built. */
+export class Registry extends Owner {
+  declare readonly parent: Registry | undefined;
+  readonly root: Registry;
+  readonly claims: Claims;
+
+  /** The newest provider of each key. */
+  providers = new Map<Key, Plan>();
+  /** The same, from `given`. */
+  defaults: Map<Key, Plan> | undefined;
+  decorators: Map<Key, readonly Decorator[]> | undefined;
+  modules: Map<object, Installation> | undefined;
+  installing: Installation | undefined;
+  /** On a root: the plans of keys that nobody registered, such as marked classes. */
+  implied: WeakMap<Key, Plan> | undefined;
+  /** On a root: the class that each key was found to be provided by, through `provides`. */
+  provided: Map<Key, Key> | undefined;
+  /** Its plans for recipes and plans that are not its own. They keep their slots for good. */
+  adopted: WeakMap<Plan | Recipe, Plan> | undefined;
+  /** What keys have been found to mean, at the version `checkedAt`. */
+  derived: WeakMap<Key, Plan> | undefined;
+  /** Built singletons by token id. Its length is a power of two. */
+  ready = NONE_READY;
+  /** The reads that have missed `ready` since it was emptied. */
+  misses = 0;
+
+  /** How often its own providers have changed. */
+  changes = 0;
+  checkedAt = -1;
+  /** When it removed each of some plans and modules. */
+  removed: WeakMap<object, number> | undefined;
+  /** On a root: when anything was last removed. */
+  removedAt = 0;
+  /** When it last let go of what was built from removed providers. */
+  evictedAt = this.openedAt;
+
+  singletons: Plan[] = [];
+  slotCount = 0;
+  /** By the signal that they listen for. */
+  listeners: Map<string, Set<object>> | undefined;
+  /** On a root: whether disposal has more to heed than the order of building. */
+  hasLazyEdges = false;
+  /** Called once it has closed. */
+  onRelease: ((registry: Registry) => void) | undefined;
+
+  constructor(
+    readonly container: object,
+    readonly settings: Settings,
+    parent?: Registry,
+    opener?: Task,
+  ) {
+    super(parent, opener);
+    this.root = parent?.root ?? this;
+    this.claims = parent?.claims ?? new Claims();
+  }
+
+  label(): string {
+    return 'container';
+  }
+
+  /** Grows whenever a key here may have come to mean something else. */
+  version(): number {
+    return this.changes + (this.parent ? this.parent.version() : state.markCount);
+  }
+
+  /** Call after any change to its providers. */
+  changed(): void {
+    this.changes++;
+    this.clearReady();
+    state.interrupted = true;
+  }
+
+  clearReady(): void {
+    this.ready = NONE_READY;
+    this.misses = 0;
+  }
+
+  plan(recipe: Recipe): Plan {
+    return createPlan(recipe, this, undefined);
+  }
+
+  /** Its one plan for a recipe that is used over and over. */
+  planOnce(recipe: Recipe, source?: Plan): Plan {
+    const adopted = (this.adopted ??= new WeakMap());
+    let plan = adopted.get(source ?? recipe);
+    if (!plan) adopted.set(source ?? recipe, (plan = createPlan(recipe, this, source)));
+    return plan;
+  }
+
+  resolverPlan(): Plan {
+    return this.planOnce(this.settings.resolver);
+  }
+
+  /** The plan to follow here for an ancestor's. Only a singleton keeps the ancestor's providers. */
+  adopt(plan: Plan): Plan {
+    const source = plan.source ?? plan;
+    const isOwn = source.registry === this || source.recipe.lifetime === 'singleton';
+    return isOwn ? source : this.planOnce(source.recipe, source);
+  }
+
+  /** The keys that are registered or given, here or in an ancestor, each once. */
+  keys(): Key[] {
+    const { parent, providers, defaults } = this;
+    return [
+      ...new Set([...(parent?.keys() ?? []), ...providers.keys(), ...(defaults?.keys() ?? [])]),
+    ];
+  }
+
+  /** A name that `scopes` does not list, and no name at all, rank with the innermost. */
+  rankOf(name: string | undefined): number {
+    const { scopes } = this.settings;
+    const rank = name === undefined ? -1 : scopes.indexOf(name);
+    return rank < 0 ? Math.max(0, scopes.length - 1) : rank;
+  }
+
+  override beforeClosing(): void {
+    this.clearReady();
+  }
+
+  override release(): void {
+    // A child or a scope that outlives this container may still point at its plans.
+    this.singletons.splice(0).forEach(forgetSingleton);
+    this.providers = new Map();
+    this.defaults = this.decorators = this.derived = undefined;
+    this.implied = this.provided = this.adopted = undefined;
+    this.changed();
+    this.onRelease?.(this);
+  }
+}
+
+/** Adds a root's built singleton to `ready`, once there have been reads enough to pay for the table. */
+export function addReady(registry: Registry, { key, value }: Plan): void {
+  if (typeof key !== 'object' || registry.parent || registry.closingAt > 0) return;
+  if (registry.ready === NONE_READY) {
+    const count = registry.providers.size;
+    if (++registry.misses < count / 16) return;
+    registry.ready = Array.from(
+      { length: 2 ** Math.ceil(Math.log2(count + 2)) },
+      () => NONE_READY[0]!,
+    );
+  }
+  const { ready } = registry;
+  ready[(key as Token<unknown>).tokenId & (ready.length - 1)] = {
+    key,
+    value,
+    markCount: state.markCount,
+  };
+}
+
+export function storeSingleton(plan: Plan, value: unknown): void {
+  plan.built = true;
+  plan.value = value;
+  plan.registry.singletons.push(plan);
+}
+
+export function forgetSingleton(plan: Plan): void {
+  plan.built = false;
+  plan.value = undefined;
+  plan.registry.clearReady();
+}
+
+export function slotOf(plan: Plan): number {
+  return plan.slot < 0 ? (plan.slot = plan.registry.slotCount++) : plan.slot;
+}
+
+/** Ranks lifetimes from the longest, a singleton's -1, to the innermost scope. */
+export function rankOf({ recipe, registry }: Plan): number {
+  return recipe.lifetime === 'singleton' ? -1 : registry.rankOf(recipe.scope);
+}
+
+/** Whether an instance of `holder` would outlive one of the scoped `plan`. */
+export function outlives(holder: Plan, plan: Plan): boolean {
+  return holder.recipe.lifetime === 'singleton' || rankOf(holder) < rankOf(plan);
+}

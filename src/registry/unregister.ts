@@ -1,0 +1,49 @@
+import { requireKey, type Key } from '../keys/key.js';
+import type { Recipe } from '../providers/recipe.js';
+import { reachedBy } from './edges.js';
+import { evict, heldPlans, markRemoved, Removal } from './evict.js';
+import { withChildren } from './lookup.js';
+import type { Plan, Registry } from './registry.js';
+
+/** Makes a change that removes providers, and gives the owner of all that was built from them. */
+export function removing(registry: Registry, change: () => void): Removal {
+  const registries = withChildren(registry);
+  // Links every edge while it still leads to the providers that are about to go.
+  reachedBy(registries.flatMap(heldPlans));
+  change();
+  registry.changed();
+  const removal = new Removal();
+  for (const each of registries) evict(each, removal);
+  return removal;
+}
+
+/** Removes the registered providers of `key` or, if there are none, its default. */
+export function removeKey(registry: Registry, key: Key): void {
+  requireKey(key);
+  const table = [registry.providers, registry.defaults, registry.implied].find((each) =>
+    each?.has(key),
+  );
+  for (let plan = table?.get(key); plan; plan = plan.previous) markRemoved(registry, plan);
+  table?.delete(key);
+}
+
+/** Removes the providers and the decorators that match. What they replaced comes back. */
+export function removeWhere(registry: Registry, matches: (recipe: Recipe) => boolean): void {
+  for (const table of [registry.providers, registry.defaults ?? new Map<Key, Plan>()]) {
+    for (const [key, newest] of table) {
+      const kept: Plan[] = [];
+      for (let plan: Plan | undefined = newest; plan; plan = plan.previous) {
+        if (!matches(plan.recipe)) kept.push(plan);
+      }
+      kept.forEach((plan, i) => (plan.previous = kept[i + 1]));
+      if (kept[0]) table.set(key, kept[0]);
+      else table.delete(key);
+    }
+  }
+  for (const [key, all] of registry.decorators ?? []) {
+    const kept = all.filter(({ recipe }) => !matches(recipe));
+    if (kept.length > 0) registry.decorators!.set(key, kept);
+    else registry.decorators!.delete(key);
+  }
+  registry.changed();
+}

@@ -1,0 +1,74 @@
+import { DIError, ResolutionError } from '../errors/errors.js';
+import { reasonOf } from '../errors/wording.js';
+import { runsUserCode } from '../providers/recipe.js';
+import { circular, failed, TOO_DEEP } from '../registry/faults.js';
+import type { Plan } from '../registry/registry.js';
+import { emit, fail, isHeard } from './events.js';
+import { Frame, running, type Call } from './frame.js';
+import type { ScopeState } from './scope-state.js';
+import { unsuspend } from './waiting.js';
+
+/** Counts the engine's own steps too, of which a provider can add two. */
+const MAX_DEPTH = 3100;
+/** A stack that overflows above this depth was filled by a factory, not by the chain. */
+const SHALLOW = 100;
+
+export function openFrame(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  parent: Frame | undefined,
+  call: Call,
+): Frame {
+  const frame = new Frame(plan, scope, parent, call);
+  if (plan.key) {
+    for (
+      let above = plan.active > 0 ? parent : undefined;
+      above && !above.done;
+      above = above.parent
+    ) {
+      if (above.plan === plan) throw fail(circular(plan), plan, parent);
+    }
+    if (frame.depth > MAX_DEPTH) throw fail(TOO_DEEP, plan, parent);
+  }
+  plan.active++;
+  if (isHeard(plan.registry) && runsUserCode(plan.recipe)) {
+    frame.began = performance.now();
+    emit('begin', plan, parent, 0, undefined, frame);
+  }
+  return frame;
+}
+
+export function closeFrame(frame: Frame, signal?: 'create' | 'abort', error?: unknown): void {
+  if (frame.done) return;
+  const { plan, parent, began } = frame;
+  frame.done = true;
+  frame.parent = frame.args = undefined;
+  plan.active--;
+  if (frame.call.overrides) running.overrider!.close(frame);
+  if (frame.pending) unsuspend(frame);
+  if (began && signal) emit(signal, plan, parent, began, error, frame);
+}
+
+/** No regular expression here: compiling one on a full stack kills the process. */
+function isStackOverflow(thrown: unknown): boolean {
+  const reason = reasonOf(thrown);
+  return reason.includes('call stack size') || reason.includes('too much recursion');
+}
+
+/** Ends a construction that threw, and gives the error to pass on. Only the first wraps it. */
+export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
+  const { plan, parent, began } = frame;
+  let error = thrown;
+  const isOurs =
+    thrown instanceof ResolutionError ||
+    (thrown instanceof DIError && (!fromProvider || thrown.code === 'DISPOSED'));
+  if (!isOurs && plan.key) {
+    const isTooDeep = frame.depth > SHALLOW && isStackOverflow(thrown);
+    error = fail(isTooDeep ? TOO_DEEP : failed(plan, reasonOf(thrown)), plan, parent, {
+      cause: thrown,
+      began,
+    });
+  }
+  closeFrame(frame, 'abort', error);
+  return error;
+}

@@ -1,0 +1,51 @@
+import { isDisposerOf } from '../lifecycle/access.js';
+import { beginDisposal, disposalFailed, disposeQuietly } from '../lifecycle/dispose.js';
+import { close } from '../lifecycle/drain.js';
+import { requireLimits, type Limits } from '../lifecycle/limits.js';
+import { holdsNothing, isWithin, type Owner } from '../lifecycle/owner.js';
+import type { Failure } from '../lifecycle/run.js';
+import { NO_DEPS } from '../providers/recipe.js';
+import { currentFrame } from './frame.js';
+
+const DONE = Promise.resolve();
+
+/** Whether the disposal of `owner` waits for the caller, who therefore must not wait for it. */
+function waitsForCaller(owner: Owner): boolean {
+  for (let frame = currentFrame(); frame; frame = frame.parent) {
+    const { scope, plan, call, cancelledBy } = frame;
+    if (isWithin(scope, owner) || isWithin(plan.registry, owner)) return true;
+    if (call.overrides?.includes(owner) || cancelledBy === owner) return true;
+  }
+  return isDisposerOf(owner);
+}
+
+/** Closes `owner` if there is nothing else to its disposal, and says whether it has. */
+function closeIfEmpty(owner: Owner): boolean {
+  const isEmpty = !owner.disposal && holdsNothing(owner);
+  if (isEmpty) close(owner);
+  return isEmpty;
+}
+
+/** Disposes `owner`, and hands `done` the failures that are this caller's to report. */
+export function disposeThen(
+  owner: Owner,
+  limits: Limits | undefined,
+  done: (failures: readonly Failure[]) => void,
+): void {
+  if (closeIfEmpty(owner)) return done(NO_DEPS);
+  if (!waitsForCaller(owner)) return beginDisposal(owner, limits, done);
+  // The next caller from outside gets the failures.
+  void DONE.then(() => disposeQuietly(owner, limits));
+  done(NO_DEPS);
+}
+
+/** Disposes `owner`, or waits for the disposal under way. Each failure is reported once. */
+export function dispose(owner: Owner, limits?: Limits, causedBy?: ErrorOptions): Promise<void> {
+  if (limits === undefined && closeIfEmpty(owner)) return DONE;
+  return new Promise((resolve, reject) => {
+    if (limits !== undefined) requireLimits('dispose', limits);
+    disposeThen(owner, limits, (failures) =>
+      failures.length > 0 ? reject(disposalFailed(failures, causedBy)) : resolve(),
+    );
+  });
+}

@@ -1,0 +1,110 @@
+import { resolutionError, type Fault, type ResolutionError } from '../errors/errors.js';
+import type { Key } from '../keys/key.js';
+import type { Lifetime } from '../keys/lifetime.js';
+import { chainOf, keysOf } from '../registry/faults.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import { pathTo, running, type Frame } from './frame.js';
+
+/** What `container.on` reports. */
+export interface ContainerEvent {
+  readonly key: Key;
+  readonly lifetime: Lifetime;
+  /** The key that it was asked for by, if any. A disposal has none. */
+  readonly dependent: Key | undefined;
+  /** In milliseconds. A construction's includes building its dependencies. */
+  readonly duration: number;
+  /** On `'error'`: the error of the resolution, or what the disposer threw. */
+  readonly error?: unknown;
+}
+
+export type EventType = 'create' | 'dispose' | 'error';
+
+/**
+ * Tracing and logging also need a construction's beginning, its wait for the factory's promise, and
+ * its end when something beneath it fails.
+ */
+export type Signal = EventType | 'begin' | 'wait' | 'abort';
+export type Listener = (event: ContainerEvent, signal: Signal, frame?: Frame) => void;
+
+/** Whether anything listens to the registry: for that signal, or for any. */
+export function isHeard({ listeners, parent }: Registry, signal?: Signal): boolean {
+  return (
+    (!!listeners && (!signal || listeners.has(signal))) || (!!parent && isHeard(parent, signal))
+  );
+}
+
+/** Reports on the registry and its descendants, until the returned function is called. */
+export function listen(
+  registry: Registry,
+  signals: readonly Signal[],
+  listener: Listener,
+): () => void {
+  // A program that is running makes its frames first, as they began unheard.
+  running.program?.frame();
+  registry.changed();
+  const all = (registry.listeners ??= new Map());
+  for (const signal of signals) all.set(signal, new Set(all.get(signal)).add(listener));
+  return () => {
+    for (const signal of signals) {
+      if (all.get(signal)?.delete(listener) && all.get(signal).size === 0) all.delete(signal);
+    }
+    if (registry.listeners?.size === 0) registry.listeners = undefined;
+  };
+}
+
+export function emit(
+  signal: Signal,
+  plan: Plan,
+  parent: Frame | undefined,
+  began: number,
+  error?: unknown,
+  frame?: Frame,
+): void {
+  const { key, recipe } = plan;
+  if (!key || !isHeard(plan.registry, signal)) return;
+  let above = parent;
+  while (above && (above.plan.key ?? key) === key) above = above.parent;
+  const event: ContainerEvent = {
+    key,
+    lifetime: recipe.lifetime,
+    dependent: above?.plan.key,
+    duration: began && performance.now() - began,
+    ...((signal === 'error' || signal === 'abort') && { error }),
+  };
+  // A listener that resolves something must find the constructions that are still unfinished.
+  const outer = running.frame;
+  if (parent || outer?.done) running.frame = parent;
+  running.busy++;
+  for (let registry: Registry | undefined = plan.registry; registry; registry = registry.parent) {
+    for (const listener of [...(registry.listeners?.get(signal) ?? [])] as Listener[]) {
+      try {
+        listener(event, signal, frame);
+      } catch (thrown) {
+        console.error('A tenon-di listener threw:', thrown);
+      }
+    }
+  }
+  running.busy--;
+  running.frame = outer;
+}
+
+export function chainTo(plan: Plan, parent: Frame | undefined): Key[] {
+  return keysOf([...pathTo(parent), plan]);
+}
+
+/** Makes and reports the error of a step from `parent` to `plan`. */
+export function fail(
+  fault: Fault,
+  plan: Plan,
+  parent: Frame | undefined,
+  { began = 0, path = [...pathTo(parent), plan], ...options }: Details = {},
+): ResolutionError {
+  const error = resolutionError(fault, chainOf(fault[0], path), options);
+  emit('error', plan, parent, began, error);
+  return error;
+}
+
+interface Details extends ErrorOptions {
+  readonly began?: number;
+  readonly path?: readonly Plan[];
+}

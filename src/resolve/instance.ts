@@ -1,0 +1,145 @@
+import { state } from '../context/state.js';
+import { nameOf } from '../errors/wording.js';
+import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecycle/disposer.js';
+import { instancesOf, type Instance, type Owner } from '../lifecycle/owner.js';
+import { isFactory, NO_DEPS, runsUserCode } from '../providers/recipe.js';
+import { reachedBy } from '../registry/edges.js';
+import type { Plan } from '../registry/registry.js';
+import { emit, isHeard } from './events.js';
+import type { ScopeState } from './scope-state.js';
+
+/** A value in the care of its owners, with the plan that built it. */
+export class PlanInstance implements Instance {
+  readonly owners: [Owner, ...Owner[]];
+  readonly at = ++state.clock;
+  stop: Disposer | undefined;
+  forget: (() => void) | undefined = undefined;
+  running: Instance['running'] = undefined;
+  isTaken = false;
+
+  constructor(
+    readonly plan: Plan,
+    readonly value: unknown,
+    readonly disposer: Disposer | undefined,
+    owner: Owner,
+    readonly holder: Plan = plan,
+  ) {
+    this.owners = [owner];
+  }
+
+  label(): string {
+    return nameOf(this.plan.key!);
+  }
+
+  needs(): Set<Plan> {
+    return reachedBy([this.plan]);
+  }
+
+  needsLazily(): Set<Plan> | undefined {
+    if (!this.plan.registry.root.hasLazyEdges) return undefined;
+    const edges = [...this.needs()].filter(({ recipe }) => recipe.kind === 'lazy');
+    return edges.length > 0 ? reachedBy(edges) : undefined;
+  }
+
+  begin(step: Disposer): ReturnType<Instance['begin']> {
+    const { plan } = this;
+    const isDisposer = step === this.disposer;
+    // Its disposer may hand it to a pool, and the pool at once to another provider.
+    if (isDisposer && plan.recipe.kind !== 'value') plan.registry.claims.delete(this.value);
+    if (!isHeard(plan.registry)) return undefined;
+    const began = performance.now();
+    return (failure) => {
+      if (failure) emit('error', plan, undefined, began, failure.error);
+      else if (isDisposer) emit('dispose', plan, undefined, began);
+    };
+  }
+}
+
+/** The `stop` option of `plan`, for one value. */
+export function stopOf({ recipe: { stop } }: Plan, value: unknown): Disposer | undefined {
+  const disposer = optionDisposer(stop, value);
+  return disposer && { ...disposer, run: () => stop!(value as never) };
+}
+
+/** Whether some provider has given `value` already, and it is not yet disposed. */
+function isClaimed({ registry }: Plan, scope: ScopeState | undefined, value: unknown): boolean {
+  for (let each = scope; each; each = each.outer) if (each.borrowed?.includes(value)) return true;
+  const owner = scope ?? registry;
+  const isInDisposal = owner.disposal && instancesOf(owner).some((each) => each.value === value);
+  return isInDisposal || registry.claims.has(value);
+}
+
+const PROBE = Symbol('tenon-di probe');
+
+/** Whether what is read on `outer` comes from `inner`, as with a Proxy or a prototype. */
+function forwardsTo(outer: object, inner: object): boolean {
+  try {
+    Object.defineProperty(inner, PROBE, { value: true, configurable: true });
+    return !!Reflect.get(outer, PROBE);
+  } catch {
+    // It is frozen, and then so is a Proxy of it.
+    return (
+      Object.isPrototypeOf.call(inner, outer) ||
+      (!Object.isExtensible(inner) && hasSameValues(outer, inner))
+    );
+  } finally {
+    Reflect.deleteProperty(inner, PROBE);
+  }
+}
+
+function hasSameValues(outer: object, inner: object): boolean {
+  const names = [...Reflect.ownKeys(outer), ...Reflect.ownKeys(inner)];
+  return names.every((name) => Reflect.get(outer, name) === Reflect.get(inner, name));
+}
+
+/** Whether `value`, whose disposer is `method`, would only dispose the dependency `arg` over again. */
+function isWrapperOf(
+  plan: Plan,
+  value: object,
+  method: unknown,
+  arg: object,
+  isInner: boolean,
+): boolean {
+  if (plan.registry.claims.isStandIn(arg)) return false;
+  const inner = ownDisposer(arg);
+  // A copy, as from spreading, has the very method of what a decorator wraps.
+  const isCopy =
+    isInner &&
+    inner?.method === method &&
+    Reflect.ownKeys(value).some(
+      (name) => Object.getOwnPropertyDescriptor(value, name)!.value === method,
+    );
+  return !!inner && (isCopy || forwardsTo(value, arg));
+}
+
+/** How to dispose what `plan` has just built from `args`, if that falls to it. It claims the value. */
+export function disposerOf(
+  plan: Plan,
+  scope: ScopeState | undefined,
+  value: unknown,
+  args: readonly unknown[] = NO_DEPS,
+): Disposer | undefined {
+  const { recipe, registry } = plan;
+  // A `useValue` has had its disposer since it was registered.
+  if (recipe.kind === 'value') return undefined;
+  if (recipe.dispose !== undefined || recipe.kind === 'supplied') {
+    const isBorrowed = !recipe.dispose && recipe.lifetime === 'scoped';
+    if (!isBorrowed) registry.claims.add(value);
+    else if (scope!.borrowed) scope!.borrowed.push(value);
+    else scope!.borrowed = [value];
+    return optionDisposer(recipe.dispose, value);
+  }
+  if (recipe.lifetime === 'transient' || !runsUserCode(recipe) || !isObject(value))
+    return undefined;
+  // Asked first, because even looking for a method would wake a lazy stand-in.
+  if (isFactory(recipe) && registry.claims.has(value)) return undefined;
+  const disposer = ownDisposer(value);
+  if (!disposer || isClaimed(plan, scope, value)) return undefined;
+  const isWrapper = (arg: unknown, i: number): boolean =>
+    isObject(arg) &&
+    isClaimed(plan, scope, arg) &&
+    isWrapperOf(plan, value, disposer.method, arg, recipe.wraps && i === 0);
+  const wraps = isFactory(recipe) && args.some(isWrapper);
+  registry.claims.add(value);
+  return wraps ? undefined : disposer;
+}

@@ -1,0 +1,70 @@
+import { shared } from '../context/state.js';
+
+export type Taker = (hasFailed: boolean, result: unknown) => void;
+
+/** Takers call takers. Past this many at once, the rest goes on from a fresh stack. */
+const MAX_NESTING = 50;
+let nesting = 0;
+
+/**
+ * What a step gives, in place of a value, when it has to wait. Unlike a promise it leaves a thenable
+ * value alone, and calls its takers at once: each promise is costly while async context is on.
+ * A taker therefore runs in the async context of whoever settles it. Only the call that it belongs
+ * to may `take` it; any other goes through `settled`.
+ */
+class PendingValue {
+  /** Tells it from a user's value without touching that, which could wake a Proxy. */
+  readonly #isPending = true;
+  hasFailed = false;
+  result: unknown = undefined;
+  private takers: Taker[] | undefined = undefined;
+  private promise: Promise<void> | undefined = undefined;
+
+  static is(value: unknown): value is PendingValue {
+    return typeof value === 'object' && value !== null && #isPending in value;
+  }
+
+  /** The result of `step`, which is taken once `promise` is fulfilled. */
+  static after(promise: Promise<unknown>, step: () => unknown): PendingValue {
+    const pending = new PendingValue();
+    void promise.then(() => {
+      let result: unknown;
+      try {
+        result = step();
+      } catch (error) {
+        return pending.settle(true, error);
+      }
+      if (PendingValue.is(result)) result.take((...ending) => pending.settle(...ending));
+      else pending.settle(false, result);
+    });
+    return pending;
+  }
+
+  take(taker: Taker): void {
+    if (this.takers) this.takers.push(taker);
+    else this.takers = [taker];
+  }
+
+  /** Is fulfilled once this has settled, either way. */
+  settled(): Promise<void> {
+    return (this.promise ??= new Promise((resolve) => this.take(() => resolve())));
+  }
+
+  settle(hasFailed: boolean, result: unknown): void {
+    if (nesting > MAX_NESTING)
+      return void Promise.resolve().then(() => this.settle(hasFailed, result));
+    const { takers = [] } = this;
+    this.hasFailed = hasFailed;
+    this.result = result;
+    this.takers = undefined;
+    nesting++;
+    try {
+      for (const taker of takers) taker(hasFailed, result);
+    } finally {
+      nesting--;
+    }
+  }
+}
+
+export type Pending = PendingValue;
+export const Pending = shared('Pending', () => PendingValue);

@@ -1,0 +1,67 @@
+import { isDisposerOf } from '../lifecycle/access.js';
+import { dropInstance, dropTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
+import { reachedBy } from '../registry/edges.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import type { Frame, Start } from '../resolve/frame.js';
+import type { Instance } from '../lifecycle/owner.js';
+
+/** A second owner of all that one `start()` builds, which takes it back if the start fails. */
+export class Attempt extends Owner implements Start {
+  hasFailed = false;
+  /** Settles as the start does. */
+  done: Promise<void> | undefined;
+  /** Ends its waiting. */
+  giveUp!: (why: ErrorOptions) => void;
+  /** Is fulfilled once it has been given up on. */
+  readonly givenUp = new Promise<ErrorOptions>((resolve) => (this.giveUp = resolve));
+  /** What other callers have asked for meanwhile. They may hold it, so it is not taken back. */
+  private readonly wanted = new Set<Plan>();
+
+  constructor(
+    readonly registry: Registry,
+    /** Names the overrides that it runs under. */
+    readonly overrides: string,
+  ) {
+    super(undefined);
+  }
+
+  label(): string {
+    return 'start';
+  }
+
+  noteCall(plan: Plan): void {
+    if (plan.registry.root !== this.registry.root || isDisposerOf(this)) return;
+    this.wanted.add(plan);
+    if (this.disposal) this.prune();
+  }
+
+  override prune(): void {
+    const inUse = reachedBy(this.wanted);
+    if (inUse.size > 0) this.spare((plan) => inUse.has(plan));
+  }
+
+  /** The container goes on serving other callers, who must not be handed it from here on. */
+  override withdraw(instance: Instance): void {
+    instance.forget?.();
+  }
+
+  /** Leaves some instances to their container alone. */
+  spare(isSpared: (plan: Plan) => boolean): void {
+    for (const instance of instancesOf(this)) {
+      if (instance.running || !isSpared(instance.plan as Plan)) continue;
+      this.instances!.delete(instance);
+      instance.owners.splice(instance.owners.indexOf(this), 1);
+      if (!instance.disposer && !instance.stop && instance.owners.length === 1)
+        dropInstance(instance);
+    }
+  }
+
+  /** Stops waiting for its constructions. What they give is disposed, unless another caller wants it. */
+  abandon(): void {
+    const inUse = reachedBy(this.wanted);
+    for (const frame of tasksOf(this) as Frame[]) {
+      if (!inUse.has(frame.holderPlan)) frame.cancelledBy ??= this;
+      for (const owner of frame.cancelledBy ? frame.owners! : [this]) dropTask(owner, frame);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import { ValidationError } from '../errors/errors.js';
+import type { Plan, Registry } from '../registry/registry.js';
+import { survey, type Survey } from '../registry/survey.js';
+import { running } from '../resolve/frame.js';
+
+/** How many problems the message spells out. */
+const SHOWN = 20;
+
+/** The survey of the graph as a call would see it now, with the overrides in force. */
+export function surveyNow(registry: Registry): Survey {
+  const { overrider } = running;
+  const overrides = overrider?.visibleTo({ registry, scopeState: undefined }, undefined);
+  return survey(registry, (plan) => !!overrides && overrider!.replaces(plan, overrides));
+}
+
+/** Throws for all the problems of the declared graph at once. Gives its plans, dependencies first. */
+export function validate(registry: Registry): readonly Plan[] {
+  const { order, problems } = surveyNow(registry);
+  const { length } = problems;
+  if (length === 0) return order;
+  const lines = problems.slice(0, SHOWN).map(({ message }, i) => `${i + 1}. ${message}`);
+  if (length > SHOWN) lines.push(`${length - SHOWN} more are in the problems property.`);
+  const heading = `The graph has ${length} problem${length > 1 ? 's' : ''}.`;
+  throw new ValidationError('INVALID_GRAPH', [heading, ...lines].join('\n'), problems);
+}
