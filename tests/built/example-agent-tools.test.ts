@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { createContainer, NEW_ID } from '../../docs/examples/agent-tools/container.js';
 import { MemoryStore, VolatileStore } from '../../docs/examples/agent-tools/memory.js';
 import { createServer } from '../../docs/examples/agent-tools/server.js';
-import { runExample, scratchFile } from '../support/examples.js';
+import { runExample, scratchFile, startExample } from '../support/examples.js';
 
 async function connect(container = createContainer()) {
   const [clientEnd, serverEnd] = InMemoryTransport.createLinkedPair();
@@ -40,6 +40,27 @@ test('MEMORY_FILE swaps in a store that outlives the process', () => {
   expect(runExample('agent-tools/main.ts', [], env).stdout).toContain(
     'chat-1 recalls {"found":["prefers oak","prefers oak"]',
   );
+});
+
+test('the server answers the call under way when its host closes standard input', async () => {
+  const server = startExample('agent-tools/serve.ts', { MEMORY_FILE: scratchFile('memory.jsonl') });
+  const params = { name: 'remember', arguments: { text: 'oak' } };
+  server.child.stdin.end(
+    `${JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params })}\n`,
+  );
+
+  expect(JSON.parse(await server.nextLine()).result.structuredContent).toMatchObject({
+    text: 'oak',
+  });
+  expect(await server.ended).toEqual({ status: 0, stderr: '' });
+});
+
+test('the server exits by itself after SIGTERM', async () => {
+  const server = startExample('agent-tools/serve.ts', { MEMORY_FILE: '' });
+  server.child.stdin.write(`${JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'ping' })}\n`);
+  await server.nextLine();
+  server.child.kill('SIGTERM');
+  expect(await server.ended).toEqual({ status: 0, stderr: '' });
 });
 
 test('the listed schemas hold no injected parameter', async () => {

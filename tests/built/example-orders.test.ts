@@ -1,9 +1,15 @@
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { request } from 'node:http';
 import sqlite from 'node-sqlite3-wasm';
+import { defineModule } from 'tenon-di';
+import { createTestContainer } from 'tenon-di/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createContainer } from '../../docs/examples/orders/container.js';
-import { SERVER, TRANSACTION, USER } from '../../docs/examples/orders/keys.js';
+import { Database } from '../../docs/examples/orders/database.js';
+import { DB, SERVER, TRANSACTION, USER } from '../../docs/examples/orders/keys.js';
 import { Orders, Payments } from '../../docs/examples/orders/services.js';
-import { runExample, scratchFile } from '../support/examples.js';
+import { runExample, scratchFile, startExample } from '../support/examples.js';
 
 test('the demo commits one order, rolls one back, prints the disposal order and exits', () => {
   const { status, stdout, stderr } = runExample('orders/main.ts');
@@ -31,6 +37,69 @@ test('the demo commits one order, rolls one back, prints the disposal order and 
   `);
 });
 
+test('the shutdown of the demo begins before either request is answered', () => {
+  const { stdout } = runExample('orders/main.ts', ['--timeline']);
+  expect(stdout).toMatch(
+    /the shutdown begins\n( {2}(user-1 gets 201|user-2 gets 402)\n){2} {2}the server has closed/,
+  );
+});
+
+function readBack(file: string) {
+  const db = new sqlite.Database(file, { readOnly: true });
+  const buyers = db.all('SELECT user FROM orders').map(({ user }) => user);
+  const stock = db.get('SELECT quantity FROM stock')!.quantity;
+  db.close();
+  return { buyers: buyers.sort(), stock };
+}
+
+const ONE_CHISEL = '{ "item": "chisel", "quantity": 1 }';
+
+test.each(['SIGTERM', 'SIGINT'] as const)(
+  'after %s the process commits the request under way, and exits by itself',
+  async (signal) => {
+    const file = scratchFile('orders.sqlite');
+    const service = startExample('orders/serve.ts', { ORDERS_FILE: file, PORT: '0' });
+    const url = (await service.nextLine()).replace('Listening on ', '');
+    const headers = { 'x-user': 'user-1', expect: '100-continue' };
+    const order = request(`${url}/orders`, { method: 'POST', headers });
+    await once(order, 'continue');
+
+    service.child.kill(signal);
+    expect(await service.nextLine()).toBe('Shutting down');
+    const [response] = await once(order.end(ONE_CHISEL), 'response');
+
+    expect(response.resume().statusCode).toBe(201);
+    expect(await service.ended).toEqual({ status: 0, stderr: '' });
+    expect(readBack(file)).toEqual({ buyers: ['user-1'], stock: 9 });
+  },
+);
+
+test('a test container serves requests from its own providers, and builds nothing in production', async () => {
+  const file = scratchFile('orders.sqlite');
+  await using production = createContainer({ file, declinedUsers: ['user-1'] });
+  const built: string[] = [];
+  production.on('create', ({ key }) => built.push(key.name));
+  const charged: string[] = [];
+  const fakes = defineModule('fakes', (container) => {
+    container
+      .register(DB, { useFactory: () => Database.open(':memory:'), dispose: (db) => db.close() })
+      .register(Payments, {
+        useValue: { charge: async ({ id }) => void charged.push(id) } as Payments,
+      });
+  });
+
+  await using container = createTestContainer({ from: production, modules: [fakes] });
+  await container.start();
+  const url = `${container.get(SERVER).url}/orders`;
+  const headers = { 'x-user': 'user-1' };
+  expect((await fetch(url, { method: 'POST', headers, body: ONE_CHISEL })).status).toBe(201);
+  expect(await (await fetch(url, { headers })).json()).toEqual([{ item: 'chisel', quantity: 1 }]);
+  await container.dispose();
+
+  expect({ charged, built }).toEqual({ charged: ['user-1'], built: [] });
+  expect(existsSync(file)).toBe(false);
+});
+
 describe('the order service', () => {
   async function startService(declinedUsers: string[] = []) {
     const file = scratchFile('orders.sqlite');
@@ -40,16 +109,12 @@ describe('the order service', () => {
     const url = `${container.get(SERVER).url}/orders`;
     return {
       container,
-      post: (user: string, body = '{ "item": "chisel", "quantity": 1 }') =>
+      post: (user: string, body = ONE_CHISEL) =>
         fetch(url, { method: 'POST', headers: { 'x-user': user }, body }),
       list: async (user: string) => (await fetch(url, { headers: { 'x-user': user } })).json(),
       async shutDownAndRead() {
         await container.dispose();
-        const db = new sqlite.Database(file, { readOnly: true });
-        const buyers = db.all('SELECT user FROM orders').map(({ user }) => user);
-        const stock = db.get('SELECT quantity FROM stock')!.quantity;
-        db.close();
-        return { buyers: buyers.sort(), stock };
+        return readBack(file);
       },
     };
   }
@@ -80,6 +145,15 @@ describe('the order service', () => {
       expect((await service.post('user-2')).status).toBe(201);
     },
   );
+
+  test('refuses a request with no user', async () => {
+    const { container } = await startService();
+    const response = await fetch(`${container.get(SERVER).url}/orders`);
+    expect([response.status, await response.json()]).toEqual([
+      401,
+      { error: 'Send an x-user header' },
+    ]);
+  });
 
   test('rolls back the running and the waiting transactions at a shutdown', async () => {
     const { container, shutDownAndRead } = await startService();

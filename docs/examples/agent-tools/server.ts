@@ -11,7 +11,11 @@ interface Call {
   readonly _meta?: Record<string, unknown>;
 }
 
-export function createServer(container: Container): McpServer {
+/** `running` holds the calls that are under way. */
+export function createServer(
+  container: Container,
+  running = new Set<Promise<unknown>>(),
+): McpServer {
   const conversations = new Map<string, Conversation>();
 
   /** Runs each call of `tool` in a scope of its own, which holds that call's id and conversation. */
@@ -22,11 +26,13 @@ export function createServer(container: Container): McpServer {
       conversations.set(id, conversation);
       conversation.calls++;
 
-      const result = await container.runInScope((scope) => {
+      const call = container.runInScope((scope) => {
         scope.supply(CALL_ID, String(_meta?.toolCallId ?? requestId));
         scope.supply(CONVERSATION, conversation);
         return tool(args);
       });
+      running.add(call);
+      const result = await call.finally(() => running.delete(call));
       return {
         content: [{ type: 'text', text: JSON.stringify(result) }],
         structuredContent: result,

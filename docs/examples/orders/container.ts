@@ -1,15 +1,15 @@
 import { Container } from 'tenon-di';
 import { Database, transaction } from './database.js';
+import { drain } from './drain.js';
 import { CONFIG, DB, SERVER, TRANSACTION, USER, type Config } from './keys.js';
-import { serve } from './server.js';
+import { listen } from './server.js';
 import { AuditLog, Orders, Payments } from './services.js';
 
 /** All the wiring. Nothing is built until `start()`, so `tenon check` can load this file. */
 export function createContainer(
   config: Config = { file: 'orders.sqlite', declinedUsers: [] },
 ): Container {
-  const container = new Container();
-  return container
+  return new Container()
     .register(CONFIG, { useValue: config })
     .register(DB, {
       useFactory: ({ file }) => Database.open(file),
@@ -22,8 +22,13 @@ export function createContainer(
     .register(TRANSACTION, { useResource: transaction, deps: [DB] })
     .register(Orders, { deps: [TRANSACTION, USER, Payments, AuditLog], scope: 'request' })
     .register(SERVER, {
-      // Listing what the requests use makes the server start after it, and stop before it.
-      useResource: () => serve(container),
-      deps: [AuditLog, Payments],
+      // The container is injected, not closed over, so in a test container the requests open their
+      // scopes there. Listing what they use keeps the port closed until that is ready.
+      deps: [Container, CONFIG, AuditLog, Payments],
+      useFactory: (container, { port }) => listen(container, port),
+      // This runs before anything is disposed, so the requests under way can commit.
+      stop: drain,
+      // Connections are left only if the shutdown has run out of time.
+      dispose: (server) => server.closeAllConnections(),
     });
 }

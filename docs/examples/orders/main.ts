@@ -1,3 +1,6 @@
+// Plays the service's clients, and shuts it down in mid-request. serve.ts runs it as a process.
+// With --timeline, it also prints what happens in the order that it happens.
+import { on } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -20,16 +23,27 @@ function print(heading: string, lines: readonly string[]): void {
 }
 
 async function runService(file: string): Promise<void> {
+  const timeline: string[] = [];
   const disposed: string[] = [];
-  {
-    await using container = createContainer({ file, declinedUsers: ['user-2'] });
-    container.on('dispose', ({ key, lifetime }) => disposed.push(`${key.name} (${lifetime})`));
-    await container.start();
+  await using container = createContainer({ file, declinedUsers: ['user-2'] });
+  container.on('dispose', ({ key, lifetime }) => disposed.push(`${key.name} (${lifetime})`));
+  await container.start();
 
-    const { url } = container.get(SERVER);
-    const replies = await Promise.all([order(url, 'user-1', 2), order(url, 'user-2', 3)]);
-    print('Two requests at once, with 10 chisels in stock:', replies);
-  }
+  const server = container.get(SERVER);
+  server.on('close', () => timeline.push('the server has closed, and disposal goes on'));
+  server.on('request', ({ headers }, response) => {
+    timeline.push(`${headers['x-user']} has sent a request`);
+    response.on('finish', () => timeline.push(`${headers['x-user']} gets ${response.statusCode}`));
+  });
+
+  const arrivals = on(server, 'request');
+  const replies = [order(server.url, 'user-1', 2), order(server.url, 'user-2', 3)];
+  await Promise.all(replies.map(() => arrivals.next()));
+  timeline.push('the shutdown begins');
+  await container.dispose({ signal: AbortSignal.timeout(10_000) });
+
+  print('Two requests at once, with 10 chisels in stock:', await Promise.all(replies));
+  if (process.argv.includes('--timeline')) print('A shutdown lets them finish:', timeline);
   print('Disposed, in this order:', disposed);
 }
 

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
-import { inject, type Container } from 'tenon-di';
+import { inject, type Container, type Scope } from 'tenon-di';
+import { requestScope } from 'tenon-di/http';
 import { USER } from './keys.js';
 import { Orders, Refusal } from './services.js';
 
@@ -24,20 +25,18 @@ const routes = new Map([
   ['GET /orders', listOrders],
 ]);
 
-async function respond(container: Container, request: IncomingMessage): Promise<Reply> {
-  const handler = routes.get(`${request.method} ${request.url}`);
-  if (!handler) throw new Refusal(404, 'Not found');
-  // A real service would authenticate here.
+function authenticate(scope: Scope, request: IncomingMessage): void {
+  // A real service would check a credential here.
   const id = request.headers['x-user'];
   if (typeof id !== 'string') throw new Refusal(401, 'Send an x-user header');
-  // Read first, so that a slow client never holds the database.
-  const body = request.method === 'POST' ? await json(request).catch(() => null) : null;
+  scope.supply(USER, { id });
+}
 
-  // This settles after the commit or the rollback, so a 201 means that the order is stored.
-  return container.runInScope('request', (scope) => {
-    scope.supply(USER, { id });
-    return handler(body);
-  });
+async function route(request: IncomingMessage): Promise<Reply> {
+  const handler = routes.get(`${request.method} ${request.url}`);
+  if (!handler) throw new Refusal(404, 'Not found');
+  // The handler opens the transaction. Read first, so that a slow client does not hold the database.
+  return handler(request.method === 'POST' ? await json(request).catch(() => null) : null);
 }
 
 function replyTo(error: unknown): Reply {
@@ -46,13 +45,21 @@ function replyTo(error: unknown): Reply {
   return [500, { error: 'Internal error' }];
 }
 
-/** A resource: listens on a free loopback port until it is disposed. */
-export async function* serve(container: Container): AsyncGenerator<{ url: string }> {
-  const server = createServer(async (request, response) => {
-    const [status, body] = await respond(container, request).catch(replyTo);
-    response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+/** Serves on the loopback address, with a scope of `container` for each request. */
+export async function listen(container: Container, port = 0): Promise<Server & { url: string }> {
+  // The status decides between commit and rollback. The reply waits for that, so a 201 means that
+  // the order is stored.
+  const openScope = requestScope(container, { setup: authenticate, disposeBeforeReply: true });
+
+  const server = createServer((request, response) => {
+    openScope(request, response, async (error) => {
+      const [status, body] = error ? replyTo(error) : await route(request).catch(replyTo);
+      response.statusCode = status;
+      response.setHeader('content-type', 'application/json').end(JSON.stringify(body));
+    });
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  yield { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}` };
-  await once(server.close(), 'close');
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  return Object.assign(server, {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+  });
 }

@@ -20,7 +20,7 @@ export class Payments {
   constructor(private readonly config: { readonly declinedUsers: readonly string[] }) {}
 
   async charge(user: User): Promise<void> {
-    await setTimeout(5);
+    await setTimeout(20);
     if (this.config.declinedUsers.includes(user.id)) throw new Refusal(402, 'Card declined');
   }
 }
