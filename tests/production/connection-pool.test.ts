@@ -7,7 +7,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 const POOL = Token.singleton<Pool>('pool');
 const CONNECTION = Token.scoped<PoolConnection>('connection');
 
-/** mysql2's own server, which lets anyone in and answers a ping. */
+/** mysql2's own server, which lets anyone in. */
 async function startServer(): Promise<number> {
   const server = mysql.createServer((connection) => {
     connection.on('error', () => {});
@@ -18,6 +18,11 @@ async function startServer(): Promise<number> {
       statusFlags: 2,
       characterSet: 8,
       capabilityFlags: 0xf7ff,
+      authCallback(_credentials, accept) {
+        accept();
+        // Each command numbers its packets from zero, which the server leaves to its user.
+        connection.sequenceId = 0;
+      },
     });
   });
   server.listen(0, '127.0.0.1');

@@ -100,7 +100,7 @@ describe('start() with a broker that accepts the connection and never greets', (
       code: 'PROVIDER_FAILED',
       cause,
     });
-    expect(lines).toContainEqual(expect.stringContaining('broker'));
+    expect(lines).toContainEqual('tenon-di: await broker (singleton)');
     expect(lines).toContainEqual(expect.stringMatching(/config.*DATABASE_URL is not set/));
   });
 
