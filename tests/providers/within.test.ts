@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Container, Token, within } from 'tenon-di';
-import { asyncFault, rejectionOf, throwing } from '../support/faults.js';
+import { createTestContainer } from 'tenon-di/testing';
+import { asyncFault, fault, rejectionOf, throwing } from '../support/faults.js';
 
 const TX = Token.scoped<unknown>('tx');
 const turn = () => new Promise((resolve) => setImmediate(resolve));
@@ -126,6 +127,31 @@ describe('within', () => {
     await generator.next();
     await generator.return();
     expect(log).toEqual(['begin', 'commit', 'after', 'begin', 'rollback']);
+  });
+
+  test('rolls back what a synchronous get began', async () => {
+    const { container, log } = database();
+    const scope = container.createScope();
+    expect(fault(() => scope.get(TX))).toBe('ASYNC_PROVIDER: tx');
+    await scope.dispose();
+    expect(log).toEqual(['begin', 'rollback']);
+  });
+
+  test('follows its deps through a child, a test container and an override', async () => {
+    const DB = new Token<ReturnType<typeof database>>('db');
+    const [real, fake] = [database(), database()];
+    const container = new Container()
+      .register(DB, { useValue: real })
+      .register(TX, { deps: [DB], useResource: (db) => within(db.transaction) });
+    container.validate();
+    await container.createChild().runInScope(succeed);
+    await createTestContainer({ from: container }).runInScope(succeed);
+    container.override(DB, fake);
+    await container.runInScope(succeed);
+    expect([real.log.join(), fake.log.join()]).toEqual([
+      'begin,commit,begin,commit',
+      'begin,commit',
+    ]);
   });
 
   test('refuses what is not a function', () => {
