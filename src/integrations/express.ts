@@ -25,6 +25,6 @@ export function requestScope(
     if (Object.hasOwn(req, 'res') && req.baseUrl === undefined) {
       return next(new Error('tenon-di/express needs Express 4 or later. Upgrade express.'));
     }
-    return adapter.serve(req, req, res, (error) => void next(error));
+    return adapter.serve(req, req, res, next);
   };
 }

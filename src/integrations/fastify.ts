@@ -82,7 +82,7 @@ export function requestScope(
   container: Container,
   options?: RequestScopeOptions<FastifyRequest>,
 ): FastifyPluginCallback {
-  const { serve, resume } = createNodeAdapter(container, options, {
+  const { serve, replied, resume } = createNodeAdapter(container, options, {
     attach: (request, scope) => (request.scope = scope),
   });
   const failures = new WeakMap<FastifyRequest, DIError>();
@@ -108,6 +108,8 @@ export function requestScope(
       done();
     });
     app.addHook('onSend', (request, _reply, payload, done) => {
+      // Fastify drops a stream without a word to the response if the client has left.
+      if (payload instanceof Object && !(payload instanceof Uint8Array)) replied(request);
       const error = failures.get(request);
       done(null, error && typeof payload === 'string' ? withoutWiring(payload, error) : payload);
     });

@@ -55,9 +55,10 @@ export function requestScope<E extends Env = Env>(
       throw new Error('tenon-di/hono needs Hono 4 or later. Upgrade hono.');
     const { incoming, outgoing }: NodeBindings = c.env ?? {};
     if (incoming && typeof outgoing?.statusCode === 'number') {
-      return onNode.serve(c, incoming, outgoing, (error) =>
+      const handled = onNode.serve(c, incoming, outgoing, (error) =>
         error ? Promise.reject(error) : next(),
       );
+      return handled.finally(() => onNode.replied(c)) as Promise<void>;
     }
 
     const texts = collectTexts(c);

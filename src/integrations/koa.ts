@@ -22,11 +22,10 @@ export function requestScope<Context extends KoaContext = KoaContext>(
   const adapter = createNodeAdapter(container, options, {
     attach: (ctx, scope) => Object.assign(ctx.state, { scope }),
   });
-  return async function tenonRequestScope(ctx, next) {
-    // Koa 1 passes the context as `this`.
-    if (!next) throw new Error('tenon-di/koa needs Koa 2 or later. Upgrade koa.');
-    return adapter.serve(ctx, ctx.req, ctx.res, (error) =>
+  return function tenonRequestScope(ctx, next) {
+    const handled = adapter.serve(ctx, ctx.req, ctx.res, (error) =>
       error ? Promise.reject(error) : next(),
     );
+    return handled.finally(() => adapter.replied(ctx));
   };
 }

@@ -35,6 +35,6 @@ export function requestScope<
     attach: (req, scope) => (req.scope = scope),
   });
   return function tenonRequestScope(req, res, next) {
-    void adapter.serve(req, req, res, (error) => void next(error));
+    void adapter.serve(req, req, res, next);
   };
 }

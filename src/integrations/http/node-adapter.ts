@@ -10,7 +10,7 @@ import { watchNode } from './watch-node.js';
 export interface NodeAdapter<Request> {
   /**
    * Opens the scope of `request`, runs `setup`, and calls `next` with the scope ambient, or with the
-   * error of either. If `next` returns a promise, the handlers count as done when it settles.
+   * error of either.
    */
   serve<R>(
     request: Request,
@@ -18,6 +18,8 @@ export interface NodeAdapter<Request> {
     res: NodeResponse,
     next: (error?: Error) => R,
   ): R | Promise<R>;
+  /** Says that the handlers are done, for a framework that may write nothing to a client that left. */
+  replied(request: Request): void;
   /** Runs `fn` with the scope of `request` ambient, if it has one. */
   resume<R>(request: Request, fn: () => R): R;
 }
@@ -44,24 +46,18 @@ export function createNodeAdapter<Request extends object>(
     serve(request, req, res, next) {
       const exchanges = exchangesByRequest.get(request) ?? [];
       exchangesByRequest.set(request, exchanges);
-      let opened: Exchange | undefined;
       return scopes.serve({
         request,
         exchanges,
         chain: reach(req),
         watch(exchange) {
-          opened = exchange;
           watchNode(exchange, req, res);
           if (exchanges.length === 1) bindBodyEvents(req, exchanges);
         },
-        next(error) {
-          const result = next(error);
-          const replied = (): void => opened?.replied();
-          if (result instanceof Promise) result.then(replied, replied);
-          return result;
-        },
+        next,
       });
     },
+    replied: (request) => exchangesByRequest.get(request)?.forEach((each) => each.replied()),
     resume: (request, fn) => resume(exchangesByRequest.get(request) ?? [], fn),
   };
 }

@@ -154,15 +154,16 @@ export class Gate {
     const { response } = this;
     const calls = this.takeHeld();
     response.statusCode = this.progress.status;
+    let result: unknown;
     try {
-      for (const call of calls) this.pass(call);
+      for (const call of calls) result = this.pass(call);
     } catch (error) {
       // The handler would have been thrown this, for a bad header or chunk, had its call not waited.
       this.exchange.report(error);
       return this.refuse();
     }
     // Each write that was held has told its caller to wait for this.
-    if (calls.at(-1)?.name === 'write' && !response.writableNeedDrain) response.emit('drain');
+    if (calls.at(-1)?.name === 'write' && result !== false) response.emit('drain');
   }
 
   /** Answers with a failure in place of the handler's reply, or cuts off one that has begun. */

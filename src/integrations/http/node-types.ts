@@ -37,7 +37,6 @@ export interface NodeResponse extends Emitter {
   readonly headersSent: boolean;
   readonly destroyed?: boolean;
   readonly writableLength: number;
-  readonly writableNeedDrain?: boolean;
   readonly socket: NodeSocket | null;
   /** Under HTTP/2 only. */
   readonly stream?: NodeStream;

@@ -136,7 +136,7 @@ export class RequestScopes<Request> {
     name: string | undefined,
     visit: Visit<Request, unknown>,
   ): Exchange {
-    const exchange = new Exchange(openScopeIn(this.container, outer, name!), this.isOnLambda);
+    const exchange = new Exchange(openScopeIn(this.container, outer, name), this.isOnLambda);
     visit.exchanges.push(exchange);
     this.configure(exchange, visit.request);
     visit.watch(exchange);

@@ -1,7 +1,8 @@
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
-import { ambientScope, isOpen, outerOf } from '../../container/seam.js';
+import { ambientEntry, ambientOuter, ambientScope, isOpen, outerOf } from '../../container/seam.js';
 import { wrongArgument } from '../../errors/options.js';
+import { explain } from '../../errors/wording.js';
 import type { Chain } from './arrival.js';
 
 /** Checks what the `session` option gave. A session that has ended counts as none. */
@@ -13,15 +14,43 @@ export function givenSession(session: Scope | undefined): Scope | undefined {
   return isOpen(session) ? session : undefined;
 }
 
-/** The ambient session, if it is this request's. */
+function isInRequest(scope: Scope | undefined): boolean {
+  return !!scope && (scope.name === 'request' || isInRequest(outerOf(scope)));
+}
+
+const warned = new WeakSet<Container>();
+
+function distrust(container: Container): undefined {
+  if (warned.has(container)) return;
+  warned.add(container);
+  console.warn(
+    explain(
+      "tenon-di has not nested a request in the ambient session, which may be another request's.",
+      'Give requestScope the session option.',
+    ),
+  );
+}
+
+/** How many requests have come in under each call of `session.run`. */
+const entrants = new WeakMap<object, number>();
+
+/**
+ * The ambient session, if it can be shown to be this request's: a shared socket or a queue calls
+ * back in the context of whichever request came first, or last. It is this request's if the call
+ * chain began with this request, or if `session.run` is on the stack and lets in no other.
+ */
 export function ambientSession(
   container: Container,
   chain: Chain,
 ): Scope | undefined | Promise<Scope | undefined> {
-  let session: Scope | undefined;
-  for (let scope = ambientScope(container); scope; scope = outerOf(scope)) {
-    if (scope.name === 'request') return undefined;
-    if (scope.name === 'session') session ??= scope;
-  }
-  return chain === 'rival' ? undefined : givenSession(session);
+  const session = ambientOuter(container, 'request');
+  if (!session || isInRequest(ambientScope(container))) return undefined;
+  if (chain === 'own') return session;
+  const entry = ambientEntry(container);
+  if (chain === 'rival' || !entry?.isRunning) return distrust(container);
+  entrants.set(entry, (entrants.get(entry) ?? 0) + 1);
+  // By then `session.run` has returned.
+  return Promise.resolve().then(() =>
+    entrants.get(entry) === 1 ? givenSession(session) : distrust(container),
+  );
 }

@@ -1,9 +1,11 @@
 import { Hono, type Handler } from 'hono';
+import { stream } from 'hono/streaming';
 import { inject, type Scope } from 'tenon-di';
 import { requestScope } from 'tenon-di/hono';
 import { describe, expect, it, vi } from 'vitest';
-import { honoApp, type App } from './servers.js';
-import { createWorld, gate, settle, TX } from './world.js';
+import type { App } from './apps/app.js';
+import { honoApp } from './apps/hono.js';
+import { createWorld, gate, settle, TX } from '../world.js';
 
 function serve(app: Partial<App> = {}, world = createWorld()) {
   const { container, begin } = world;
@@ -97,6 +99,24 @@ describe('requestScope on Hono, with only Request and Response', () => {
     await expect((await app.request('/')).text()).rejects.toThrow('broken');
     await ended('rollback a');
   });
+
+  it.each<[string, (scope: Scope) => Promise<void>, string]>([
+    ['commits', async () => {}, 'commit a'],
+    ['rolls back by onError', (scope) => scope.dispose(), 'rollback a'],
+  ])(
+    '%s after a throw in stream(), which Hono ends as if whole',
+    async (_what, onError, ending) => {
+      const { app, ended } = route((c) =>
+        stream(
+          c,
+          () => Promise.reject(new Error('broken')),
+          () => onError(c.var.scope),
+        ),
+      );
+      expect(await (await app.request('/')).text()).toBe('');
+      await ended(ending);
+    },
+  );
 
   it('rolls back a stream whose request is aborted', async () => {
     const client = new AbortController();

@@ -3,19 +3,27 @@ import http from 'node:http';
 import http2 from 'node:http2';
 import { Readable } from 'node:stream';
 import express from 'express';
-import fastify from 'fastify';
-import { Container, inject, type Scope } from 'tenon-di';
+import fastify, { type FastifyRequest } from 'fastify';
+import { Container, inject, Token, type Scope } from 'tenon-di';
 import { requestScope as expressScope } from 'tenon-di/express';
 import { requestScope as fastifyScope } from 'tenon-di/fastify';
 import { requestScope as honoScope } from 'tenon-di/hono';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { frameworks, listen, type App } from './servers.js';
-import { createWorld, gate, ID, TX, until } from './world.js';
+import { requestScope as httpScope } from 'tenon-di/http';
+import { requestScope as koaScope } from 'tenon-di/koa';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import type { App } from './apps/app.js';
+import { endless, serveOn } from './contract/host.js';
+import { frameworks } from './frameworks.js';
+import { listen, onHttp2 } from './servers.js';
+import { sharedSocket } from './shared-socket.js';
+import { createWorld, gate, ID, TX, until } from '../world.js';
 
 describe.each([
   ['Express', expressScope],
   ['Fastify', fastifyScope],
   ['Hono', honoScope],
+  ['Koa', koaScope],
+  ['node:http', httpScope],
 ])('the arguments of requestScope on %s', (_name, typed) => {
   const requestScope = typed as (...args: unknown[]) => unknown;
 
@@ -27,6 +35,9 @@ describe.each([
     [{ setUp() {} }, 'Did you mean "setup"?'],
     [{ setup: 1 }, 'setup is of type number.'],
     [{ onError: 'log' }, 'onError is of type string.'],
+    [{ session: {} }, 'session is of type object.'],
+    [{ disposeBeforeReply: 'yes' }, 'Pass true or false.'],
+    [null, 'The options argument of requestScope is null.'],
     [{ abortGraceMs: -1 }, 'a number of milliseconds, 0 or more'],
     [{ abortGraceMs: NaN }, 'a number of milliseconds, 0 or more'],
   ])('do not take %o', (options, message) => {
@@ -52,10 +63,20 @@ describe('Express', () => {
     app.use((req, _res, next) => (req.on('end', next).resume(), listening.open()));
     app.post('/', (_req, res) => void res.send(inject(TX).id));
     const call = (await listen(server)).open('a', { method: 'POST' });
-    call.request.write('one');
+    call.write('one');
     await listening.passed;
-    call.request.end('two');
+    call.end('two');
     expect((await call.whole()).text).toBe('a');
+    await ended('commit a');
+  });
+
+  it('runs the setup of a middleware that a request meets twice once', async () => {
+    const { container, begin, ended } = createWorld();
+    const middleware = expressScope(container, { setup: (scope) => begin(scope, 'a') });
+    const app = express()
+      .use(middleware)
+      .get('/', middleware, (_req, res) => void res.send(inject(TX).id));
+    expect((await (await listen(http.createServer(app))).send('a').whole()).text).toBe('a');
     await ended('commit a');
   });
 
@@ -85,9 +106,9 @@ describe('Express', () => {
       await once(res, 'close');
       reply(res);
     });
-    const { request } = (await listen(server)).send('a');
+    const call = (await listen(server)).send('a');
     await entered.passed;
-    request.destroy();
+    call.leave();
     await ended('rollback a');
   });
 });
@@ -131,6 +152,72 @@ describe('Fastify', () => {
     expect(wasOpen).toBe(true);
   });
 
+  it.each(['app', 'route'])(
+    'has the scope ambient after a shared socket in every %s hook',
+    async (level) => {
+      const { app, ended } = createApp();
+      const ask = await sharedSocket();
+      const seen: string[] = [];
+      const look = (request: FastifyRequest) => seen.push(`${request.url} ${inject(ID)}`);
+      const hook = (request: FastifyRequest, ...rest: unknown[]) => {
+        look(request);
+        ask('', rest.at(-1) as () => void);
+      };
+      const names = 'onRequest preParsing preValidation preHandler preSerialization onError onSend';
+      const hooks = Object.fromEntries(names.split(' ').map((name) => [name, [hook, hook]]));
+      if (level === 'app') {
+        for (const name in hooks)
+          app.addHook(name as 'onRequest', hook).addHook(name as 'onRequest', hook);
+      }
+      app.setErrorHandler((_error, request) => (look(request), { failed: true }));
+      app.get('/:id', level === 'route' ? hooks : {}, (request) => {
+        look(request);
+        throw new Error('broken');
+      });
+      await Promise.all([app.inject('/a'), app.inject('/b')]);
+      expect(seen.toSorted()).toEqual([...Array(16).fill('/a /a'), ...Array(16).fill('/b /b')]);
+      await ended('commit /a', 'commit /b');
+    },
+  );
+
+  it('gives a scope to a not-found handler that is called from outside its plugin', async () => {
+    const { container, begin, ended } = createWorld();
+    const app = fastify().get('/a', (_request, reply) => reply.callNotFound());
+    app.register(async (plugin) => {
+      plugin.register(fastifyScope(container, { setup: (scope) => begin(scope, 'a') }));
+      plugin.setNotFoundHandler((_request, reply) => reply.code(404).send(inject(TX).id));
+    });
+    expect(await app.inject('/a')).toMatchObject({ statusCode: 404, body: 'a' });
+    await ended('rollback a');
+  });
+
+  it('keeps a wiring mistake out of its default reply, and in its log', async () => {
+    const lines: string[] = [];
+    const app = fastify({ logger: { stream: { write: (line) => void lines.push(line) } } });
+    app.register(fastifyScope(new Container())).get('/', async () => inject(TX));
+    expect((await app.inject('/')).json()).toEqual({
+      statusCode: 500,
+      code: 'MISSING_PROVIDER',
+      error: 'Internal Server Error',
+      message: 'Internal Server Error',
+    });
+    expect(lines.join()).toContain('No provider for tx');
+  });
+
+  it('answers for a factory’s HTTP error as for a handler’s', async () => {
+    const { app, container } = createApp();
+    const raise = () => {
+      const headers = { 'www-authenticate': 'Basic' };
+      throw Object.assign(new Error('Log in'), { statusCode: 401, code: 'NO_USER', headers });
+    };
+    const USER = new Token<string>('user');
+    container.register(USER, { scope: 'request', useFactory: raise });
+    app.get('/handler', raise).get('/factory', async () => inject(USER));
+    const [direct, injected] = [await app.inject('/handler'), await app.inject('/factory')];
+    expect(injected.body).toBe(direct.body);
+    expect(injected.headers['www-authenticate']).toBe('Basic');
+  });
+
   it('serves a second container in a plugin of its own', async () => {
     const { app, ended, container } = createApp();
     const other = createWorld();
@@ -144,25 +231,10 @@ describe('Fastify', () => {
   });
 });
 
-describe.each(['Fastify', 'Hono'])('%s under HTTP/2', (name) => {
+describe.each(['Fastify', 'Hono', 'Koa', 'node:http'])('%s under HTTP/2', (name) => {
   async function serve(handler: App['handler']) {
-    const world = createWorld();
-    const { container, begin } = world;
-    const listener = await frameworks[name]!({
-      container,
-      setup: begin,
-      handler,
-      abortGraceMs: Infinity,
-    });
-    const server = http2.createServer(listener as () => void);
-    const closed = vi.fn();
-    server.on('stream', (stream) => stream.on('close', closed));
-    const { port } = await listen(server);
-    const client = http2.connect(`http://127.0.0.1:${port}`).on('error', () => {});
-    onTestFinished(() => client.destroy());
-    const send = (id: string, method = 'GET') =>
-      client.request({ ':method': method, 'x-id': id }).on('error', () => {});
-    return { ...world, send, closed };
+    const { open, ...rest } = await serveOn(onHttp2(frameworks[name]!), { handler });
+    return { ...rest, send: (id: string, method = 'GET') => open(id, { method }).stream };
   }
 
   it('commits each of the requests that share a connection', async () => {
@@ -172,10 +244,20 @@ describe.each(['Fastify', 'Hono'])('%s under HTTP/2', (name) => {
     await ended('commit a', 'commit b', 'commit c');
   });
 
+  // The headers of Hono's streamSSE are not valid under HTTP/2.
+  it.skipIf(name === 'Hono')(
+    'disposes once after a HEAD of a stream that does not end',
+    async () => {
+      const { send, ended } = await serve(() => ({ events: endless() }));
+      await send('a', 'HEAD').toArray();
+      await ended('commit a');
+    },
+  );
+
   it('keeps the scope of a cancelled request until the handler replies', async () => {
     const entered = gate<Scope>();
     const release = gate();
-    const { send, ended, closed } = await serve(async (scope) => {
+    const { send, ended, closings } = await serve(async (scope) => {
       entered.open(scope);
       await release.passed;
       return { text: 'late' };
@@ -183,7 +265,7 @@ describe.each(['Fastify', 'Hono'])('%s under HTTP/2', (name) => {
     const stream = send('a');
     await entered.passed;
     stream.close(http2.constants.NGHTTP2_CANCEL);
-    await until(() => expect(closed).toHaveBeenCalled());
+    await until(() => expect(closings()).toBe(1));
     await ended();
     release.open();
     await ended('rollback a');

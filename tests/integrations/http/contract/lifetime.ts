@@ -1,33 +1,12 @@
-import { once } from 'node:events';
-import http from 'node:http';
-import net from 'node:net';
-import { inject, LifecycleError, Token, type Scope } from 'tenon-di';
+import { inject, LifecycleError, type Scope } from 'tenon-di';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { frameworks, listen, type App } from './servers.js';
-import { createWorld, gate, ID, settle, TX, until } from './world.js';
+import { createWorld, gate, ID, settle, TX, until } from '../../world.js';
+import type { App } from '../apps/app.js';
+import { endless, paused, serveOn, type Host, type World } from './host.js';
 
-const FOR_EVER = { abortGraceMs: Infinity };
-const USER = new Token<string>('user');
-
-describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) => {
-  async function serve(app: Partial<App> = {}, world = createWorld()) {
-    const { container, begin } = world;
-    const handler = () => ({ text: container.get(TX).id });
-    const listener = await build({ container, setup: begin, handler, ...FOR_EVER, ...app });
-    return { ...world, ...(await listen(http.createServer(listener))) };
-  }
-
-  /** A handler that tells when it has begun, and replies when it is let go. */
-  function paused(reply: App['handler'] = (scope) => ({ text: scope.get(TX).id })) {
-    const entered = gate<Scope>();
-    const release = gate();
-    const handler: App['handler'] = async (scope, body) => {
-      entered.open(scope);
-      await release.passed;
-      return reply(scope, body);
-    };
-    return { handler, entered: entered.passed, release: release.open };
-  }
+/** When a request's scope begins and ends, and with what outcome. */
+export function lifetime(host: Host) {
+  const serve = (app?: Partial<App>, world?: World) => serveOn(host, app, world);
 
   describe('the scope', () => {
     it('is ambient, is named request, and is on the request', async () => {
@@ -78,76 +57,14 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
       const ids = ['a', 'b', 'c'];
       const calls = ids.map((id) => {
         const call = open(id, { method: 'POST', headers: { 'content-type': type } });
-        call.request.write(encode(id).slice(0, 5));
+        call.write(encode(id).slice(0, 5));
         return call;
       });
       await until(() => expect(setup).toHaveBeenCalledTimes(3));
-      for (const i of [2, 0, 1]) calls[i]!.request.end(encode(ids[i]!).slice(5));
+      for (const i of [2, 0, 1]) calls[i]!.end(encode(ids[i]!).slice(5));
       const replies = await Promise.all(calls.map((call) => call.whole()));
       expect(replies.map(({ text }) => text)).toEqual(['a a', 'b b', 'c c']);
       await ended('commit a', 'commit b', 'commit c');
-    });
-
-    it('is each request’s own, with many at once on reused sockets', async () => {
-      const agent = new http.Agent({ keepAlive: true, maxSockets: 5 });
-      const handler = async () => (await settle(), { text: inject(TX).id });
-      const { send, ended, connections } = await serve({ handler });
-      const ids = Array.from({ length: 60 }, (_, i) => `r${i}`);
-      const replies = await Promise.all(ids.map((id) => send(id, { agent }).whole()));
-      expect(replies.map(({ text }) => text)).toEqual(ids);
-      expect(connections()).toBe(5);
-      await ended(...ids.map((id) => `commit ${id}`));
-    });
-
-    it('can be collected while its socket stays open', async () => {
-      const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
-      const scopes: WeakRef<Scope>[] = [];
-      const handler = (scope: Scope) => (scopes.push(new WeakRef(scope)), {});
-      const { send, ended, closings } = await serve({ handler });
-      for (const id of ['a', 'b', 'c']) await send(id, { agent }).whole();
-      await ended('commit a', 'commit b', 'commit c');
-      gc!();
-      // Node's keep-alive timer may hold the context of the latest request.
-      expect(scopes.slice(0, 2).map((scope) => scope.deref())).toEqual([undefined, undefined]);
-      expect(closings()).toBe(0);
-    });
-  });
-
-  describe('in a session', () => {
-    function withSession() {
-      const world = createWorld();
-      world.container.register(USER, { supplied: true, scope: 'session' });
-      const session = world.container.createScope('session').supply(USER, 'user-1');
-      const userOf = (scope: Scope) => ({ text: scope.has(USER) ? scope.get(USER) : 'nobody' });
-      return { world, session, userOf };
-    }
-
-    it('nests, and the next request on the socket does not', async () => {
-      const { world, session, userOf } = withSession();
-      const before = (id: string, next: () => void) =>
-        id === 'a' ? session.run(() => next()) : next();
-      const { send, ended, connections } = await serve({ before, handler: userOf }, world);
-      const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
-      expect((await send('a', { agent }).whole()).text).toBe('user-1');
-      expect((await send('b', { agent }).whole()).text).toBe('nobody');
-      expect(connections()).toBe(1);
-      await ended('commit a', 'commit b');
-      expect(session.get(USER)).toBe('user-1');
-    });
-
-    it('does not nest when a queue lets it in from another request’s context', async () => {
-      const { world, session, userOf } = withSession();
-      const queued = gate<() => void>();
-      const before = (id: string, next: () => void) =>
-        id === 'a' ? session.run(() => next()) : queued.open(next);
-      const handler = async (scope: Scope) => {
-        if (scope.get(ID) === 'a') (await queued.passed)();
-        return userOf(scope);
-      };
-      const { send, ended } = await serve({ before, handler }, world);
-      const replies = await Promise.all([send('a').whole(), send('b').whole()]);
-      expect(replies.map(({ text }) => text)).toEqual(['user-1', 'nobody']);
-      await ended('commit a', 'commit b');
     });
   });
 
@@ -180,8 +97,8 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
     it('is settled when a hook replies before the body has arrived', async () => {
       const { open, ended } = await serve({ guard: () => 413 });
       const call = open('a', { method: 'POST', headers: { 'content-type': 'application/json' } });
-      call.request.write('{');
-      expect((await call.response).statusCode).toBe(413);
+      call.write('{');
+      expect(await call.status()).toBe(413);
       await ended('rollback a');
     });
 
@@ -261,7 +178,7 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
       }
       const { send, ended } = await serve({ handler: (scope) => ({ events: events(scope) }) });
       const call = send('a');
-      await call.response;
+      await call.status();
       await ended();
       more.open();
       expect((await call.whole()).text).toBe('data: first\n\ndata: true\n\n');
@@ -287,16 +204,11 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
   describe('a client that leaves', () => {
     async function leaveEarly(app: Partial<App>, entered: Promise<unknown>) {
       const server = await serve(app);
-      const { request } = server.send('a');
+      const call = server.send('a');
       await entered;
-      request.destroy();
+      call.leave();
       await until(() => expect(server.closings()).toBe(1));
       return server;
-    }
-
-    async function* endless() {
-      yield 'first';
-      await gate().passed;
     }
 
     it('before the reply leaves the handler its resources until it replies', async () => {
@@ -343,69 +255,19 @@ describe.each(Object.entries(frameworks))('requestScope on %s', (_name, build) =
       const setup = vi.fn(world.begin);
       const { open, ended } = await serve({ setup }, world);
       const headers = { 'content-type': 'application/json' };
-      const { request } = open('a', { method: 'POST', headers });
-      request.write('{');
+      const call = open('a', { method: 'POST', headers });
+      call.write('{');
       await until(() => expect(setup).toHaveBeenCalled());
-      request.destroy();
+      call.leave();
       await ended('rollback a');
     });
 
     it('during a stream has its scope disposed at once', async () => {
       const { send, ended } = await serve({ handler: () => ({ events: endless() }) });
-      const { request, response } = send('a');
-      await once(await response, 'data');
-      request.destroy();
-      await ended('rollback a');
-    });
-
-    it('during a large body has not been sent it whole', async () => {
-      const { send, ended } = await serve({ handler: () => ({ text: 'x'.repeat(40e6) }) });
-      const { request, response } = send('a');
-      await response;
-      request.destroy();
-      await ended('rollback a');
-    });
-
-    it('with pipelined requests has every scope disposed', async () => {
-      const world = createWorld();
-      const setup = vi.fn(world.begin);
-      const release = gate();
-      const ids = Array.from({ length: 15 }, (_, i) => `r${i}`);
-      // The odd ones reply at once, and wait their turn behind the first.
-      const handler = async (scope: Scope) => {
-        if (ids.indexOf(scope.get(ID)) % 2 === 0) await release.passed;
-        return {};
-      };
-      const { port, ended, closings } = await serve({ setup, handler }, world);
-      const socket = net.connect(port, '127.0.0.1');
-      socket.write(ids.map((id) => `GET / HTTP/1.1\r\nHost: test\r\nx-id: ${id}\r\n\r\n`).join(''));
-      await until(() => expect(setup).toHaveBeenCalledTimes(ids.length));
-      socket.destroy();
-      await until(() => expect(closings()).toBe(1));
-      await ended(...ids.filter((_, i) => i % 2).map((id) => `rollback ${id}`));
-      release.open();
-      await ended(...ids.map((id) => `rollback ${id}`));
-    });
-  });
-
-  describe('a shutdown', () => {
-    it('in mid-request rolls back once, and the request fails', async () => {
-      const onError = vi.fn();
-      const { handler, entered, release } = paused();
-      const { send, ended, container } = await serve({ handler, onError });
       const call = send('a');
-      await entered;
-      await container.dispose();
-      release();
-      expect((await call.whole()).status).toBe(500);
+      await call.begun();
+      call.leave();
       await ended('rollback a');
-      expect(onError).not.toHaveBeenCalled();
-    });
-
-    it('makes later requests fail, and not hang', async () => {
-      const { send, container } = await serve();
-      await container.dispose();
-      expect((await send('a').whole()).status).toBe(500);
     });
   });
-});
+}
