@@ -1,9 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 import { afterAll, describe, expect, test } from 'vitest';
+import { entryPoints, needPeers } from '../support/manifest.js';
 import { installPacked } from '../support/packed.js';
 
 const project = installPacked();
 afterAll(() => project.remove());
+
+const applicationEntries = entryPoints.filter((entry) => entry !== 'tenon-di/eslint');
+const GENERATES_CODE = /\b(Function|eval)\(/;
 
 /** Bundles `contents`. What it imports from outside the package is listed, not bundled. */
 async function bundle(contents: string, options: BuildOptions) {
@@ -11,7 +16,7 @@ async function bundle(contents: string, options: BuildOptions) {
     stdin: { contents, resolveDir: project.dir },
     bundle: true,
     format: 'esm',
-    external: ['node:*', 'react', '@opentelemetry/api'],
+    external: ['node:*', 'react', '@opentelemetry/api', 'next'],
     logLevel: 'silent',
     ...options,
     write: false,
@@ -48,6 +53,48 @@ describe.each([
     const { imports } = await bundle(load('tenon-di'), { conditions: ['workerd', 'worker'] });
     expect(imports).toEqual(['node:async_hooks']);
   });
+
+  test.each([[['browser']], [['workerd']], [['edge-light']], [['edge-light', 'node']], [[]]])(
+    'a bundle under the conditions %j generates no code',
+    async (conditions) => {
+      for (const entry of applicationEntries) {
+        const options = { platform: 'neutral', conditions, minifyWhitespace: true } as const;
+        expect((await bundle(load(entry), options)).code.match(GENERATES_CODE), entry).toBeNull();
+      }
+    },
+  );
+
+  test('a bundle for Node does generate code', async () => {
+    expect((await bundle(load('tenon-di'), { platform: 'node' })).code).toMatch(GENERATES_CODE);
+  });
+});
+
+test.each([[undefined], [['production', 'module']]])(
+  'an ESM bundle that requires the package runs on Node, under the conditions %j',
+  async (conditions) => {
+    const others = applicationEntries.filter((entry) => !needPeers.includes(entry));
+    const { code } = await bundle(
+      `globalThis.loaded = [${others.map((entry) => `require('${entry}')`)}];
+      const container = new (require('tenon-di').Container)();
+      container.runInScope(async (scope) => {
+        await null;
+        console.log(container.currentScope === scope);
+      });`,
+      { platform: 'node', conditions },
+    );
+    expect(project.write({ 'required.js': code }).node('required.js')).toBe('true\n');
+  },
+);
+
+test.each([
+  [false, /Path: \w{1,2} -> payments/],
+  [true, /Path: Checkout -> payments/],
+])('minified with keepNames %s, a message has %s', async (keepNames, path) => {
+  const source = readFileSync(new URL('../support/missing-provider.js', import.meta.url), 'utf8');
+  const { code } = await bundle(source, { platform: 'browser', minify: true, keepNames });
+  const printed = project.write({ 'names.js': code }).node('names.js');
+  expect(printed).toMatch(/^MISSING_PROVIDER/);
+  expect(printed).toMatch(path);
 });
 
 test('a minified, tree-shaken bundle keeps error names, instanceof and `using`', async () => {

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
 import { afterAll, describe, expect, test } from 'vitest';
-import { entryPoints, frameworks, manifest } from '../support/manifest.js';
-import { installPacked, root, TARBALL } from '../support/packed.js';
+import { entryPoints, frameworks, manifest, needPeers } from '../support/manifest.js';
+import { installPacked, Project, root, TARBALL } from '../support/packed.js';
 
 const bare = installPacked();
 const withFrameworks = installPacked(frameworks);
@@ -34,6 +34,20 @@ describe('the tarball', () => {
     expect(peers.filter((name) => !manifest.peerDependenciesMeta[name]?.optional)).toEqual([]);
   });
 
+  test.for(['0.0.1', '99.0.0-canary.1'])(
+    'installs beside version %s of every peer',
+    (version, { onTestFinished }) => {
+      const project = new Project();
+      onTestFinished(() => project.remove());
+      const peers = Object.keys(manifest.peerDependencies);
+      for (const name of peers) {
+        project.write({ [`peers/${name}/package.json`]: JSON.stringify({ name, version }) });
+      }
+      project.install(bare.path(TARBALL), '--offline', ...peers.map((name) => `./peers/${name}`));
+      expect(project.run('npm', ['ls', '--all']).status).toBe(0);
+    },
+  );
+
   test('installs the tenon command', () => {
     bare.write({
       'app.js': `import { Container } from 'tenon-di'; export default new Container();`,
@@ -54,8 +68,6 @@ describe('the tarball', () => {
 });
 
 describe('loading', () => {
-  // The others load with no peer installed.
-  const needPeers = ['tenon-di/react', 'tenon-di/otel'];
   const projectFor = (entry: string) => (needPeers.includes(entry) ? withFrameworks : bare);
 
   test.each(entryPoints)('%s has the same exports by import and by require', (entry) => {

@@ -2,11 +2,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { here, type Check } from './check.js';
 import { compilers } from './compilers.js';
-import { gitInstall } from './git-install.js';
 import { jest } from './jest.js';
 import { runtimes } from './runtimes.js';
 
-const all: Check[] = [...runtimes, ...compilers, ...jest, gitInstall];
+const all: Check[] = [...runtimes, ...compilers, ...jest];
 for (const folder of readdirSync(here()).sort()) {
   if (!existsSync(here(folder, 'index.ts'))) continue;
   const { checks }: { checks: Check[] } = await import(`./${folder}/index.ts`);

@@ -24,3 +24,6 @@ export const frameworks = [
   'koa',
   'react',
 ];
+
+/** The entry points that load only beside their peer. */
+export const needPeers = ['tenon-di/react', 'tenon-di/otel'];
