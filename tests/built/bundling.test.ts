@@ -57,10 +57,11 @@ describe.each([
   test.each([[['browser']], [['workerd']], [['edge-light']], [['edge-light', 'node']], [[]]])(
     'a bundle under the conditions %j generates no code',
     async (conditions) => {
-      for (const entry of applicationEntries) {
-        const options = { platform: 'neutral', conditions, minifyWhitespace: true } as const;
-        expect((await bundle(load(entry), options)).code.match(GENERATES_CODE), entry).toBeNull();
-      }
+      const files = applicationEntries.map((entry, i) => [`entry${i}.js`, load(entry)] as const);
+      project.write(Object.fromEntries(files));
+      const all = files.map(([file], i) => `export * as e${i} from './${file}';`).join('');
+      const { code } = await bundle(all, { platform: 'neutral', conditions, minify: true });
+      expect(code.match(GENERATES_CODE)).toBeNull();
     },
   );
 

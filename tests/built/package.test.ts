@@ -50,7 +50,8 @@ describe('the tarball', () => {
 
   test('installs the tenon command', () => {
     bare.write({
-      'app.js': `import { Container } from 'tenon-di'; export default new Container();`,
+      'app.js': `import { Container, Token } from 'tenon-di';
+        export default new Container().register(new Token('port'), { useValue: 80 });`,
     });
     const { status, stderr } = bare.run(bare.path('node_modules/.bin/tenon'), ['check', 'app.js']);
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });

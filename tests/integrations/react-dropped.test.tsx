@@ -195,7 +195,11 @@ it('a scope that is unmounted while Suspense hides it is disposed', async () => 
 });
 
 it('names the cause when a container or a scope comes from a Server Component', () => {
-  const sent = (value: unknown) => JSON.parse(JSON.stringify(value));
+  const sent = (value: unknown) => {
+    // In development React describes an untagged object by its keys, and would go round a cycle.
+    expect(Object.prototype.toString.call(value)).not.toBe('[object Object]');
+    return JSON.parse(JSON.stringify(value));
+  };
   expect(() => renderToString(<ContainerProvider container={sent(container)} />)).toThrow(
     /A Server Component passed a container.*'use client'/s,
   );

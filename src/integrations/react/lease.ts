@@ -1,7 +1,8 @@
 import type { Scope } from '../../container/scope.js';
 import { disposeReporting } from '../dispose-reporting.js';
 import { addDraft, isAbandoned, forgetDraft } from './drafts.js';
-import { siteOf, type Site } from './site.js';
+import { siteOf } from './site.js';
+import type { Site } from './waits.js';
 
 /** What a `ScopeProvider` opens its scope with. */
 export interface Terms {
@@ -60,4 +61,21 @@ export class Lease {
       });
     };
   }
+}
+
+/** The leases below each site whose providers are yet to be committed, by `useId`. */
+const uncommitted = new WeakMap<Site, Map<string, Lease>>();
+
+/** The lease that an earlier attempt to hydrate a provider has left, or else a new one. */
+export function resumeLease(parent: Site, id: string): Lease {
+  const leases = uncommitted.get(parent) ?? new Map<string, Lease>();
+  uncommitted.set(parent, leases);
+  let lease = leases.get(id);
+  if (!lease || lease.isAbandoned) leases.set(id, (lease = new Lease()));
+  return lease;
+}
+
+/** Says that the provider has been committed, and keeps its own lease from now on. */
+export function forgetLease(parent: Site, id: string): void {
+  uncommitted.get(parent)?.delete(id);
 }

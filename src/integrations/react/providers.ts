@@ -6,7 +6,7 @@ import { invalid } from '../../errors/errors.js';
 import { requireFunction, wrongArgument } from '../../errors/options.js';
 import { requireContainer } from '../../injection/default-container.js';
 import { abandonDrafts } from './drafts.js';
-import { Lease, type Terms } from './lease.js';
+import { forgetLease, Lease, resumeLease, type Terms } from './lease.js';
 import {
   createElement,
   hasActivity,
@@ -20,7 +20,8 @@ import {
   useState,
 } from './react.js';
 import { refuseSerialized } from './serialized.js';
-import { requireSite, SiteContext, siteOf, useIsServerPass, type Site } from './site.js';
+import { requireSite, SiteContext, siteOf, useIsServerPass } from './site.js';
+import type { Site } from './waits.js';
 
 interface Parent {
   readonly children?: ReactNode;
@@ -72,13 +73,6 @@ function BeforePaint({ run }: { readonly run: () => void }): ReactNode {
   return null;
 }
 
-/** The lease that an earlier attempt to hydrate this provider has left, or else a new one. */
-function draftAt({ drafts }: Site, id: string): Lease {
-  let lease = drafts.get(id);
-  if (!lease || lease.isAbandoned) drafts.set(id, (lease = new Lease()));
-  return lease;
-}
-
 /**
  * React may drop a render, state and all, and says nothing. A scope opened in one would leak, and
  * a child that waits for it would start over for ever. So the children render only once this has
@@ -87,13 +81,13 @@ function draftAt({ drafts }: Site, id: string): Lease {
 function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Site }): ReactNode {
   const id = useId();
   const isServerPass = useIsServerPass();
-  const [lease, setLease] = useState(() => (isServerPass ? draftAt(parent, id) : new Lease()));
+  const [lease, setLease] = useState(() => (isServerPass ? resumeLease(parent, id) : new Lease()));
   const [, renderAgain] = useReducer((count: number) => count + 1, 0);
 
   // Activity undoes other effects while the children keep their services. A React without it does
   // not undo this one for a tree that is unmounted while Suspense hides it.
   useInsertionEffect(() => {
-    parent.drafts.delete(id);
+    forgetLease(parent, id);
     return hasActivity ? lease.hold() : undefined;
   }, [parent, id, lease]);
   // On unmounting, this one lasts until the children's own effects are undone.

@@ -3,22 +3,12 @@ import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
 import { noop } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
-import type { Lease } from './lease.js';
 import { createContext, useSyncExternalStore } from './react.js';
-import type { Waits } from './waits.js';
-
-/** What one provider element gives to the tree below it. */
-export interface Site {
-  readonly host: Container | Scope;
-  /** On the server and while hydrating: what components below are suspended on. */
-  readonly waits: Waits;
-  /** While hydrating: the scopes below whose providers are yet to be committed, by `useId`. */
-  readonly drafts: Map<string, Lease>;
-}
+import type { Site } from './waits.js';
 
 /** A site that nothing has used yet. */
 export function siteOf(host: Container | Scope): Site {
-  return { host, waits: new Map(), drafts: new Map() };
+  return { host, waits: new Map() };
 }
 
 type SiteContext = Context<Site | undefined>;

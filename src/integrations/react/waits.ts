@@ -1,9 +1,9 @@
 import type { Container } from '../../container/container.js';
+import type { Scope } from '../../container/scope.js';
 import { containerOf, getOrWait, type Boxed } from '../../container/seam.js';
 import { invalid } from '../../errors/errors.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Key } from '../../keys/key.js';
-import type { Site } from './site.js';
 
 /** A promise that shows how it has settled, in the fields that React's `use` reads. */
 type Marked = Promise<Boxed> & {
@@ -27,6 +27,13 @@ interface Wait {
 /** The waits of one container, scope or server-rendered tree. */
 export type Waits = Map<Key, Wait>;
 
+/** What one provider element gives to the tree below it. */
+export interface Site {
+  readonly host: Container | Scope;
+  /** On the server and while hydrating: what components below are suspended on. */
+  readonly waits: Waits;
+}
+
 /** What `use` is given for one key. */
 export interface Reading {
   readonly result: Marked;
@@ -40,7 +47,7 @@ const FAILURE_KEPT_MS = 1000;
 const MAX_DROPPED = 10;
 
 /** In a browser, by host: the providers themselves may be dropped along with what suspends. */
-const clientWaits = new WeakMap<Site['host'], Waits>();
+const clientWaits = new WeakMap<Container | Scope, Waits>();
 /** How many results have arrived, in server passes, since a render last came back for one. */
 const unread = new WeakMap<Container, number>();
 

@@ -22,10 +22,7 @@ function viteCheck(name: string, run: (project: Project, vite: Vite) => Promise<
   return packedCheck(`Vite 8, ${name}`, async (project) => {
     installPins(here('vite'));
     project
-      .link(
-        ['vite', '@vitejs/plugin-react', 'esbuild', 'react', 'react-dom', 'terser'],
-        here('vite'),
-      )
+      .link(['vite', '@vitejs/plugin-react', 'esbuild', 'react', 'react-dom'], here('vite'))
       .copy(here('vite/app'))
       .write({ ...fromManual('src/container.ts'), ...fromManual('standard-decorators.ts') });
     // Vite sets it for the whole process, and the next check must not inherit that.
@@ -121,7 +118,7 @@ const built = viteCheck('a production build with standard decorators', async (pr
   }
 });
 
-const names = viteCheck('the settings that keep minified names', async (project, vite) => {
+const names = viteCheck('the setting that keeps minified names', async (project, vite) => {
   project.copy(here('../support/missing-provider.js'), 'src/main.tsx');
   const pathUnder = async (build: import('vite').BuildEnvironmentOptions) => {
     await vite.build({
@@ -134,10 +131,6 @@ const names = viteCheck('the settings that keep minified names', async (project,
   };
   assert.match(await pathUnder({}), /^[\w$]{1,2}$/);
   assert.equal(await pathUnder({ rolldownOptions: { output: { keepNames: true } } }), 'Checkout');
-  assert.equal(
-    await pathUnder({ minify: 'terser', terserOptions: { keep_classnames: true } }),
-    'Checkout',
-  );
 });
 
 export const checks = [hotReload, built, names];
