@@ -1,1 +1,1 @@
-export {};
+export { defineApp, type App, type AppOptions } from './app.js';
