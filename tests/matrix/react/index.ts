@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { Project, root } from '../../support/packed.js';
+import { root } from '../../support/packed.js';
 import { here, installPins, packedCheck, type Check } from '../check.js';
 
 function home(folder: string): string {
@@ -13,24 +14,21 @@ function suiteOn(version: string, except: string): Check {
   return {
     name: `React ${version}, the adapter's tests`,
     async run() {
-      const project = new Project();
-      try {
-        const report = project.output(
-          process.execPath,
-          [
-            join(root, 'node_modules/vitest/vitest.mjs'),
-            'run',
-            `--config=${here('react/vitest.config.ts')}`,
-            `--testNamePattern=^(?!.*(${except}))`,
-          ],
-          { REACT_HOME: home(version.split('.')[0]!) },
-        );
-        const passed = /Tests +(\d+) passed/.exec(report);
-        assert.ok(passed, report);
-        return `${passed[1]} passed`;
-      } finally {
-        project.remove();
-      }
+      const args = [
+        'node_modules/vitest/vitest.mjs',
+        'run',
+        `--config=${here('react/vitest.config.ts')}`,
+        `--testNamePattern=^(?!.*(${except}))`,
+      ];
+      const env = { ...process.env, NO_COLOR: '1', REACT_HOME: home(version.split('.')[0]!) };
+      const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+        cwd: root,
+        env,
+        encoding: 'utf8',
+      });
+      const passed = /Tests +(\d+ passed)/.exec(stdout);
+      assert.ok(status === 0 && passed, stdout + stderr);
+      return passed[1];
     },
   };
 }

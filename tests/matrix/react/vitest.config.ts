@@ -1,5 +1,4 @@
 // The adapter's own tests, on the source, with the React in the folder that REACT_HOME names.
-import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { alias } from '../../../vitest.config.js';
 
@@ -9,7 +8,6 @@ const react = {
 };
 
 export default defineConfig({
-  root: fileURLToPath(new URL('../../..', import.meta.url)),
   resolve: { alias: [...alias, react] },
   test: {
     include: ['tests/integrations/react*.test.tsx'],
