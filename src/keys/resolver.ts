@@ -1,18 +1,14 @@
 import type { Class, Key } from '../errors/key-type.js';
+import type { ClassDeps, TooFewOrWrong } from './advised.js';
 import type { DepsFor } from './deps.js';
 
 /** What may stand in for a key's value. A `multi` key takes its whole array. */
 export type Substitute<T> = NoInfer<T | readonly T[]>;
 
-/** The compiler prints `_Advice` when it refuses the `deps`. */
-type CreateDeps<_Advice, D> = D | (() => D);
-
 /** The options of `create`. */
 export interface CreateOptions<P extends unknown[], Values extends readonly unknown[]> {
   /** What to inject, in place of what the class declares. */
-  readonly deps?: NoInfer<
-    CreateDeps<'Too few deps, or the wrong ones: list a key for each parameter', DepsFor<P>>
-  >;
+  readonly deps?: NoInfer<ClassDeps<TooFewOrWrong, DepsFor<P>>>;
   /** Values for this instance and the transients built for it. Shared instances never see them. */
   readonly overrides?: {
     readonly [I in keyof Values]: readonly [

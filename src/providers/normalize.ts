@@ -53,7 +53,9 @@ export function optionsOf(key: Key, provider: unknown): Options {
       'a class, a function or an object like { useValue }',
     );
   }
-  return provider;
+  const isPlain = !Object.getPrototypeOf(Object.getPrototypeOf(provider) ?? provider);
+  if (isPlain || SOURCES.some((source) => source in provider)) return provider;
+  throw wrong(key, 'The provider', provider, 'an instance as { useValue }');
 }
 
 /** Checks the name of every field, and finds the one that says where the value comes from. */
@@ -127,11 +129,7 @@ function valueRecipe(key: Key, value: unknown): Recipe {
 
 function fromSource(key: Key, source: Source | undefined, options: Options): Recipe {
   const { deps } = options;
-  if (source === undefined) {
-    if (!Object.getPrototypeOf(Object.getPrototypeOf(options) ?? options))
-      return fromClass(key, key, deps);
-    throw wrong(key, 'The provider', options, 'an instance as { useValue }');
-  }
+  if (source === undefined) return fromClass(key, key, deps);
   const given = options[source];
   if (options.dispose && (source === 'useResource' || source === 'useExisting')) {
     throw conflict(key, source, 'dispose');

@@ -16,6 +16,12 @@ function lifetime({ recipe }: Plan): string {
   return recipe.scope ? `${recipe.scope}-scoped` : recipe.lifetime;
 }
 
+/** The modifier that can defer `plan`, which depends on whether building it takes waiting. */
+function lazyFor(plan: Plan): string {
+  const together = reachedBy([plan], ({ built, recipe }) => built || recipe.kind === 'lazy');
+  return [...together].some(({ built, recipe }) => recipe.async && !built) ? 'lazyAsync' : 'lazy';
+}
+
 /** The keys of `plans`. A decorator and a list share a key with what they hold, and count once. */
 export function keysOf(plans: readonly Plan[]): Key[] {
   const named = plans.filter(({ key }) => key);
@@ -75,17 +81,15 @@ export function circular(plan: Plan): Fault {
   return [
     'CIRCULAR_DEPENDENCY',
     `${name(plan)} depends on itself.`,
-    'Move the shared part into a service of its own, or defer one edge with lazy(key).',
+    `Move the shared part into a service of its own, or defer one edge with ${lazyFor(plan)}(key).`,
   ];
 }
 
 export function captive(holder: Plan, plan: Plan): Fault {
-  const together = reachedBy([plan], ({ built, recipe }) => built || recipe.kind === 'lazy');
-  const waits = [...together].some(({ built, recipe }) => recipe.async && !built);
   return [
     'CAPTIVE_DEPENDENCY',
     `${name(holder)} (${lifetime(holder)}) would outlive ${name(plan)} (${lifetime(plan)}).`,
-    `Give ${name(holder)} a lifetime as short, or have it call ${waits ? 'lazyAsync' : 'lazy'}(${name(plan)}) at each use.`,
+    `Give ${name(holder)} a lifetime as short, or have it call ${lazyFor(plan)}(${name(plan)}) at each use.`,
   ];
 }
 
@@ -107,7 +111,10 @@ export function noScope(plan: Plan): Fault {
 
 /** `isLazy` says that it was asked for through a lazy edge. */
 export function notReady(plan: Plan, isLazy: boolean): Fault {
-  const orStart = plan.recipe.lifetime === 'singleton' ? ', or await container.start() first' : '';
+  const { recipe, registry } = plan;
+  const isStarted =
+    recipe.lifetime === 'singleton' && recipe.eager && registry.keys().includes(plan.key!);
+  const orStart = isStarted ? ', or await container.start() first' : '';
   return [
     'ASYNC_PROVIDER',
     `${name(plan)} is async, and ${isLazy ? 'a lazy edge never' : 'neither get() nor inject(key)'} waits.`,
