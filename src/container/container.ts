@@ -1,25 +1,22 @@
-import { state } from '../context/state.js';
 import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../keys/resolver.js';
-import type { Token } from '../keys/token.js';
 import { hasEnded } from '../lifecycle/access.js';
 import type { Limits } from '../lifecycle/limits.js';
 import { clearOverrides, override, type Override } from '../overrides/handle.js';
 import type { Field, Provider } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
-import { lookup } from '../registry/lookup.js';
 import { install, uninstall } from '../registry/modules.js';
 import { decorate, register } from '../registry/register.js';
-import { addReady, Registry } from '../registry/registry.js';
+import { Registry } from '../registry/registry.js';
 import { removeKey, removing } from '../registry/unregister.js';
 import { outerFor, scopeAt } from '../resolve/ambient.js';
 import { dispose } from '../resolve/ending.js';
 import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
-import { currentFrame, isUnobserved } from '../resolve/frame.js';
+import { currentFrame } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
-import { request, requireOpen } from '../resolve/request.js';
+import { get, requireOpen } from '../resolve/request.js';
 import { start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';
@@ -48,8 +45,6 @@ function add(registry: Registry, key: Key, provider: unknown, isDefault: boolean
 
 /** Holds providers and singletons, and opens scopes. As a key, it gives the container that is asked. */
 export class Container extends Host {
-  /** @internal */
-  static readonly [IS_CONTAINER] = true;
   /** @internal */
   override readonly registry: Registry;
 
@@ -144,16 +139,7 @@ export class Container extends Host {
   }
 
   override get<T>(key: Key<T>): T {
-    const { registry } = this;
-    if (typeof key === 'object' && key !== null) {
-      const { ready } = registry;
-      const found = ready[(key as Token<T>).tokenId & (ready.length - 1)]!;
-      if (found.key === key && found.markCount === state.markCount && isUnobserved())
-        return found.value as T;
-    }
-    const plan = lookup(registry, key);
-    if (plan.built) addReady(registry, plan);
-    return request(this, plan, Container.prototype.get) as T;
+    return get(this, key, GET) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
@@ -215,3 +201,6 @@ export class Container extends Host {
     return listen(this.registry, [type], (event) => listener(event));
   }
 }
+
+const GET = Container.prototype.get;
+Object.defineProperty(Container, IS_CONTAINER, { value: true });

@@ -119,3 +119,5 @@ export function onConstruction(
     listener(step as Step, event, frame!),
   );
 }
+
+export { expectReloads, isNamedToken, methodsOf } from '../providers/provides.js';

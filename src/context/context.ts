@@ -11,7 +11,7 @@ export interface Context {
   container?: unknown;
 }
 
-interface ContextStorage {
+export interface ContextStorage {
   getStore(): Context | undefined;
   run<A extends unknown[], R>(context: Context, fn: (...args: A) => R, ...args: A): R;
   disable?(): void;

@@ -77,7 +77,10 @@ function nodeOf({ id, plan }: Vertex): GraphNode {
     id,
     name,
     kind: kind as GraphNode['kind'],
-    ...(kind !== 'alias' && kind !== 'multi' && kind !== 'missing' && { lifetime }),
+    ...(kind !== 'alias' &&
+      kind !== 'multi' &&
+      kind !== 'missing' &&
+      recipe.kind !== 'builtIn' && { lifetime }),
     ...(scope !== undefined && { scope }),
     ...(module && { module: module.name }),
     ...(typeof className === 'string' && className !== '' && className !== name && { className }),

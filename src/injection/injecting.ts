@@ -67,14 +67,9 @@ export function injecting(
     };
     return injected;
   }
-  return function (...args) {
-    const origin = container ?? ambientOrigin();
-    const links = deps(args);
-    const { length } = links;
-    // The usual case makes do with one array.
-    const values = new Array<unknown>(arrange === undefined ? length + args.length : length);
-    for (let i = 0; i < length; i++) values[i] = valueOf(links[i]!, origin);
-    for (let i = length; i < values.length; i++) values[i] = args[i - length];
-    return fn.apply(this, arrange === undefined ? values : arrange(values, args));
+  return function injected(...args) {
+    const from = container ?? ambientOrigin();
+    const values = deps(args).map((link) => valueOf(link, from, injected));
+    return fn.apply(this, argumentsOf(values, args));
   };
 }

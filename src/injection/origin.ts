@@ -1,9 +1,10 @@
-import { Container } from '../container/container.js';
+import type { Container } from '../container/container.js';
+import type { Called } from '../errors/stack.js';
 import { isPlanner, type Link } from '../providers/recipe.js';
 import { planOf } from '../registry/lookup.js';
 import { currentAmbient, decides } from '../resolve/ambient.js';
 import { currentFrame, type Requester } from '../resolve/frame.js';
-import { request } from '../resolve/request.js';
+import { get, request } from '../resolve/request.js';
 import { getDefaultContainer } from './default-container.js';
 
 /** Where `inject` resolves: the construction in progress, the ambient scope, or the default. */
@@ -14,12 +15,9 @@ export function ambientOrigin(): Requester {
   return ambient ? (ambient.scope.registry.container as Container) : getDefaultContainer();
 }
 
-/** The quickest way to a singleton. On an instance, a subclass or a spy may have replaced it. */
-const GET = Container.prototype.get;
-
-export function valueOf(link: Link, from: Requester): unknown {
-  const { registry } = from;
-  return from === registry.container && !isPlanner(link)
-    ? GET.call(from, link)
-    : request(from, planOf(link, registry), valueOf);
+/** The value of one dependency. `called` is the public function that the user has called. */
+export function valueOf(link: Link, from: Requester, called: Called = valueOf): unknown {
+  return isPlanner(link)
+    ? request(from, planOf(link, from.registry), called)
+    : get(from, link, called);
 }

@@ -221,6 +221,13 @@ export class Registry extends Owner {
   }
 }
 
+/** `key` may be anything that a JavaScript caller passes. */
+export function readyIn({ ready }: Registry, key: Key): Ready | undefined {
+  if (typeof key !== 'object' || key === null) return undefined;
+  const found = ready[(key as Token<unknown>).tokenId & (ready.length - 1)]!;
+  return found.key === key && found.markCount === state.markCount ? found : undefined;
+}
+
 /** Adds a root's built singleton to `ready`, once there have been reads enough to pay for the table. */
 export function addReady(registry: Registry, { key, value }: Plan): void {
   if (typeof key !== 'object' || registry.parent || registry.closingAt > 0) return;

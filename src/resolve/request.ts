@@ -1,9 +1,11 @@
 import { disposed } from '../errors/errors.js';
 import { rejection, restack, type Called } from '../errors/stack.js';
+import type { Key } from '../keys/key.js';
 import { barredBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isFleeting, isTiedToScope, noteEdge } from '../registry/edges.js';
-import type { Plan } from '../registry/registry.js';
+import { lookup } from '../registry/lookup.js';
+import { addReady, readyIn, type Plan } from '../registry/registry.js';
 import { currentAmbient, scopeAt, visibleAmbient } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { chainTo } from './events.js';
@@ -122,6 +124,16 @@ export function request(from: Requester, plan: Plan, called: Called): unknown {
   } catch (error) {
     throw restack(error, called);
   }
+}
+
+/** Resolves a key for a container itself. A built singleton is read in a handful of instructions. */
+export function get(from: Requester, key: Key, called: Called): unknown {
+  const { registry } = from;
+  const ready = readyIn(registry, key);
+  if (ready !== undefined && isUnobserved()) return ready.value;
+  const plan = lookup(registry, key);
+  if (plan.built) addReady(registry, plan);
+  return request(from, plan, called);
 }
 
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */

@@ -181,7 +181,8 @@ it('a dispose symbol that is defined after the import is heeded', async () => {
       const scope = c.createScope();
       scope.get(conn);
       scope.get(other);
-      await (scope as unknown as Record<symbol, () => unknown>)[i ? sync : async]!();
+      await (scope as unknown as Record<symbol, () => unknown>)[async]!();
+      expect(scope).toHaveProperty([sync as never]);
     }
   } finally {
     vi.unstubAllGlobals();

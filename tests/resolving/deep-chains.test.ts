@@ -114,3 +114,24 @@ describe('factories that each take much of the stack', () => {
     expect([error.code, error.cause]).toEqual(['TOO_DEEP', expect.any(RangeError)]);
   });
 });
+
+describe.each<[string, (below: Token<number>, c: Container) => object]>([
+  [
+    'inject() fields',
+    (below) => ({
+      useClass: class {
+        below = inject(below);
+      },
+    }),
+  ],
+  ['a container that is closed over', (below, c) => ({ useFactory: () => c.get(below) })],
+])('a chain through %s', (_, link) => {
+  it.each(['singleton', 'transient'])('of 1,000 %s providers resolves', (lifetime) => {
+    const keys = Array.from({ length: 1000 }, (_, i) => new Token<number>(`k${i}`));
+    const c = new Container().register(keys.at(-1)!, { useValue: 1 });
+    keys
+      .slice(1)
+      .forEach((below, i) => c.register(keys[i]!, { ...link(below, c), lifetime } as never));
+    expect(c.get(keys[0]!)).toBeDefined();
+  });
+});
