@@ -1,4 +1,4 @@
-import type { Constructor, TooFewOrWrong } from '../keys/advised.js';
+import type { TooFewOrWrong } from '../keys/advised.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Class, Key } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
@@ -12,6 +12,10 @@ export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions
   /** Keeps a class from passing for these options. */
   readonly [Symbol.hasInstance]?: never;
 }
+
+// Not exported, so that a user's declaration file spells it out and has no need to name it.
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- The compiler prints the advice.
+type Constructor<Advice, A extends unknown[], T> = abstract new (...args: A) => T;
 
 type Fitting<D, T> = [D] extends [never] ? Class<T> : Constructor<TooFewOrWrong, Args<D>, T>;
 

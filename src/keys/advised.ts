@@ -3,7 +3,6 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- The advice is only there to be printed. */
 
 export type Factory<Advice, A extends unknown[], R> = (...args: A) => R;
-export type Constructor<Advice, A extends unknown[], T> = abstract new (...args: A) => T;
 export type ClassDeps<Advice, D> = D | (() => D);
 
 export type TooFew = 'Too few deps: list a key for each parameter';
