@@ -16,7 +16,7 @@ import { dispose } from '../resolve/ending.js';
 import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
 import { currentFrame } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
-import { get, requireOpen } from '../resolve/request.js';
+import { lookupToRead, readyFor, request, requireOpen } from '../resolve/request.js';
 import { start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';
@@ -139,7 +139,8 @@ export class Container extends Host {
   }
 
   override get<T>(key: Key<T>): T {
-    return get(this, key, GET) as T;
+    const ready = readyFor(this.registry, key);
+    return (ready ? ready.value : request(this, lookupToRead(this.registry, key), GET)) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */

@@ -19,7 +19,7 @@ function dependentOf({ frame, key }: Requester): Key | undefined {
       !above?.key ||
       above.kind === 'alias' ||
       above.kind === 'list' ||
-      (above.wraps && parent!.asked === 0);
+      (above.wraps && parent!.plan.deps[0] === each.plan);
     if (!passesOn) return above.key;
     if (!parent) return call.from;
   }

@@ -4,7 +4,7 @@ import { isPlanner, type Link } from '../providers/recipe.js';
 import { planOf } from '../registry/lookup.js';
 import { currentAmbient, decides } from '../resolve/ambient.js';
 import { currentFrame, type Requester } from '../resolve/frame.js';
-import { get, request } from '../resolve/request.js';
+import { lookupToRead, readyFor, request } from '../resolve/request.js';
 import { getDefaultContainer } from './default-container.js';
 
 /** Where `inject` resolves: the construction in progress, the ambient scope, or the default. */
@@ -17,7 +17,8 @@ export function ambientOrigin(): Requester {
 
 /** The value of one dependency. `called` is the public function that the user has called. */
 export function valueOf(link: Link, from: Requester, called: Called = valueOf): unknown {
-  return isPlanner(link)
-    ? request(from, planOf(link, from.registry), called)
-    : get(from, link, called);
+  const { registry } = from;
+  if (isPlanner(link)) return request(from, planOf(link, registry), called);
+  const ready = readyFor(registry, link);
+  return ready ? ready.value : request(from, lookupToRead(registry, link), called);
 }

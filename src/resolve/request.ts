@@ -5,7 +5,7 @@ import { barredBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isFleeting, isTiedToScope, noteEdge } from '../registry/edges.js';
 import { lookup } from '../registry/lookup.js';
-import { addReady, readyIn, type Plan } from '../registry/registry.js';
+import { addReady, readyIn, type Plan, type Registry } from '../registry/registry.js';
 import { currentAmbient, scopeAt, visibleAmbient } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { chainTo } from './events.js';
@@ -112,28 +112,41 @@ function shortcut(from: Requester, plan: Plan, wait: boolean): unknown {
   return program ? program.run(scope) : UNBUILT;
 }
 
-/** Resolves `plan` for a caller that does not wait. `called` is the public function that it called. */
+function firstStep({ scope, caller, call }: Admitted, plan: Plan): unknown {
+  return step(plan, scope, caller, call);
+}
+
+function firstFrame({ scope, caller, call }: Admitted, plan: Plan): Frame {
+  return open(plan, scope, caller, call);
+}
+
+/**
+ * Resolves `plan` for a caller that does not wait. `called` is the public function that it called.
+ * This stays on the stack for each factory in a chain, so it keeps few locals and calls `build` itself.
+ */
 export function request(from: Requester, plan: Plan, called: Called): unknown {
   try {
     let result = shortcut(from, plan, false);
     if (result !== UNBUILT) return result;
-    // As `resolve` does, with one function fewer on the stack for each factory in a chain.
-    const { scope, caller, call } = admit(from, plan, false);
-    result = step(plan, scope, caller, call);
-    return result === UNBUILT ? build(open(plan, scope, caller, call)) : result;
+    const admitted = admit(from, plan, false);
+    result = firstStep(admitted, plan);
+    return result === UNBUILT ? build(firstFrame(admitted, plan)) : result;
   } catch (error) {
     throw restack(error, called);
   }
 }
 
-/** Resolves a key for a container itself. A built singleton is read in a handful of instructions. */
-export function get(from: Requester, key: Key, called: Called): unknown {
-  const { registry } = from;
+/** The built singleton of a container's key, if a call may read it in a handful of instructions. */
+export function readyFor(registry: Registry, key: Key): { readonly value: unknown } | undefined {
   const ready = readyIn(registry, key);
-  if (ready !== undefined && isUnobserved()) return ready.value;
+  return ready !== undefined && isUnobserved() ? ready : undefined;
+}
+
+/** The plan of a key that was not ready. It may be from here on. */
+export function lookupToRead(registry: Registry, key: Key): Plan {
   const plan = lookup(registry, key);
   if (plan.built) addReady(registry, plan);
-  return request(from, plan, called);
+  return plan;
 }
 
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */

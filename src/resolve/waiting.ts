@@ -106,7 +106,7 @@ function rerouted(error: unknown, plan: Plan, parent: Frame | undefined): unknow
   const chain = [...chainTo(plan, parent), ...error.chain.slice(from + 1)];
   const copy = resolutionError(error.fault, chain, 'cause' in error ? error : undefined);
   // A listener may have added to it, as an adapter adds the status of an HTTP error.
-  return Object.assign(copy, error);
+  return Object.assign(copy, error, copy.message === error.message && { stack: error.stack });
 }
 
 /** How long a request waits for the factory of its own server, which may be waiting for it in turn. */

@@ -182,7 +182,7 @@ it('a dispose symbol that is defined after the import is heeded', async () => {
       scope.get(conn);
       scope.get(other);
       await (scope as unknown as Record<symbol, () => unknown>)[async]!();
-      expect(scope).toHaveProperty([sync as never]);
+      expect(sync in scope).toBe(true);
     }
   } finally {
     vi.unstubAllGlobals();
