@@ -6,7 +6,7 @@ import { Container, Token } from 'tenon-di';
 import { requestScope as expressScope } from 'tenon-di/express';
 import { requestScope } from 'tenon-di/http';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { rejectionOf } from '../support/faults.js';
+import { asyncFault, rejectionOf } from '../support/faults.js';
 import { gate, isWaiting } from '../support/turns.js';
 import { listening, urlOf } from './support.js';
 
@@ -59,6 +59,27 @@ describe("a request that arrives while the server's factory is warming up", () =
         expect(await reply).toBe('healthy');
         await started;
       },
+    );
+  });
+
+  test("counts as the factory's own work in a scope that is not named 'request'", async () => {
+    await using container = new Container()
+      .register(HEALTH, { deps: [SERVER], useFactory: () => 'healthy' })
+      .register(SERVER, {
+        deps: [Container],
+        async useFactory(container) {
+          const server = createServer(async (_request, response) => {
+            response.end(await asyncFault(container.runInScope((scope) => scope.getAsync(HEALTH))));
+          });
+          const reply = await fetch(urlOf(await listening(server)));
+          return Object.assign(server, { reply: await reply.text() });
+        },
+        dispose: false,
+      });
+
+    expect(await container.getAsync(SERVER)).toHaveProperty(
+      'reply',
+      expect.stringMatching(/^CIRCULAR_DEPENDENCY/),
     );
   });
 });
