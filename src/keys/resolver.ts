@@ -3,7 +3,7 @@ import type { ClassDeps, TooFewOrWrong } from './advised.js';
 import type { DepsFor } from './deps.js';
 
 /** What may stand in for a key's value. A `multi` key takes its whole array. */
-export type Substitute<T> = NoInfer<T | readonly T[]>;
+export type Substitute<T> = NoInfer<T> | NoInfer<readonly T[]>;
 
 /** The options of `create`. */
 export interface CreateOptions<P extends unknown[], Values extends readonly unknown[]> {
