@@ -1,7 +1,6 @@
 import type { Plan } from '../registry/registry.js';
 import type { Program } from '../resolve/hot.js';
 import type { Engine } from './engine.js';
-import { generate } from './generate.js';
 import { CompiledProgram } from './program.js';
 import { unfold } from './unfold.js';
 
@@ -12,7 +11,7 @@ function compilePlan(engine: Engine, plan: Plan): Program {
   try {
     const tree = unfold(engine, plan);
     if (!tree.nodes[0]!.isInline) return { ...NEVER, isProvisional: tree.isProvisional };
-    return new CompiledProgram(engine, tree, (program) => generate(engine, tree, program));
+    return new CompiledProgram(engine, tree);
   } catch {
     // The runtime refuses code generation, or a `deps` function threw, which the interpreter reports.
     return NEVER;

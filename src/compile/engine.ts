@@ -1,5 +1,6 @@
 import { copyContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
+import { isOpen } from '../lifecycle/access.js';
 import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
 import { alwaysDisposes, gathers, isFactory } from '../providers/recipe.js';
 import { depsOf } from '../registry/edges.js';
@@ -8,8 +9,10 @@ import { VOID } from '../resolve/cache.js';
 import { abort, closeFrame, openFrame } from '../resolve/construction.js';
 import { isHeard } from '../resolve/events.js';
 import { running } from '../resolve/frame.js';
-import { finish, resolve } from '../resolve/interpret.js';
+import { finish, invoke, receive, resolve } from '../resolve/interpret.js';
 import { hasCheck, keepInScope } from '../resolve/keep.js';
+import { Pending } from '../resolve/pending.js';
+import { join, share, suspend, suspendedOf } from '../resolve/waiting.js';
 
 /**
  * All that the compiler uses of the engine. The compiler imports only types, and is handed this, so
@@ -37,6 +40,14 @@ export const ENGINE = {
   finish,
   resolve,
   keepInScope,
+  invoke,
+  isOpen,
+  Pending,
+  receive,
+  suspend,
+  suspendedOf,
+  join,
+  share,
 } as const;
 
 export type Engine = typeof ENGINE;

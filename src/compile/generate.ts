@@ -2,14 +2,18 @@ import type { ScopeState } from '../resolve/scope-state.js';
 import type { Engine } from './engine.js';
 import type { Node, Tree } from './unfold.js';
 
-export type Code = (scope: ScopeState | undefined) => unknown;
+export type Code = (execution: object, scope: ScopeState | undefined) => unknown;
+
+/** In code for a call that waits: the value of a node that is not there yet. */
+export const WAITING = Symbol('waiting');
 
 /**
  * Writes a tree out as one function. This is the one place that says when it hands over: `p.interpret`
- * leaves a whole step to the interpreter, and `p.settle` a result that needs more than storing. The
+ * leaves a whole step to the interpreter, `p.settle` a result that needs more than storing, and
+ * `p.defer` a construction whose arguments are not all there. The
  * source holds only this file's own text and integers. All else, names included, is a constant.
  */
-export function generate(engine: Engine, { nodes, needsScope }: Tree, program: object): Code {
+export function generate(engine: Engine, { nodes, needsScope }: Tree, waits: boolean): Code {
   const constants = new Map<unknown, string>();
   const constant = (value: unknown): string => {
     if (!constants.has(value)) constants.set(value, `c${constants.size}`);
@@ -18,13 +22,13 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, program: o
   const variable = ({ index }: Node): string => `v${index}`;
   const interrupted = 'g.interrupted';
 
-  const build = (node: Node): string => {
+  const construct = (node: Node): string => {
     const { index, plan, deps, source } = node;
     const { recipe } = plan;
     const value = variable(node);
     const args = deps.map(variable).join();
     const callee = `${recipe.kind === 'class' ? 'new ' : ''}${constant(recipe.make)}`;
-    const call = `${deps.map(step).join('')}p.at=${index};${value}=${callee}(${engine.gathers(recipe) ? `[${args}]` : args});`;
+    const call = `p.at=${index};${value}=${callee}(${engine.gathers(recipe) ? `[${args}]` : args});`;
     const given = deps[0]?.source === 'resolver' ? ',[],r' : source === 'slot' ? `,[${args}]` : '';
     const settle = `${value}=p.settle(${index},${value}${given});`;
     if (recipe.dispose !== undefined || engine.alwaysDisposes(recipe) || engine.hasCheck(plan))
@@ -42,6 +46,15 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, program: o
     return `${call}try{odd=${oddities.join('||')}}catch{odd=true}if(odd){${settle}}else{${cache}}`;
   };
 
+  const build = (node: Node): string => {
+    const { index, deps } = node;
+    const steps = deps.map(step).join('');
+    if (!waits || deps.length === 0) return steps + construct(node);
+    const mustWait = deps.map((dep) => `${variable(dep)}===${constant(WAITING)}`).join('||');
+    const defer = `${variable(node)}=p.defer(${index},[${deps.map(variable).join()}]);`;
+    return `${steps}if(${mustWait})${defer}else{${construct(node)}}`;
+  };
+
   const step = (node: Node): string => {
     const { plan, source, isInline, parent } = node;
     const value = variable(node);
@@ -57,9 +70,11 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, program: o
     const { scope } = plan.recipe;
     const isElsewhere = scope === undefined ? '' : `s.name!==${constant(scope)}||`;
     const found = `${value}=slots[${engine.slotOf(plan)}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
-    const absent = isInline
-      ? `if(${constant(plan)}.active>0)${interpret}else{${build(node)}}`
-      : interpret;
+    const [first] = node.mentions;
+    const isUnderWay = `${constant(plan)}.active>0&&p.isUnderWay(${node.index})`;
+    let absent = isInline ? `if(${isUnderWay})${interpret}else{${build(node)}}` : interpret;
+    if (waits && first !== node)
+      absent = `if(${variable(first!)}===${constant(WAITING)}&&p.isDeferring)${value}=${variable(first!)};else ${interpret}`;
     return `${found}else if(${value}===undefined){${absent}}`;
   };
 
@@ -67,6 +82,6 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, program: o
   // The number keeps the runtime from sharing one function's type feedback between two graphs.
   const source =
     `'use strict';const[${[...constants.values()].join()}]=c;` +
-    `return function graph${++engine.state.clock}(s){let odd,r,${nodes.map(variable).join()};${body}}`;
-  return new Function('p', 'g', 'c', source)(program, engine.state, [...constants.keys()]);
+    `return function graph${++engine.state.clock}(p,s){let odd,r,${nodes.map(variable).join()};${body}}`;
+  return new Function('g', 'c', source)(engine.state, [...constants.keys()]);
 }

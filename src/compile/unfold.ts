@@ -11,7 +11,11 @@ export interface Node {
   source: 'singleton' | 'slot' | 'resolver' | undefined;
   /** Whether it is built in place when it is not found. Otherwise the interpreter takes the step. */
   isInline: boolean;
+  /** Whether its result is never a promise, and needs at most a place in the scope. */
+  readonly needsNoFrame: boolean;
   deps: readonly Node[];
+  /** The nodes that stand for the same instance, in order. Only the first may build it. */
+  readonly mentions: Node[];
 }
 
 /** A graph as a tree, with all that can be decided before it runs. */
@@ -25,6 +29,8 @@ export interface Tree {
   mayWait: boolean;
   /** Whether it left out a factory only because that had not run yet. */
   isProvisional: boolean;
+  /** Whether a listener would want to know how long it took to fail. */
+  readonly isTimed: boolean;
 }
 
 /** Past this many nodes the rest is interpreted, since engines do not optimise huge functions. */
@@ -53,12 +59,21 @@ export function unfold(engine: Engine, root: Plan): Tree {
     callsFactory: false,
     mayWait: false,
     isProvisional: false,
+    isTimed: engine.isHeard(root.registry, 'error'),
   };
-  const scopedInline = new Set<Plan>();
+  const scoped = new Map<Plan, Node[]>();
 
   const visit = (plan: Plan, parent: Node | undefined, holder: Plan | undefined): Node => {
     const { recipe } = plan;
+    const isScoped = recipe.lifetime === 'scoped';
+    const isSound = !(isScoped && holder && engine.outlives(holder, plan));
+    const mentions = (isSound && !isAbove(plan, parent) && scoped.get(plan)) || [];
     const node: Node = {
+      mentions,
+      needsNoFrame:
+        !engine.isFactory(recipe) &&
+        !engine.hasCheck(plan) &&
+        (isScoped || recipe.dispose === undefined),
       index: nodes.length,
       plan,
       parent,
@@ -67,6 +82,7 @@ export function unfold(engine: Engine, root: Plan): Tree {
       deps: [],
     };
     nodes.push(node);
+    mentions.push(node);
     if (recipe === plan.registry.settings.resolver)
       return Object.assign(node, { source: 'resolver' });
     if (recipe.lifetime === 'singleton') {
@@ -74,14 +90,13 @@ export function unfold(engine: Engine, root: Plan): Tree {
       return Object.assign(node, { source: 'singleton' });
     }
 
-    const isScoped = recipe.lifetime === 'scoped';
-    const isSound = !(isScoped && holder && engine.outlives(holder, plan));
     // A transient that needs disposing belongs to the scope.
     tree.needsScope ||= engine.alwaysDisposes(recipe);
     if (isScoped && isSound) {
       node.source = 'slot';
       tree.needsScope = true;
-      if (recipe.kind === 'supplied' || scopedInline.has(plan)) return node;
+      if (recipe.kind === 'supplied' || mentions.length > 1) return node;
+      if (!scoped.has(plan)) scoped.set(plan, mentions);
     }
     const isFactory = engine.isFactory(recipe);
     // A factory that has never run needs the context that only the interpreter gives it.
@@ -97,7 +112,6 @@ export function unfold(engine: Engine, root: Plan): Tree {
     tree.callsFactory ||= node.isInline && isFactory;
     tree.mayWait ||= !node.isInline || isFactory;
     if (node.isInline) {
-      if (isScoped) scopedInline.add(plan);
       node.deps = engine.depsOf(plan).map((dep) => visit(dep, node, isScoped ? plan : holder));
     }
     return node;

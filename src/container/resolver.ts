@@ -51,8 +51,7 @@ export abstract class BaseResolver implements Resolver {
   /** Whether `key` has a provider, a supplied value or an override. It builds nothing. */
   has(key: Key): boolean {
     const plan = find(this.registry, key) ?? lookup(this.registry, key);
-    const { scope, call } = admit(this, plan, false);
-    return isProvided(plan, scope, call);
+    return isProvided(plan, admit(this, plan, false));
   }
 
   /** Builds a class without registering it. The instance is the caller's to dispose. */

@@ -76,6 +76,8 @@ export abstract class Owner {
 
   instances: Bag<Instance> | undefined = undefined;
   tasks: Bag<Task> | undefined = undefined;
+  /** Work that waits for one of its tasks, and makes tasks of its own only when they are asked for. */
+  unlisted: { list(): void } | undefined = undefined;
   inner: Set<Owner> | undefined = undefined;
   /** The promises of `waitUntil`. */
   waits: Set<Promise<unknown>> | undefined = undefined;
@@ -183,8 +185,9 @@ export function instancesOf({ instances }: Owner): Instance[] {
   return instances?.list() ?? [];
 }
 
-export function tasksOf({ tasks }: Owner): Task[] {
-  return tasks?.list() ?? [];
+export function tasksOf(owner: Owner): Task[] {
+  owner.unlisted?.list();
+  return owner.tasks?.list() ?? [];
 }
 
 /** `owner`, and the owners that it knows inside it, at any depth. */

@@ -5,7 +5,7 @@ import { edgeListeners } from '../registry/edges.js';
 import type { Plan } from '../registry/registry.js';
 import { load, UNBUILT } from '../resolve/cache.js';
 import { chainTo } from '../resolve/events.js';
-import type { Call, Frame, Overrider } from '../resolve/frame.js';
+import type { Asker, Call, Frame, Overrider } from '../resolve/frame.js';
 import { resolve } from '../resolve/interpret.js';
 import { cache, disposerIn, entrust, requireAccepted, valueIn } from '../resolve/keep.js';
 import { asSeenBy, requireScope, requireUnspent } from '../resolve/lifetimes.js';
@@ -35,8 +35,9 @@ const parts = /* @__PURE__ */ new WeakMap<Frame, Instance[]>();
  * could double an unrelated singleton. So the caller looks again once the construction has ended
  * or has revealed another dependency.
  */
-function retryAfter(other: Frame, parent: Frame | undefined, call: Call): Pending {
-  startWaiting(other, parent, call);
+function retryAfter(other: Frame, by: Asker): Pending {
+  const { frame: parent, call } = by;
+  startWaiting(other, by);
   let wake = noop;
   const woken = new Promise<void>((done) => edgeListeners.add((wake = done)));
   void other.settled().then(wake);
@@ -47,32 +48,24 @@ function retryAfter(other: Frame, parent: Frame | undefined, call: Call): Pendin
     if (!parent && call.start?.hasFailed) return undefined;
     const isGone = (each: OverrideState): boolean =>
       isOver(each) && !parent?.call.overrides?.includes(each);
-    return resolve(other.plan, other.scope, parent, without(call, isGone));
+    return resolve(other.plan, { scope: other.scope, frame: parent, call: without(call, isGone) });
   });
 }
 
 /** A shared instance is cached under the overrides that its plan reaches. With none, it is the original. */
-function obtainShared(
-  plan: Plan,
-  scope: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): unknown {
+function obtainShared(plan: Plan, scope: ScopeState | undefined, by: Asker): unknown {
+  const { call } = by;
   const used = usedFor(plan, call);
   const cached = used.length > 0 ? cacheOf(scope ?? plan.registry, used) : undefined;
   const value = !cached ? load(plan, scope) : cached.has(plan) ? cached.get(plan) : UNBUILT;
   if (value !== UNBUILT) return value;
-  requireBuildable(plan, scope, parent, call);
-  for (const override of used) requireUnspent(override, plan, parent);
+  requireBuildable(plan, scope, by);
+  for (const override of used) requireUnspent(override, plan, by);
   const other = suspendedOf(plan, scope).find(
     (frame) => idOf(usedFor(plan, frame.call)) === idOf(used),
   );
   if (!other) return UNBUILT;
-  return (idOf(other.call.overrides) === idOf(call.overrides) ? join : retryAfter)(
-    other,
-    parent,
-    call,
-  );
+  return (idOf(other.call.overrides) === idOf(call.overrides) ? join : retryAfter)(other, by);
 }
 
 /** Whether `value` is the value of one of the overrides, or a member of a mocked list. */
@@ -87,14 +80,14 @@ export const overrider: Overrider = {
 
   replaces: (plan, overrides) => !!replacing(plan, overrides as OverrideState[]),
 
-  obtain(plan, from, parent, call) {
+  obtain(plan, by) {
     const { kind, lifetime } = plan.recipe;
-    const override = replacing(plan, overridesOf(call));
+    const override = replacing(plan, overridesOf(by.call));
     if (override)
       return kind === 'list' && !Array.isArray(override.value) ? [override.value] : override.value;
-    if (lifetime === 'transient' || kind === 'supplied') return obtain(plan, from, parent, call);
-    const scope = lifetime === 'scoped' ? requireScope(plan, from, parent, call) : undefined;
-    return obtainShared(asSeenBy(scope, plan), scope, parent, call);
+    if (lifetime === 'transient' || kind === 'supplied') return obtain(plan, by);
+    const scope = lifetime === 'scoped' ? requireScope(plan, by) : undefined;
+    return obtainShared(asSeenBy(scope, plan), scope, by);
   },
 
   keep(frame, result) {

@@ -4,7 +4,7 @@ import { runsUserCode } from '../providers/recipe.js';
 import { circular, failed, TOO_DEEP } from '../registry/faults.js';
 import type { Plan } from '../registry/registry.js';
 import { emit, fail, isHeard } from './events.js';
-import { Frame, running, type Call } from './frame.js';
+import { Frame, running, type Asker } from './frame.js';
 import type { ScopeState } from './scope-state.js';
 import { unsuspend } from './waiting.js';
 
@@ -13,13 +13,10 @@ const MAX_DEPTH = 3100;
 /** A stack that overflows above this depth was filled by a factory, not by the chain. */
 const SHALLOW = 100;
 
-export function openFrame(
-  plan: Plan,
-  scope: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): Frame {
-  const frame = new Frame(plan, scope, parent, call);
+/** `began` is the time in milliseconds, if the construction did not begin just now. */
+export function openFrame(plan: Plan, scope: ScopeState | undefined, by: Asker, began = 0): Frame {
+  const parent = by.frame;
+  const frame = new Frame(plan, scope, parent, by.call);
   if (plan.key) {
     for (
       let above = plan.active > 0 ? parent : undefined;
@@ -32,7 +29,7 @@ export function openFrame(
   }
   plan.active++;
   if (isHeard(plan.registry) && runsUserCode(plan.recipe)) {
-    frame.began = performance.now();
+    frame.began = began || performance.now();
     emit('begin', plan, parent, 0, undefined, frame);
   }
   return frame;

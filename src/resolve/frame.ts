@@ -32,6 +32,15 @@ export interface Call {
   readonly isLazy?: boolean;
 }
 
+/** Who takes a step: a construction, or a call that has just been let in. */
+export interface Asker {
+  /** The scope that it resolves in. */
+  readonly scope: ScopeState | undefined;
+  /** The construction that the step is for, if any. */
+  readonly frame: Frame | undefined;
+  readonly call: Call;
+}
+
 /** The seam of `start()`: it co-owns the singletons that its calls build, and hears of all others. */
 export interface Start extends Owner {
   readonly hasFailed: boolean;
@@ -42,7 +51,7 @@ export interface Start extends Owner {
 export interface Overrider {
   visibleTo(from: Requester, caller: Frame | undefined): readonly Owner[] | undefined;
   replaces(plan: Plan, overrides: readonly Owner[]): boolean;
-  obtain(plan: Plan, scope: ScopeState | undefined, parent: Frame | undefined, call: Call): unknown;
+  obtain(plan: Plan, by: Asker): unknown;
   keep(frame: Frame, result: unknown): unknown;
   close(frame: Frame): void;
 }
@@ -68,7 +77,7 @@ export interface CallContext extends Context {
 }
 
 /** One construction under way. */
-export class Frame implements Task {
+export class Frame implements Task, Asker {
   /** The nearest singleton or scoped construction, this one included. */
   readonly holder: Frame | undefined;
   readonly depth: number;
@@ -102,6 +111,10 @@ export class Frame implements Task {
   ) {
     this.holder = plan.recipe.lifetime === 'transient' ? parent?.holder : this;
     this.depth = parent ? parent.depth + 1 : 1;
+  }
+
+  get frame(): Frame {
+    return this;
   }
 
   get holderPlan(): Plan {

@@ -10,7 +10,7 @@ export interface Program {
   readonly isProvisional: boolean;
   /** Whether it can serve a call that has no caller and no overrides. */
   fits(scope: ScopeState | undefined, wait: boolean): boolean;
-  run(scope: ScopeState | undefined): unknown;
+  run(scope: ScopeState | undefined, wait: boolean): unknown;
 }
 
 interface Heat {

@@ -8,54 +8,39 @@ import { contextFor } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { abort, closeFrame, openFrame } from './construction.js';
 import { chainTo, emit } from './events.js';
-import { running, type Call, type Frame } from './frame.js';
+import { running, type Asker, type Frame } from './frame.js';
 import { keep } from './keep.js';
 import { asSeenBy } from './lifetimes.js';
 import { obtain } from './obtain.js';
 import { Pending } from './pending.js';
-import { nearest, type ScopeState } from './scope-state.js';
+import { nearest } from './scope-state.js';
 import { suspend } from './waiting.js';
 
 // A chain of 1,000 factories, each asking for the next, must fit on the stack. So `build` walks
 // declared dependencies in a loop, and leaves all else to calls that return before the user's begins.
 
 /** One step. It gives a value, a `Pending` if the call waits, or `UNBUILT`. */
-export function step(
-  plan: Plan,
-  scope: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): unknown {
-  if (call.overrides) return running.overrider!.obtain(plan, scope, parent, call);
-  return plan.built ? plan.value : obtain(plan, scope, parent, call);
+export function step(plan: Plan, by: Asker): unknown {
+  if (by.call.overrides) return running.overrider!.obtain(plan, by);
+  return plan.built ? plan.value : obtain(plan, by);
 }
 
 /** Opens the construction of a plan whose step gave `UNBUILT`. */
-export function open(
-  plan: Plan,
-  from: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): Frame {
+export function open(plan: Plan, by: Asker): Frame {
   const { lifetime, scope: name } = plan.recipe;
-  if (lifetime === 'transient') return openFrame(plan, from, parent, call);
-  const scope = lifetime === 'scoped' ? nearest(from, name) : undefined;
-  return openFrame(asSeenBy(scope, plan), scope, parent, call);
+  if (lifetime === 'transient') return openFrame(plan, by.scope, by);
+  const scope = lifetime === 'scoped' ? nearest(by.scope, name) : undefined;
+  return openFrame(asSeenBy(scope, plan), scope, by);
 }
 
 /** The value of `plan` or, if the call waits and something is async, a `Pending`. */
-export function resolve(
-  plan: Plan,
-  scope: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): unknown {
-  const result = step(plan, scope, parent, call);
-  return result === UNBUILT ? build(open(plan, scope, parent, call)) : result;
+export function resolve(plan: Plan, by: Asker): unknown {
+  const result = step(plan, by);
+  return result === UNBUILT ? build(open(plan, by)) : result;
 }
 
 /** Takes the result of the step to the next dependency of `frame`. */
-function receive(frame: Frame, result: unknown): void {
+export function receive(frame: Frame, result: unknown): void {
   const index = frame.asked++;
   if (!(frame.call.wait && Pending.is(result))) return void (frame.args![index] = result);
   frame.missing++;
@@ -68,14 +53,14 @@ function gather(frame: Frame): Frame | undefined {
   frame.args ??= new Array(deps.length);
   while (frame.asked < deps.length) {
     const dep = deps[frame.asked]!;
-    const result = step(dep, frame.scope, frame, frame.call);
-    if (result === UNBUILT) return open(dep, frame.scope, frame, frame.call);
+    const result = step(dep, frame);
+    if (result === UNBUILT) return open(dep, frame);
     receive(frame, result);
   }
   return undefined;
 }
 
-function invoke({ plan: { recipe }, args }: Frame): unknown {
+export function invoke({ plan: { recipe }, args }: Pick<Frame, 'plan' | 'args'>): unknown {
   const make = recipe.make as ((...args: unknown[]) => unknown) &
     (new (...args: unknown[]) => unknown);
   if (recipe.kind === 'class') return new make(...args!);

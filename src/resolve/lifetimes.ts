@@ -5,22 +5,17 @@ import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { captive, noScope } from '../registry/faults.js';
 import { outlives, type Plan } from '../registry/registry.js';
 import { chainTo, fail } from './events.js';
-import type { Call, Frame } from './frame.js';
+import type { Asker, Frame } from './frame.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
-export function requireUsable(
-  owner: Owner,
-  plan: Plan,
-  parent: Frame | undefined,
-  call: Call,
-): void {
-  const barrier = barredBy(owner, call.since);
-  if (barrier) throw disposed(barrier.label(), chainTo(plan, parent));
+export function requireUsable(owner: Owner, plan: Plan, by: Asker): void {
+  const barrier = barredBy(owner, by.call.since);
+  if (barrier) throw disposed(barrier.label(), chainTo(plan, by.frame));
 }
 
 /** What a disposal has been through is not built again, or two disposers could go on for ever. */
-export function requireUnspent({ disposal }: Owner, plan: Plan, parent: Frame | undefined): void {
-  if (disposal?.spent?.includes(plan)) throw disposed('instance', chainTo(plan, parent));
+export function requireUnspent({ disposal }: Owner, plan: Plan, by: Asker): void {
+  if (disposal?.spent?.includes(plan)) throw disposed('instance', chainTo(plan, by.frame));
 }
 
 function isOpenedBy(holder: Frame, { opener, openedAt }: ScopeState): boolean {
@@ -29,32 +24,22 @@ function isOpenedBy(holder: Frame, { opener, openedAt }: ScopeState): boolean {
 }
 
 /** The scope, if there is one, that the scoped `plan` lives in. The asker must be fit to hold it. */
-export function findScope(
-  plan: Plan,
-  from: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): ScopeState | undefined {
-  const scope = nearest(from, plan.recipe.scope);
-  const holder = parent?.holder;
+export function findScope(plan: Plan, by: Asker): ScopeState | undefined {
+  const scope = nearest(by.scope, plan.recipe.scope);
+  const holder = by.frame?.holder;
   // A factory may open a scope of its own, and use what lives there.
   if (holder && !(scope && isOpenedBy(holder, scope))) {
     if (outlives(holder.plan, plan) || (scope && !isWithin(holder.scope, scope))) {
-      throw fail(captive(holder.plan, plan), plan, parent);
+      throw fail(captive(holder.plan, plan), plan, by.frame);
     }
   }
-  if (scope) requireUsable(scope, plan, parent, call);
+  if (scope) requireUsable(scope, plan, by);
   return scope;
 }
 
-export function requireScope(
-  plan: Plan,
-  from: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): ScopeState {
-  const scope = findScope(plan, from, parent, call);
-  if (!scope) throw fail(noScope(plan), plan, parent);
+export function requireScope(plan: Plan, by: Asker): ScopeState {
+  const scope = findScope(plan, by);
+  if (!scope) throw fail(noScope(plan), plan, by.frame);
   return scope;
 }
 

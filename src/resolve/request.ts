@@ -13,6 +13,7 @@ import {
   currentFrame,
   isUnobserved,
   running,
+  type Asker,
   type Call,
   type Frame,
   type Requester,
@@ -22,13 +23,6 @@ import { programFor } from './hot.js';
 import { build, open, resolve, step } from './interpret.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
-
-/** A call that has been let in, with the scope that it resolves in and the construction that made it. */
-interface Admitted {
-  readonly scope: ScopeState | undefined;
-  readonly caller: Frame | undefined;
-  readonly call: Call;
-}
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
@@ -77,7 +71,7 @@ function noteCall(caller: Frame, plan: Plan): readonly Plan[] | undefined {
 }
 
 /** Works out who is calling, in which scope and under which overrides. */
-export function admit(from: Requester, plan: Plan, wait: boolean, start?: Start): Admitted {
+export function admit(from: Requester, plan: Plan, wait: boolean, start?: Start): Asker {
   const caller = currentFrame() ?? (from.frame?.done ? undefined : from.frame);
   const scope = scopeOf(from, caller);
   const since = caller ? caller.call.since : timeOfCall(scope);
@@ -94,7 +88,7 @@ export function admit(from: Requester, plan: Plan, wait: boolean, start?: Start)
   };
   if (running.observers > 0)
     for (const each of running.starts) if (each !== call.start) each.noteCall(plan);
-  return { scope, caller, call };
+  return { scope, frame: caller, call };
 }
 
 /** The answer to a call that needs no admitting, from the cache or from a program, or `UNBUILT`. */
@@ -109,15 +103,7 @@ function shortcut(from: Requester, plan: Plan, wait: boolean): unknown {
     (ambient?.scope ?? scope) === scope &&
     plan.registry === registry &&
     programFor(plan, scope, wait);
-  return program ? program.run(scope) : UNBUILT;
-}
-
-function firstStep({ scope, caller, call }: Admitted, plan: Plan): unknown {
-  return step(plan, scope, caller, call);
-}
-
-function firstFrame({ scope, caller, call }: Admitted, plan: Plan): Frame {
-  return open(plan, scope, caller, call);
+  return program ? program.run(scope, wait) : UNBUILT;
 }
 
 /**
@@ -128,9 +114,9 @@ export function request(from: Requester, plan: Plan, called: Called): unknown {
   try {
     let result = shortcut(from, plan, false);
     if (result !== UNBUILT) return result;
-    const admitted = admit(from, plan, false);
-    result = firstStep(admitted, plan);
-    return result === UNBUILT ? build(firstFrame(admitted, plan)) : result;
+    const by = admit(from, plan, false);
+    result = step(plan, by);
+    return result === UNBUILT ? build(open(plan, by)) : result;
   } catch (error) {
     throw restack(error, called);
   }
@@ -154,25 +140,29 @@ const FRESH_STACK_DEPTH = 200;
 
 /** Resolves `plan` for a caller that waits. It gives the value, or a `Pending` if there is need to. */
 export function requestAsync(from: Requester, plan: Plan, start?: Start): unknown {
-  const quick = shortcut(from, plan, true);
-  if (quick !== UNBUILT) return quick;
-  const { scope, caller, call } = admit(from, plan, true, start);
-  if (caller && caller.depth > FRESH_STACK_DEPTH) {
-    return Pending.after(Promise.resolve(), () => resolve(plan, scope, caller, call));
+  let result = shortcut(from, plan, true);
+  if (result === UNBUILT) {
+    const by = admit(from, plan, true, start);
+    const isDeep = by.frame && by.frame.depth > FRESH_STACK_DEPTH;
+    result = isDeep ? Pending.after(Promise.resolve(), () => resolve(plan, by)) : resolve(plan, by);
+    if (by.frame) return result;
   }
-  const result = resolve(plan, scope, caller, call);
-  if (caller || !Pending.is(result)) return result;
+  return Pending.is(result) ? whileOpen(result, from, plan) : result;
+}
+
+/** A construction may finish during a disposal, but what it built is not handed out. */
+function whileOpen(result: Pending, from: Requester, plan: Plan): Pending {
+  const scope = scopeOf(from, undefined);
   const checked = new Pending();
   result.take((hasFailed, value) => {
-    // A construction may finish during a disposal, but what it built is not handed out. The end of
-    // an ambient scope concerns only what lives there.
+    if (hasFailed || (isOpen(scope) && isOpen(from.registry)))
+      return checked.settle(hasFailed, value);
+    // The end of an ambient scope concerns only what lives there.
     const since = timeOfCall(scope);
-    const isCutOff = !hasFailed && !!barredBy(scope, since) && isTiedToScope(plan);
-    const scopeState = from.scopeState ?? (isCutOff ? scope : undefined);
-    const refusal = hasFailed
-      ? undefined
-      : refusalOf({ registry: from.registry, scopeState }, plan, undefined, since);
-    checked.settle(hasFailed || !!refusal, refusal ?? value);
+    const scopeState =
+      from.scopeState ?? (barredBy(scope, since) && isTiedToScope(plan) ? scope : undefined);
+    const refusal = refusalOf({ registry: from.registry, scopeState }, plan, undefined, since);
+    checked.settle(!!refusal, refusal ?? value);
   });
   return checked;
 }

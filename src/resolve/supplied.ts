@@ -7,7 +7,7 @@ import { find } from '../registry/lookup.js';
 import type { Plan } from '../registry/registry.js';
 import { load, UNBUILT } from './cache.js';
 import { fail } from './events.js';
-import type { Call, Frame } from './frame.js';
+import type { Asker } from './frame.js';
 import { keepInScope, requireAccepted } from './keep.js';
 import { asSeenBy, requireScope, requireUsable } from './lifetimes.js';
 import { nearest, type ScopeState } from './scope-state.js';
@@ -21,15 +21,10 @@ export function supplierOf(plan: Plan, from: ScopeState | undefined): ScopeState
   return scope;
 }
 
-export function readSupplied(
-  plan: Plan,
-  from: ScopeState | undefined,
-  parent: Frame | undefined,
-  call: Call,
-): unknown {
-  const scope = supplierOf(plan, requireScope(plan, from, parent, call));
-  if (!scope) throw fail(missing(plan), plan, parent);
-  requireUsable(scope, plan, parent, call);
+export function readSupplied(plan: Plan, by: Asker): unknown {
+  const scope = supplierOf(plan, requireScope(plan, by));
+  if (!scope) throw fail(missing(plan), plan, by.frame);
+  requireUsable(scope, plan, by);
   return load(asSeenBy(scope, plan), scope);
 }
 

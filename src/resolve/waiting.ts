@@ -7,7 +7,7 @@ import { NO_DEPS } from '../providers/recipe.js';
 import { circular, notReady } from '../registry/faults.js';
 import type { Plan } from '../registry/registry.js';
 import { chainTo, fail } from './events.js';
-import { pathTo, running, type Call, type CallContext, type Frame } from './frame.js';
+import { pathTo, running, type Asker, type CallContext, type Frame } from './frame.js';
 import { ownersOf } from './keep.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
@@ -15,7 +15,7 @@ import type { ScopeState } from './scope-state.js';
 /** A container may be building thousands of singletons, too many to search its tasks for one. */
 const suspendedSingletons = shared('suspended', () => new WeakMap<Plan, Frame[]>());
 
-export function requireWait(plan: Plan, parent: Frame | undefined, call: Call): void {
+export function requireWait(plan: Plan, { frame: parent, call }: Omit<Asker, 'scope'>): void {
   if (!call.wait) throw fail(notReady(plan, !!call.isLazy), plan, parent);
 }
 
@@ -32,7 +32,7 @@ export function suspend(frame: Frame): Pending {
   }
   running.busy++;
   holdContext();
-  requireWait(plan, frame.parent, call);
+  if (!call.wait) requireWait(plan, { frame: frame.parent, call });
   return frame.pending;
 }
 
@@ -88,13 +88,14 @@ function cycleError(path: readonly Plan[], parent: Frame | undefined): Error {
   return fail(circular(path.at(-1)!), path.at(-1)!, parent, { path });
 }
 
-/** Notes that `parent` waits for `target`, unless `target` already waits for `parent`. */
-export function startWaiting(target: Frame, parent: Frame | undefined, call: Call): void {
+/** Notes that the asker waits for `target`, unless `target` already waits for it. */
+export function startWaiting(target: Frame, by: Asker): void {
+  const { frame: parent, call } = by;
   // What the same call has suspended was done asking before `parent` could be waited for.
   const cycle =
     target.call !== call && cycleThrough(target, parent, currentContext<CallContext>()?.server);
   if (cycle) throw cycleError(cycle, parent);
-  requireWait(target.plan, parent, call);
+  requireWait(target.plan, by);
   if (parent) (target.waiters ??= []).push(parent);
 }
 
@@ -109,27 +110,31 @@ function rerouted(error: unknown, plan: Plan, parent: Frame | undefined): unknow
   return Object.assign(copy, error, copy.message === error.message && { stack: error.stack });
 }
 
+/** The result of `source`, for another part of the same call that asks for `plan`. */
+export function share(source: Pending, plan: Plan, parent: Frame | undefined): Pending {
+  const copy = new Pending();
+  source.take((hasFailed, result) =>
+    copy.settle(hasFailed, hasFailed ? rerouted(result, plan, parent) : result),
+  );
+  return copy;
+}
+
 /** How long a request waits for the factory of its own server, which may be waiting for it in turn. */
 const WARM_UP_MS = 30_000;
 
 /** Shares the result of a construction that is under way. */
-export function join(target: Frame, parent: Frame | undefined, call: Call): Pending {
-  startWaiting(target, parent, call);
-  const { plan } = target;
+export function join(target: Frame, by: Asker): Pending {
+  startWaiting(target, by);
   const source = target.pending!;
-  const joined = new Pending();
-  const pass = (hasFailed: boolean, result: unknown): void =>
-    joined.settle(hasFailed, hasFailed ? rerouted(result, plan, parent) : result);
-  if (target.call === call) {
-    source.take(pass);
-    return joined;
-  }
+  if (target.call === by.call) return share(source, target.plan, by.frame);
+  const relay = new Pending();
   const { server } = currentContext<CallContext>() ?? {};
-  const cycle = server && !server.done && cycleThrough(target, server);
-  const stopTimer = cycle && afterTimeout(WARM_UP_MS, () => pass(true, cycleError(cycle, parent)));
+  const cycle = server && !server.done ? cycleThrough(target, server) : undefined;
+  const stopTimer =
+    cycle && afterTimeout(WARM_UP_MS, () => relay.settle(true, cycleError(cycle, by.frame)));
   void source.settled().then(() => {
-    if (stopTimer) stopTimer();
-    pass(source.hasFailed, source.result);
+    stopTimer?.();
+    relay.settle(source.hasFailed, source.result);
   });
-  return joined;
+  return share(relay, target.plan, by.frame);
 }
