@@ -2,7 +2,7 @@ import type ts from 'typescript';
 import type { ErrorCode } from '../errors/errors.js';
 import type { Graph } from '../graph/graph.js';
 import { graphOf } from './judging/graph.js';
-import { judge } from './judging/judge.js';
+import { judge, type Judgement } from './judging/judge.js';
 import { placeOf, type Place, type Source } from './source/source.js';
 import { readWiring } from './wiring/read.js';
 
@@ -33,9 +33,28 @@ function tidy<R extends Remark>(remarks: readonly R[]): R[] {
   );
 }
 
+/** The problems, but for those of a container that another program imports and completes. */
+function findingsOf(programs: readonly Source[], judgements: readonly Judgement[]): Finding[] {
+  const idOf = (node: ts.Node): string => `${node.getSourceFile().fileName} ${node.pos}`;
+  const paths = programs.map(({ files }) => new Set(files.map(({ fileName }) => fileName)));
+  const faults = judgements.map(
+    ({ problems }) => new Set([...problems.keys()].map(({ node }) => idOf(node))),
+  );
+  return judgements
+    .flatMap(({ problems }) => [...problems])
+    .filter(([{ node, cause }, { view }]) => {
+      const home = (view.container.node ?? node).getSourceFile().fileName;
+      return (
+        cause === 'use' || paths.every((files, i) => !files.has(home) || faults[i]!.has(idOf(node)))
+      );
+    })
+    .map(([{ node, code, message }]) => ({ place: placeOf(node), code, message }));
+}
+
 /** Finds the wiring mistakes of programs that parse, and runs none of their code. */
 export function analyse(sources: readonly Source[]): Analysis {
-  const readings = sources.filter(({ files }) => files.length > 0).map(readWiring);
+  const programs = sources.filter(({ files }) => files.length > 0);
+  const readings = programs.map(readWiring);
   const judgements = readings.map(judge);
   // A provider that is stated once counts once, however many containers it is registered in.
   const providers = readings
@@ -44,15 +63,7 @@ export function analyse(sources: readonly Source[]): Analysis {
     .map(({ key, node }) => `${node.getSourceFile().fileName} ${node.pos} ${key.name}`);
   return {
     providers: new Set(providers).size,
-    problems: tidy(
-      judgements.flatMap(({ problems }) =>
-        [...problems.keys()].map(({ node, code, message }) => ({
-          place: placeOf(node),
-          code,
-          message,
-        })),
-      ),
-    ),
+    problems: tidy(findingsOf(programs, judgements)),
     unchecked: tidy(
       judgements.flatMap(({ notes }) =>
         [...notes].map(([node, message]) => ({ place: placeOf(node), message })),

@@ -33,12 +33,15 @@ export class Examination {
   readonly verdicts: Verdict[] = [];
   /** Every key that anything may lead to. */
   readonly reached: readonly KeyValue[];
-  /** Those of them that code asks for directly. */
-  readonly asked: readonly KeyValue[];
+
   /** Every mention of a key that has been examined. */
   readonly mentions = new Set<ts.Node>();
   readonly #shadow: Shadow;
-  readonly #causes: [Verdict['cause'], Reach][];
+  /** What is certain to be reached: by validation, by calls, from providers, and from any container. */
+  readonly #validated: Reach;
+  readonly #used: Reach;
+  readonly #declared: Reach;
+  readonly #usedAnywhere: Reach;
   readonly #refused = new Set<KeyValue>();
 
   constructor(
@@ -49,19 +52,21 @@ export class Examination {
     const [ownNeeds, otherNeeds] = [own, anywhere].map((asks) =>
       asks.flatMap(({ need }) => view.spell(need)),
     ) as [Need[], Need[]];
-    const sure = (roots: Iterable<KeyValue>): Reach =>
-      new Reach(view, roots, (key, need) => !need?.isGuarded && !view.doubtOf(key));
-    const surely = (needs: Need[]): Reach =>
-      sure(needs.filter(({ isGuarded }) => !isGuarded).map(({ key }) => key));
-    const declared = sure(view.keys);
-    this.#causes = [
-      ...(view.container.isValidated ? [['use', declared] as ['use', Reach]] : []),
-      ['use', surely(ownNeeds)],
-      ['declaration', declared],
-      ['anywhere', surely(otherNeeds)],
+    const sure = (roots: Iterable<KeyValue | Need>, isDeclaredOnly = false): Reach =>
+      new Reach(
+        view,
+        roots,
+        (key, need) =>
+          (!need || (!need.isGuarded && (!isDeclaredOnly || !!need.isDeclared))) &&
+          !view.doubtOf(key, need),
+      );
+    this.#validated = sure(view.container.isValidated ? view.keys : [], true);
+    this.#used = sure(ownNeeds);
+    this.#declared = sure(view.keys);
+    this.#usedAnywhere = sure(otherNeeds);
+    this.reached = [
+      ...new Reach(view, [...view.keys, ...ownNeeds, ...otherNeeds], () => true).keys.keys(),
     ];
-    this.asked = [...new Set([...ownNeeds, ...otherNeeds].map(({ key }) => key))];
-    this.reached = [...new Reach(view, [...view.keys, ...this.asked], () => true).keys.keys()];
     this.#shadow = new Shadow(view, this.reached);
 
     this.#judgeDeclarations();
@@ -117,13 +122,17 @@ export class Examination {
     }
   }
 
-  /** Why a need of `holder` counts, and the route there if the program's own call takes it. */
-  #causeOf(holder: KeyValue): [Verdict['cause'], KeyValue[] | undefined] | undefined {
-    const found = this.#causes.find(([, reach]) => reach.keys.has(holder));
-    if (!found) return undefined;
-    const [cause, reach] = found;
-    const isDeclared = reach === this.#causes.at(-2)![1];
-    return [cause, isDeclared ? undefined : reach.routeTo(holder)];
+  /** Why the `needs` that begin at `holder` count, and the route there if a call takes it. */
+  #causeOf(
+    holder: KeyValue,
+    needs: readonly (Need | undefined)[],
+  ): [Verdict['cause']?, KeyValue[]?] {
+    if (this.#validated.keys.has(holder) && needs.every((need) => need?.isDeclared)) return ['use'];
+    if (this.#used.keys.has(holder)) return ['use', this.#used.routeTo(holder)];
+    if (this.#declared.keys.has(holder)) return ['declaration'];
+    return this.#usedAnywhere.keys.has(holder)
+      ? ['anywhere', this.#usedAnywhere.routeTo(holder)]
+      : [];
   }
 
   /** The engine's error for a need that is not met. Nothing is built to get it. */
@@ -153,10 +162,10 @@ export class Examination {
     this.mentions.add(node);
     const error = this.#refused.has(key) ? undefined : this.#errorFor(need);
     if (!error) return;
-    const [cause, route] = holder ? (this.#causeOf(holder) ?? []) : [asked, []];
+    const [cause, route] = holder ? this.#causeOf(holder, [need]) : [asked, []];
     const chain = [...(route ?? [holder!]), key];
     const doubt =
-      this.view.doubtOf(key, cause === 'anywhere') ??
+      this.view.doubtOf(key, need, cause === 'anywhere') ??
       (need.isGuarded ? GUARDED : undefined) ??
       (cause ? undefined : (this.view.doubtOf(holder!) ?? UNREACHED));
     const message = withPath(error.message, chain);
@@ -198,7 +207,7 @@ export class Examination {
     const steps = faulty.slice(1).map((key, index) => this.#needBetween(faulty[index]!, key));
     const need = steps.at(-1);
     if (!need) return;
-    const [cause, route] = this.#causeOf(faulty[0]!) ?? [];
+    const [cause, route] = this.#causeOf(faulty[0]!, steps);
     const chain = route && code !== 'CIRCULAR_DEPENDENCY' ? [...route, ...faulty.slice(1)] : path;
     const mayBeAbsent =
       need.isOptional && !need.isDeclared && view.providersOf(last)[0]?.source === 'supplied';
@@ -206,10 +215,12 @@ export class Examination {
       code === 'CAPTIVE_DEPENDENCY' &&
       (view.areScopesVague || faulty.some((key) => view.isLifetimeVague(key)));
     const doubt =
-      faulty.map((key) => view.doubtOf(key, cause === 'anywhere')).find(Boolean) ??
+      (cause ? undefined : (view.doubtOf(faulty[0]!) ?? UNREACHED)) ??
+      steps
+        .map((step, i) => view.doubtOf(faulty[i + 1]!, step, cause === 'anywhere'))
+        .find(Boolean) ??
       (mayBeAbsent || steps.some((step) => step?.isGuarded) ? GUARDED : undefined) ??
-      (isVague ? 'Not every lifetime on its path is known.' : undefined) ??
-      (cause ? undefined : UNREACHED);
+      (isVague ? 'Not every lifetime on its path is known.' : undefined);
     const message = withPath(problem.message, chain);
     this.verdicts.push({
       code,

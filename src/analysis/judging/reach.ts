@@ -1,3 +1,4 @@
+import { Thing } from '../reading/values.js';
 import type { KeyValue, Need } from '../wiring/facts.js';
 import type { View } from './view.js';
 
@@ -10,10 +11,14 @@ export class Reach {
 
   constructor(
     view: View,
-    roots: Iterable<KeyValue>,
+    roots: Iterable<KeyValue | Need>,
     follows: (key: KeyValue, need?: Need) => boolean,
   ) {
-    const pending = [...roots].reverse().map((key): [KeyValue, KeyValue?, Need?] => [key]);
+    const pending = [...roots]
+      .reverse()
+      .map((root): [KeyValue, KeyValue?, Need?] =>
+        root instanceof Thing ? [root] : [root.key, undefined, root],
+      );
     for (let next; (next = pending.pop());) {
       const [key, from, need] = next;
       if (this.keys.has(key) || !follows(key, need)) continue;
@@ -23,9 +28,8 @@ export class Reach {
     }
   }
 
-  /** The keys from a root to `key`, if it is reached. */
-  routeTo(key: KeyValue): KeyValue[] | undefined {
-    if (!this.keys.has(key)) return undefined;
+  /** The keys from a root to `key`. */
+  routeTo(key: KeyValue): KeyValue[] {
     const route: KeyValue[] = [];
     for (let at: KeyValue | undefined = key; at; at = this.keys.get(at)) route.push(at);
     return route.reverse();

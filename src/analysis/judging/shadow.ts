@@ -2,6 +2,7 @@ import { noop } from '../../context/promises.js';
 import {
   all,
   Container,
+  dependent,
   DIError,
   injectable,
   lazy,
@@ -107,12 +108,12 @@ export class Shadow {
 
   #depsOf(provider: Provider): unknown[] {
     const needs = this.view.needsOf(provider).filter(this.style.keeps ?? (() => true));
-    return needs.flatMap(({ key, isLazy, isOptional, isAll, isSupply }) => {
+    const deps = needs.flatMap(({ key, isLazy, isOptional, isAll, isSupply }) => {
       const shadow = this.keyOf(key);
-      const isThere = this.view.providersOf(key).some(({ settings }) => !settings.multi);
-      if (isSupply || (isLazy && (isOptional || isAll) && !isThere)) return [];
-      return isLazy ? lazy(shadow) : isAll ? all(shadow) : isOptional ? optional(shadow) : shadow;
+      const dep = isAll ? all(shadow) : isOptional ? optional(shadow) : shadow;
+      return isSupply ? [] : isLazy ? lazy(dep) : dep;
     });
+    return provider.listsDependent ? [...deps, dependent] : deps;
   }
 
   #sourceOf(provider: Provider): Settings {
@@ -141,7 +142,9 @@ export class Shadow {
       const { method, provider, replaces, origin } = registration;
       const key = this.keyOf(provider.key);
       if (method === 'decorate') {
-        loose.decorate(key, noop, this.#depsOf(provider));
+        this.#attempt(provider, registration, () =>
+          loose.decorate(key, noop, this.#depsOf(provider)),
+        );
         continue;
       }
       const source = this.style.sourceOf?.(provider) ?? this.#sourceOf(provider);

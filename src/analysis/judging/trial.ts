@@ -11,14 +11,10 @@ function tryIn(view: View, scopes: ScopeNames, needs: readonly Need[]): Verdict[
   const isSure = (key: KeyValue, need?: Need): boolean =>
     !(need?.isGuarded || need?.isLazy || need?.isOptional || need?.isSupply) &&
     view.providersOf(key).length > 0 &&
-    !view.doubtOf(key) &&
+    !view.doubtOf(key, need) &&
     !view.isLifetimeVague(key);
   const asked = needs.filter((need) => isSure(need.key, need));
-  const reach = new Reach(
-    view,
-    asked.map(({ key }) => key),
-    isSure,
-  );
+  const reach = new Reach(view, asked, isSure);
   const sourceOf = (provider: Provider): Settings | undefined => {
     const { key, source, isAsync } = provider;
     const mayBeSupplied = facts.supplied.has(key) || facts.supplied.has(undefined) || key.escape;

@@ -1,4 +1,5 @@
 import { byName, Container, DIError, Token } from '../../index.js';
+import type { Region } from '../reading/region.js';
 import { ClassValue, Foreign } from '../reading/values.js';
 import {
   TokenValue,
@@ -42,6 +43,9 @@ export class View {
   readonly #given = new Map<KeyValue, Provider>();
   readonly #wrappers = new Map<KeyValue, Provider[]>();
   readonly #doubts = new Map<KeyValue, string>();
+  readonly #conditionalKeys = new Set<KeyValue>();
+  /** The conditions that each key is registered under. `undefined` stands for none. */
+  readonly #regions = new Map<KeyValue, Set<Region | undefined>>();
   readonly #needs = new Map<Provider, Need[]>();
   #services: Record<string, KeyValue> | undefined;
 
@@ -96,15 +100,24 @@ export class View {
       .map((sibling) => ({ ...need, key: sibling, isAll: true }));
   }
 
-  /** Why `key` may not mean here what it is seen to. With `isAnywhere`, in unknown containers too. */
-  doubtOf(key: KeyValue, isAnywhere = false): string | undefined {
+  /**
+   * Why `key` may not mean here what it is seen to. With `isAnywhere`, in unknown containers too.
+   * A key that `need` cannot do without is at fault whether or not its one condition holds.
+   */
+  doubtOf(key: KeyValue, need?: Need, isAnywhere = false): string | undefined {
+    const regions = this.#regions.get(key);
+    const isRequired = need && !need.isOptional && !need.isAll && !need.isGuarded;
+    const isAllOrNothing = regions?.size === 1 && !regions.has(undefined) && !this.#impliedFor(key);
+    if (this.#conditionalKeys.has(key) && !(isRequired && isAllOrNothing)) {
+      return `It is not certain that ${key.name} is registered as it is here.`;
+    }
     const { facts } = this;
     const stated =
       this.#doubts.get(key) ??
       facts.doubts.get(key) ??
       facts.doubt ??
       this.#related.map((each) => each.doubt ?? each.doubts.get(key)).find(Boolean);
-    if (stated || this.#registered.has(key)) return stated;
+    if (stated || (this.#registered.has(key) && !this.#conditionalKeys.has(key))) return stated;
     if ((facts.claims.get(key)?.length ?? 0) > 1) return `Several classes provide ${key.name}.`;
     const hasEscaped =
       facts.haveAllEscaped ||
@@ -153,8 +166,12 @@ export class View {
       if (isSure && !runs.has(origin)) runs.set(origin, run);
       if (!isSure || runs.get(origin) !== run) {
         this.conditional.add(registration);
-        this.#doubts.set(key, `It is not certain that ${key.name} is registered as it is here.`);
+        this.#conditionalKeys.add(key);
       }
+      this.#regions.set(
+        key,
+        (this.#regions.get(key) ?? new Set<Region | undefined>()).add(isSure ? undefined : region),
+      );
       if (provider.doubt) this.#doubts.set(key, provider.doubt);
       if (method === 'decorate') {
         this.#wrappers.set(key, [...this.wrappersOf(key), provider]);
@@ -162,7 +179,6 @@ export class View {
       }
       this.keys.add(key);
       if (method === 'given') {
-        // A list of defaults is not followed member by member.
         if (!given.has(key) || registration.replaces) this.#given.set(key, provider);
         given.add(key);
         continue;

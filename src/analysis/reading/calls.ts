@@ -133,9 +133,15 @@ export function invoke(
     if (!m.syntax.is(node.body, 'Block')) frame.results.push(m.evaluate(node.body!, variables));
     else if (m.execute(node.body, variables) === 'normal') frame.results.push(undefined);
   };
+  const { effects } = m;
   if (!enter(m, closure, () => m.within({ frame }, run))) {
     if (args instanceof AnyArguments) return UNKNOWN;
     return lose(m, [closure, self, ...valuesOf(args)], site);
+  }
+  const isGuarded = m.effects > effects && m.at.region.isGuardedFrom(closure.birth.region);
+  if (isGuarded && !(args instanceof AnyArguments) && !m.lessons.guarded.has(node)) {
+    m.lessons.guarded.add(node);
+    m.isStale ||= closure.wasVisited;
   }
   const result = frame.results.length > 0 ? join(m, frame.results, site) : UNKNOWN;
   return m.syntax.has(node, 'AsyncKeyword') ? new Promised(awaited(result)) : result;
@@ -223,7 +229,13 @@ export function construct(m: Machine, type: Value, args: readonly Mention[], nod
 export function visit(m: Machine, code: Closure | ClassValue, self: Value, each: Value): Value {
   const { node } = code;
   const args = Object.assign(AnyArguments.of({ value: MORE, node }), { each });
-  if (code instanceof Closure) return invoke(m, code, self, args, node);
+  if (code instanceof Closure) {
+    code.wasVisited = true;
+    const act = (): Value => invoke(m, code, self, args, node);
+    // The calls that unknown code makes may be under the same condition as those that are seen.
+    const isGuarded = m.lessons.guarded.has(node) || m.dormant.has(m.syntax.declaredName(node)!);
+    return isGuarded ? m.maybe(act) : act();
+  }
   // Nothing says that a container ever builds it.
   m.maybe(() => escape(m, construct(m, code, args, node), node));
   return UNKNOWN;

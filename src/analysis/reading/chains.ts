@@ -21,8 +21,8 @@ type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
 type Link = Access | ts.CallExpression;
 
 const LINKS = ['PropertyAccessExpression', 'ElementAccessExpression', 'CallExpression'] as const;
-/** The functions of test libraries whose argument may be meant to fail. */
-const ASSERTIONS = ['expect', 'throws', 'rejects'];
+/** The functions whose argument may be meant to fail. */
+const ASSERTIONS = ['expect', 'throws', 'rejects', 'allSettled'];
 
 export function accessedName(m: Machine, node: Access, variables: Variables): string | undefined {
   return m.syntax.is(node, 'PropertyAccessExpression')
@@ -69,6 +69,11 @@ function handlesRejection(m: Machine, next: Link | undefined, call: Link | undef
   return next.name.text === 'catch' || (next.name.text === 'then' && call.arguments.length > 1);
 }
 
+function isStatement({ syntax }: Machine, { parent }: ts.Node): boolean {
+  const outer = syntax.is(parent, 'AwaitExpression', 'VoidExpression') ? parent.parent : parent;
+  return syntax.is(outer, 'ExpressionStatement');
+}
+
 export function evaluateChain(m: Machine, last: Link, variables: Variables): Value {
   const { syntax } = m;
   const links: Link[] = [];
@@ -105,11 +110,10 @@ export function evaluateChain(m: Machine, last: Link, variables: Variables): Val
       const args = mentionsOf(m, link.arguments, variables);
       const known = value instanceof Unknown && self && name && m.recognise(receiver!, name, args);
       const callee = known ? readMember(m, known, name!, link) : value;
-      // A promise of the program's own making may hold all of its wiring.
+      // In `main().catch(report);` a failure is still one. Elsewhere it may be provided for.
       const isCaught =
-        name?.endsWith('Async') || name === 'runInScope'
-          ? handlesRejection(m, links[index + 1], links[index + 2])
-          : false;
+        handlesRejection(m, links[index + 1], links[index + 2]) &&
+        (!isStatement(m, last) || name === 'runInScope' || !!name?.endsWith('Async'));
       const act = (): Value => call(m, callee, args, link, self);
       return isCaught ? m.maybe(act, 'try') : act();
     };

@@ -16,15 +16,6 @@ import {
   type Value,
 } from './values.js';
 
-/** The name that the language gives a function or a class, or that a reader would give a value. */
-export function declaredName(m: Machine, node: ts.Node): string | undefined {
-  const { parent } = node;
-  const isNamed = m.syntax.is(parent, 'VariableDeclaration', 'PropertyAssignment');
-  return (
-    (node as ts.ClassDeclaration).name ?? (isNamed ? (parent.name as ts.Identifier) : undefined)
-  )?.text;
-}
-
 /** Adds a method or an accessor to an object or a class. */
 export function defineMethod(
   m: Machine,
@@ -87,7 +78,7 @@ function runStatics(m: Machine, type: ClassValue): void {
 
 export function defineClass(m: Machine, node: ts.ClassLikeDeclaration, outer: Variables): Value {
   const variables = new Variables(node, m.at, outer);
-  const type = new ClassValue(node, m.at, variables, declaredName(m, node) ?? '');
+  const type = new ClassValue(node, m.at, variables, m.syntax.declaredName(node) ?? '');
   const decorators = m.syntax.decoratorsOf(node).map((each) => m.mention(each, outer));
   const parent = node.heritageClauses?.find(
     ({ token }) => m.syntax.nameOf(token) === 'ExtendsKeyword',

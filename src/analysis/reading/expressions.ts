@@ -86,7 +86,10 @@ const READERS: { [K in Kind]?: Reader<NodeOf<K>> } = {
   PostfixUnaryExpression: evaluateUnary,
   ConditionalExpression(m, node, variables) {
     const truth = truthOf(evaluate(m, node.condition, variables));
-    if (truth !== undefined) return evaluate(m, truth ? node.whenTrue : node.whenFalse, variables);
+    if (truth !== undefined) {
+      m.skip(truth ? node.whenFalse : node.whenTrue);
+      return evaluate(m, truth ? node.whenTrue : node.whenFalse, variables);
+    }
     const sides = [node.whenTrue, node.whenFalse];
     const values = sides.map((side) => m.maybe(() => evaluate(m, side, variables)));
     return join(m, values, node);

@@ -83,7 +83,7 @@ export function join(m: Machine, values: readonly Value[], node: ts.Node): Value
 }
 
 function isVolatile(m: Machine, { site }: Store | List, name: string): boolean {
-  const names = m.volatile.get(site);
+  const names = m.lessons.volatile.get(site);
   return !!names && (names.has(name) || names.has(EVERY));
 }
 
@@ -91,7 +91,10 @@ function isVolatile(m: Machine, { site }: Store | List, name: string): boolean {
 function isCertainChange(m: Machine, target: Store | List, name: string): boolean {
   if (target.birth.run === m.at.run) return m.at.region.holds(target.birth.region);
   if (!isVolatile(m, target, name)) {
-    m.volatile.set(target.site, (m.volatile.get(target.site) ?? new Set<string>()).add(name));
+    m.lessons.volatile.set(
+      target.site,
+      (m.lessons.volatile.get(target.site) ?? new Set<string>()).add(name),
+    );
     m.isStale = true;
   }
   return false;
@@ -189,7 +192,8 @@ export function itemsOf(m: Machine, { value, node }: Mention): Mention[] {
 
 /** The own properties of `value`, if they are all known. */
 export function entriesOf(m: Machine, value: Value): Map<string, Mention> | undefined {
-  if (!(value instanceof Store) || value.isOpen || m.volatile.has(value.site)) return undefined;
+  if (!(value instanceof Store) || value.isOpen || m.lessons.volatile.has(value.site))
+    return undefined;
   const entries = new Map<string, Mention>();
   for (const [name, { node }] of value.slots) {
     entries.set(name, { value: readSlot(m, value, name), node });

@@ -21,6 +21,11 @@ export function breakable(m: Machine, act: () => Completion): Completion {
   return completion === 'exit' && isCertain ? 'exit' : 'normal';
 }
 
+/** Whether a loop that began in `region` is certain to end: no `continue` may have come first. */
+function endsLoop(m: Machine, completion: Completion, region: Region): boolean {
+  return (completion === 'break' || completion === 'exit') && m.at.region === region;
+}
+
 /** Follows any number of rounds: until one of them makes nothing more unknown. */
 function anyRounds(m: Machine, round: () => unknown): Completion {
   for (let losses = -1, left = 4; losses !== m.losses && left > 0; left--) {
@@ -48,9 +53,10 @@ export function loopOver(
     : [...(entriesOf(m, subject.value)?.keys() ?? [MORE])].map((value) => ({ value, node }));
   const any = { value: subject.value === UNSEEN ? UNSEEN : UNKNOWN, node: subject.node };
   return breakable(m, () => {
+    const { region } = m.at;
     for (const item of items) {
       const completion = item.value === MORE ? anyRounds(m, () => round(any)) : round(item);
-      if (completion === 'break' || completion === 'exit') return completion;
+      if (endsLoop(m, completion, region)) return completion;
     }
     return 'normal';
   });
@@ -76,7 +82,7 @@ export function loopWhile(
     for (let idle = 0, count = 0; holds && idle < MAX_IDLE_ROUNDS && count < MAX_ROUNDS; count++) {
       const { effects } = m;
       const completion = m.execute(node.statement, variables);
-      if (completion === 'break' || completion === 'exit') return completion;
+      if (endsLoop(m, completion, region)) return completion;
       idle = m.effects === effects ? idle + 1 : 0;
       // Each round has variables of its own, which its closures keep.
       const { slots } = variables;

@@ -1,6 +1,6 @@
 import type ts from 'typescript';
 import type { Source } from '../source/source.js';
-import type { Syntax } from '../source/syntax.js';
+import { walk, type Syntax } from '../source/syntax.js';
 import { Region } from './region.js';
 import {
   UNKNOWN,
@@ -37,8 +37,13 @@ export interface Context extends Birth {
 /** Whether the statement that follows can be reached, and if not, why. */
 export type Completion = 'normal' | 'break' | 'continue' | 'exit';
 
-/** The names of the slots that change at unknown times, by where their store is made. */
-export type Volatile = Map<ts.Node, Set<string>>;
+/** What earlier readings found out too late to act on. */
+export class Lessons {
+  /** The names of the slots that change at unknown times, by where their store is made. */
+  readonly volatile = new Map<ts.Node, Set<string>>();
+  /** The functions that touch the wiring and are called under a condition. */
+  readonly guarded = new Set<ts.Node>();
+}
 
 /** The program takes too many steps to follow. */
 export class Exhausted extends Error {}
@@ -58,11 +63,14 @@ export abstract class Machine {
   effects = 0;
   /** Counts the times that a slot has become unknown. */
   losses = 0;
-  /** Whether `volatile` has grown, so that this reading may have relied on a stale value. */
+  /** Whether `lessons` has grown, so that this reading may have relied on something untrue. */
   isStale = false;
   /** The steps that each function has taken without an effect. */
   readonly idleSteps = new Map<ts.Node, number>();
   readonly stack: ts.Node[] = [];
+  /** The names in code that a known condition rules out. A function of such a name may not run. */
+  readonly dormant = new Set<string>();
+  readonly #skipped = new Set<ts.Node>();
   /** Calls that are due, at some unknown time. */
   readonly due: (() => void)[] = [];
   /** Reads code that nothing has called, once nothing else is due. */
@@ -70,7 +78,7 @@ export abstract class Machine {
 
   constructor(
     readonly source: Source,
-    readonly volatile: Volatile,
+    readonly lessons: Lessons,
   ) {
     this.syntax = source.syntax;
     this.at = this.#contextIn(this.program);
@@ -107,6 +115,16 @@ export abstract class Machine {
     const mayHaveLeft = frame.exits + frame.jumps > before;
     this.at = { ...this.at, region: mayHaveLeft ? new Region('branch', region) : region };
     return result;
+  }
+
+  /** Passes over code that is known not to run. */
+  skip(code: ts.Node | undefined): void {
+    if (!code || this.#skipped.has(code)) return;
+    this.#skipped.add(code);
+    walk(code, (node) => {
+      if (this.syntax.is(node, 'Identifier', 'PrivateIdentifier')) this.dormant.add(node.text);
+      return true;
+    });
   }
 
   /** Follows `act` as a call that is made at an unknown time, if `region` has run. */

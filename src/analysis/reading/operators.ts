@@ -75,7 +75,9 @@ function apply(m: Machine, node: ts.BinaryExpression, left: Value, variables: Va
   if (goesOn) {
     const evaluateRight = (): Value => keep(m.evaluate(node.right, variables));
     if (left instanceof Unknown) return join(m, [left, m.maybe(evaluateRight)], node);
-    return goesOn(left) ? evaluateRight() : left;
+    if (goesOn(left)) return evaluateRight();
+    m.skip(node.right);
+    return left;
   }
   const right = m.evaluate(node.right, variables);
   if (kind === 'CommaToken') return right;

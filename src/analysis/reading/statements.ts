@@ -47,7 +47,9 @@ export function hoist(m: Machine, statements: readonly ts.Node[], variables: Var
 function runAll(m: Machine, statements: readonly ts.Node[], variables: Variables): Completion {
   for (const statement of statements) {
     const completion = execute(m, statement, variables);
-    if (completion !== 'normal') return completion;
+    if (completion === 'normal') continue;
+    for (const rest of statements.slice(statements.indexOf(statement) + 1)) m.skip(rest);
+    return completion;
   }
   return 'normal';
 }
@@ -83,6 +85,7 @@ function runSwitch(m: Machine, node: ts.SwitchStatement, outer: Variables): Comp
       for (const { statements } of clauses) m.maybe(() => runAll(m, statements, variables));
       return 'normal';
     }
+    m.skip(node.caseBlock);
     const start = matches.includes(true)
       ? matches.indexOf(true)
       : clauses.findIndex((clause) => !m.syntax.is(clause, 'CaseClause'));
@@ -177,7 +180,10 @@ const RUNNERS: { [K in Kind]?: Runner<NodeOf<K>> } = {
     const truth = truthOf(m.evaluate(expression, variables));
     const run = (side: ts.Node | undefined): Completion =>
       side ? execute(m, side, variables) : 'normal';
-    if (truth !== undefined) return run(truth ? thenStatement : elseStatement);
+    if (truth !== undefined) {
+      m.skip(truth ? elseStatement : thenStatement);
+      return run(truth ? thenStatement : elseStatement);
+    }
     const [first, second] = [thenStatement, elseStatement].map((side) => m.maybe(() => run(side)));
     return first === second ? first : 'normal';
   },

@@ -147,6 +147,8 @@ export class Computed extends Thing {
 
 export class Closure extends Store {
   wasCalled = false;
+  /** Whether it has been followed as if unknown code had called it. */
+  wasVisited = false;
   /** The class that `super` refers from. */
   owner: ClassValue | undefined;
   /** What a decorator does to the arguments of each call. */

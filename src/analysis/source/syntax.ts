@@ -122,6 +122,14 @@ export class Syntax {
     return modifiersOf(node).flatMap((each) => (this.is(each, 'Decorator') ? each.expression : []));
   }
 
+  /** The name of a declaration, or of the variable or the property that `node` initialises. */
+  declaredName(node: ts.Node): string | undefined {
+    const { parent } = node;
+    const isValue = this.is(parent, 'VariableDeclaration', 'PropertyAssignment');
+    const name = (node as ts.ClassDeclaration).name ?? (isValue ? parent.name : undefined);
+    return (name as ts.Identifier | undefined)?.text;
+  }
+
   /** The expression inside any parentheses and type assertions. */
   unwrap(node: ts.Node): ts.Node {
     while (this.is(node, ...WRAPPERS)) node = node.expression;

@@ -126,7 +126,10 @@ export class Host extends Thing {
   /** Calls `callback` with this scope ambient. */
   run({ value: callback, node }: Mention): Value {
     const { m } = this.model;
-    const ambient: Ambient = { ...ambientAt(this.model), scopes: this.scopes, host: this };
+    const outer = ambientAt(this.model);
+    // Another container's scopes stay ambient for that container.
+    const scopes = outer?.scopes && this.scopes && [...new Set([...outer.scopes, ...this.scopes])];
+    const ambient: Ambient = { ...outer, scopes, host: this };
     return m.within({ ambient, task: undefined }, () =>
       call(m, callback, [{ value: this, node }], node),
     );

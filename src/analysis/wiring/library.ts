@@ -5,7 +5,6 @@ import { escape, itemsOf, lose, readSlot, valuesOf, write } from '../reading/hea
 import type { Machine } from '../reading/machine.js';
 import {
   awaited,
-  Closure,
   itemAt,
   List,
   MORE,
@@ -14,7 +13,6 @@ import {
   Store,
   truthOf,
   UNKNOWN,
-  type Behaviour,
   type Mention,
   type Value,
 } from '../reading/values.js';
@@ -23,6 +21,7 @@ import { BY_NAME, ContainerClass, DEPENDENT } from './deps.js';
 import { ContainerFact, Facts, type Manner } from './facts.js';
 import { ambientAt, Host, type Ambient } from './hosts.js';
 import { injector } from './injecting.js';
+import { integrations } from './integrations.js';
 import { marker } from './marks.js';
 import { builderAt, ModifierValue, type Builder, type Model } from './model.js';
 import { optionsOf } from './providers.js';
@@ -47,7 +46,7 @@ export class Library implements Model {
     this.exports = new Native(undefined, {
       ...this.#core(),
       ...this.#testing(),
-      ...this.#hosting(),
+      ...integrations(this),
     });
   }
 
@@ -60,7 +59,7 @@ export class Library implements Model {
   }
 
   /** The container that the process makes when none is set. */
-  implicitContainer(): Host {
+  #implicitContainer(): Host {
     const birth = { region: this.m.program, run: {} };
     this.#implicit ??= Host.of(
       this,
@@ -72,8 +71,8 @@ export class Library implements Model {
   #defaultContainer(): Host {
     const chosen = ambientAt(this)?.fallback ?? readSlot(this.m, this.#process, DEFAULT);
     if (chosen instanceof Host) return chosen;
-    if (chosen === undefined) return this.implicitContainer();
-    this.implicitContainer().container!.hasEscaped = true;
+    if (chosen === undefined) return this.#implicitContainer();
+    this.#implicitContainer().container!.hasEscaped = true;
     return this.resolverOf(undefined, 'container');
   }
 
@@ -186,35 +185,6 @@ export class Library implements Model {
         return lose(m, valuesOf(args.slice(1)), node);
       }),
       mockService: new Native((args, node) => lose(m, valuesOf(args.slice(1)), node)),
-    };
-  }
-
-  /** The integrations. They open scopes of a container, and register nothing in it. */
-  #hosting(): Record<string, Value> {
-    const { m, facts } = this;
-    const serve: Behaviour = ([first, ...rest], node) => {
-      const host = first?.value instanceof Host ? first.value : undefined;
-      if (!host) escape(m, first?.value, node);
-      const scope = new Host(this, 'scope', host?.target ?? 'any');
-      for (const argument of rest) {
-        const entries = argument.value instanceof Closure ? undefined : optionsOf(this, argument);
-        if (!entries) escape(m, argument.value, node);
-        for (const [name, { value }] of entries ?? []) {
-          const args = [scope, MORE].map((each) => ({ value: each, node }));
-          if (name === 'setup') m.later(() => call(m, value, args, node));
-          else escape(m, value, node);
-        }
-      }
-      return UNKNOWN;
-    };
-    return {
-      requestScope: new Native(serve),
-      withRequestScope: new Native(serve),
-      traceContainer: new Native(serve),
-      useInject: new Native((args, node) => {
-        facts.waits = true;
-        return new Host(this, 'scope', 'any').resolve(itemAt(args, 0, node));
-      }),
     };
   }
 }

@@ -2,7 +2,7 @@ import type ts from 'typescript';
 import { visit } from '../reading/calls.js';
 import { evaluate, mention } from '../reading/expressions.js';
 import { Imports } from '../reading/imports.js';
-import { Exhausted, Machine, type Volatile } from '../reading/machine.js';
+import { Exhausted, Lessons, Machine } from '../reading/machine.js';
 import { Modules } from '../reading/modules.js';
 import { execute } from '../reading/statements.js';
 import {
@@ -28,10 +28,10 @@ class Reading extends Machine {
 
   constructor(
     source: Source,
-    volatile: Volatile,
+    lessons: Lessons,
     private readonly imports: Imports,
   ) {
-    super(source, volatile);
+    super(source, lessons);
     this.#library = new Library(this, source.files[0]!);
     this.#modules = new Modules(this, imports, () => this.#library.exports);
   }
@@ -82,19 +82,19 @@ class Reading extends Machine {
       const reason = facts.note(specifier, `The code of ${specifier.text} cannot be read.`);
       if (this.imports.targetOf(specifier).kind === 'unseen') facts.gap ??= reason;
     }
-    if (facts.containers.length === 0 && !facts.hasStrays) this.#library.implicitContainer();
+
     return facts;
   }
 }
 
-/** Reads the program, again each time that a value turns out to change at an unknown time. */
+/** Reads the program, again each time that a reading learns something too late. */
 export function readWiring(source: Source): Facts {
   const imports = new Imports(source);
   const files = imports.startingOrder();
-  const volatile: Volatile = new Map();
+  const lessons = new Lessons();
   try {
     for (let count = 1; ; count++) {
-      const reading = new Reading(source, volatile, imports);
+      const reading = new Reading(source, lessons, imports);
       const facts = reading.read(files);
       if (!reading.isStale) return facts;
       if (count === MAX_READINGS) throw new Exhausted();

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import { declaredName } from '../reading/classes.js';
+
 import { escape, lose } from '../reading/heap.js';
 import {
   itemAt,
@@ -19,7 +19,7 @@ class ModelledToken extends TokenValue {
     private readonly model: Model,
     name: string,
     settings: Settings | undefined,
-    factory?: Mention,
+    private readonly factory?: Mention,
   ) {
     super(name, settings);
     model.m.effects++;
@@ -35,8 +35,15 @@ class ModelledToken extends TokenValue {
       const { value: qualifier } = itemAt(args, 0, node);
       if (typeof qualifier !== 'string') return lose(this.model.m, [this], node);
       if (!this.siblings.has(qualifier)) {
-        const sibling = new ModelledToken(this.model, `${this.name}:${qualifier}`, this.settings);
+        const sibling = new ModelledToken(
+          this.model,
+          `${this.name}:${qualifier}`,
+          this.settings,
+          this.factory,
+        );
         sibling.isShared = this.isShared;
+        const doubt = this.model.facts.doubts.get(this);
+        if (doubt && !this.settings) this.model.facts.doubts.set(sibling, doubt);
         this.siblings.set(qualifier, sibling);
         if (this.escape) escape(this.model.m, sibling, node);
       }
@@ -55,7 +62,7 @@ export function tokenClass(model: Model): Native {
   const shared = new Map<string, TokenValue>();
   const nameIn = (args: readonly Mention[], node: ts.Node): string => {
     const { value } = itemAt(args, 0, node);
-    return typeof value === 'string' ? value : (declaredName(m, node) ?? '(unnamed)');
+    return typeof value === 'string' ? value : (m.syntax.declaredName(node) ?? '(unnamed)');
   };
   const create = (args: readonly Mention[], node: ts.Node): TokenValue => {
     const options = optionsOf(model, itemAt(args, 1, node));

@@ -146,6 +146,31 @@ export const FAULTY = [
     LEGACY,
   ),
   program(
+    'token factories, nested modifiers, keyed, dependent, within and an injected container',
+    `const MADE = new Token<object>('made', { factory: (r) => r.get(/*!MISSING_PROVIDER*/C) });
+    const FINE = new Token<object>('fine', { factory: make });
+    const key = (name: string) => new Token<object>(name);
+    new Container()
+      .register(A.qualified('x'), { useFactory: make, lifetime: 'scoped', deps: [MADE, FINE.qualified('q')] })
+      .register(B, { useFactory: make, lifetime: 'singleton', stop() {}, deps: [keyed(/*!CAPTIVE_DEPENDENCY*/A)] })
+      .register(key('lazy'), { useFactory: make, deps: [lazy(optional(C)), lazy(all(C)), lazyAsync(keyed(A)), lazyAsync(/*!MISSING_PROVIDER*/C), dependent] })
+      .register(/*!INVALID_PROVIDER*/key('shared'), { useFactory: make, lifetime: 'singleton', deps: [dependent] })
+      .register(key('tx'), { lifetime: 'scoped', useResource: (r) => within<object>((use) => use(r.get(/*!MISSING_PROVIDER*/C))) })
+      .register(key('server'), { deps: [Container], useFactory: (c) => c.get(/*!MISSING_PROVIDER*/C) });`,
+  ),
+  program(
+    'the setup of a request scope',
+    `import { withRequestScope } from 'tenon-di/fetch';
+    const c = new Container().register(A, { supplied: true });
+    withRequestScope(c, (): never => { throw 0; }, { setup: (scope) => scope.supply(A, {}).supply(/*!INVALID_PROVIDER*/B, scope.get(/*!MISSING_PROVIDER*/C)) });`,
+  ),
+  program(
+    'a provider that fails whether or not its condition holds',
+    `const c = new Container().register(A, { useFactory: make, deps: [B, optional(C)] });
+    if (flag) c.register(B, { useFactory: make, deps: [/*!MISSING_PROVIDER*/A.qualified('x')] });
+    if (flag) c.register(C, { useFactory: make, deps: [/*?*/A.qualified('x')] });`,
+  ),
+  program(
     'byName',
     `class Store {} class Logger {}
     class Report { constructor({ store, /*!MISSING_PROVIDER*/title, /*!AMBIGUOUS_NAME*/logger }: Record<string, object>) { make(store, title, logger); } }

@@ -9,7 +9,7 @@ export interface Case extends Program {
 }
 
 const NAMES = `Container, Inject, Token, all, byName, defineModule, getDefaultContainer, inject,
-  injectable, lazy, lazyProxy, optional, scoped, setDefaultContainer, singleton,
+  dependent, injectable, keyed, lazy, lazyAsync, lazyProxy, within, optional, scoped, setDefaultContainer, singleton,
   type Resolver, type Scope`;
 const PRELUDE = `import { ${NAMES} } from 'tenon-di';
 declare const flag: boolean;

@@ -107,6 +107,47 @@ export const SOUND = [
     'recursion',
     `${HAS_B} const add = (keys: Token<object>[]): void => { if (keys.length) { c.register(keys[0], value); add(keys.slice(1)); } }; add([C, B]);`,
   ),
+  program(
+    'a provider that is unregistered and registered again',
+    `${HAS_B} c.register(B, value); await c.unregister(/*?*/B); c.register(B, value);`,
+  ),
+  program(
+    'a module that is installed again',
+    `${HAS_B} const m = defineModule('m', (x) => void x.register(B, value)); await c.install(m).uninstall(/*?*/m); c.install(m);`,
+  ),
+  program(
+    'a child of an injected container',
+    `${NEEDS_B} c.register(C, { deps: [Container], useFactory: (x) => x.createChild().register(B, value).get(A) });`,
+  ),
+  program(
+    'a parent that is started, and whose fields only its children fill',
+    `class Title { tenant = inject(/*?*/B); }
+    const parent = new Container().register(Title);
+    await parent.start();
+    later(() => parent.createChild().register(B, value).get(Title));`,
+  ),
+  program(
+    'functions that are called only under a condition',
+    `const c = new Container().register(A, value);
+    const DEBUG: boolean = false;
+    function debug() { c.get(/*?*/B); }
+    if (DEBUG) debug();
+    class Mailer {
+      audit() { return c.get(/*?*/B); }
+      send() { if (c.has(B)) this.audit(); }
+    }
+    c.register(Mailer);
+    const load = async () => c.get(/*?*/C);
+    export const loaded = await load().catch(() => ({}));`,
+  ),
+  program(
+    'a loop that may go on',
+    `${HAS_B} for (const key of [A, B]) { if (c.has(key)) continue; c.register(key, value); break; }`,
+  ),
+  program(
+    'a library that makes no container',
+    `export const m = defineModule('m', (c) => void c.register(A, value)); export const handler = inject([/*?*/A], make);`,
+  ),
   program('an override', `${NEEDS_B} c.override(B, {}); c.get(A);`),
   program(
     'a parent that its child completes',
