@@ -2,11 +2,11 @@
 // evaluation has classes and tokens of its own, and all of them must reach one container.
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
+import { expectReloads, methodsOf } from '../../container/seam.js';
 import { shared } from '../../context/state.js';
 import { invalid } from '../../errors/errors.js';
 import { requireContainer } from '../../injection/default-container.js';
 import { isConstructor, type Key } from '../../keys/key.js';
-import { expectReloads, methodsOf } from '../../providers/provides.js';
 import { SharedContainer, type Keys } from './shared-container.js';
 
 /** What the bundles of one application have in common. */

@@ -1,11 +1,11 @@
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
+import { isNamedToken } from '../../container/seam.js';
 import { noop } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
 import { nameOf } from '../../errors/wording.js';
 import type { Class, Key } from '../../keys/key.js';
 import { Token } from '../../keys/token.js';
-import { isNamedToken } from '../../providers/provides.js';
 
 /** One bundle's keys, by a label that is the same in every bundle. */
 export type Keys = ReadonlyMap<string, Key>;
