@@ -128,8 +128,13 @@ export class Container extends Host {
   /** Like `unregister`, for all that a module registered. What it replaced comes back. */
   async uninstall(module: Module): Promise<void> {
     requireModule(module);
-    requireOpen(this.registry);
-    await dispose(removing(this.registry, () => uninstall(this.registry, module)));
+    const { registry } = this;
+    requireOpen(registry);
+    const removal = removing(registry, () => uninstall(registry, module));
+    for (const plan of registry.defaults?.values() ?? []) {
+      if (registry.spares?.delete(plan)) ownValue(plan);
+    }
+    await dispose(removal);
   }
 
   /** The keys that are registered or given, here or in an ancestor, each once. */

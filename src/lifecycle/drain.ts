@@ -2,7 +2,7 @@ import { state } from '../context/state.js';
 import { finishOf, hurry, reduceBacklog } from './backlog.js';
 import { disposeInstance, stopInstance } from './dispose-instance.js';
 import { CUT_SHORT } from './disposer.js';
-import { dependenciesFirst } from './order.js';
+import { asBuilt, dependenciesFirst } from './order.js';
 import {
   hasBacklog,
   holdsNothing,
@@ -73,7 +73,7 @@ export function* drain(owner: Owner, run: Run, isForced = false): Steps {
     }
     if (!queue || owner.instances!.size > queue.length) {
       owner.prune?.();
-      queue = dependenciesFirst(instancesOf(owner));
+      queue = (owner.isCutOff ? asBuilt : dependenciesFirst)(instancesOf(owner));
     }
     const instance = queue.pop();
     if (!instance || !owner.instances!.has(instance)) continue;

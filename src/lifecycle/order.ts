@@ -1,5 +1,9 @@
 import type { Instance } from './owner.js';
 
+export function asBuilt(instances: Instance[]): Instance[] {
+  return instances.sort((a, b) => a.at - b.at);
+}
+
 /**
  * Puts instances in the reverse of their disposal order. That is the order they were built in,
  * except that the target of a lazy edge, which may be built late, comes before its holder. Where
@@ -7,7 +11,7 @@ import type { Instance } from './owner.js';
  */
 export function dependenciesFirst(built: Instance[]): Instance[] {
   if (built.length < 2) return built;
-  const waiting = new Set(built.sort((a, b) => a.at - b.at));
+  const waiting = new Set(asBuilt(built));
   const ordered: Instance[] = [];
   const place = (instance: Instance): void => {
     if (!waiting.delete(instance)) return;

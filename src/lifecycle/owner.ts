@@ -83,6 +83,8 @@ export abstract class Owner {
   waits: Set<Promise<unknown>> | undefined = undefined;
   /** Whether its parent and its host know it. */
   isKnown = false;
+  /** Whether no lazy edge leads to its instances any more, so that they go last built first. */
+  declare readonly isCutOff?: boolean;
 
   constructor(
     readonly parent: Owner | undefined,

@@ -1,9 +1,12 @@
 import { state } from '../context/state.js';
 import { addInstance, addTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
 import { forgetSingleton, type Plan, type Registry } from './registry.js';
+import { linkedTo } from './sources.js';
 
 /** A second owner of all that was built from removed providers. */
 export class Removal extends Owner {
+  override readonly isCutOff = true;
+
   constructor() {
     super(undefined);
   }
@@ -30,10 +33,7 @@ export function heldPlans(registry: Registry): Plan[] {
   ];
 }
 
-/**
- * Those of `plans`, and of what they lead to, that were built from something removed after `since`.
- * It follows the edges as they were last linked. The holder of a lazy edge looks again at each use.
- */
+/** Those of `plans`, and of what they lead to, that were built from something removed after `since`. */
 function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
   const dependents = new Map<Plan, Plan[]>(plans.map((plan) => [plan, []]));
   const stale = new Set<Plan>();
@@ -41,8 +41,7 @@ function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
     const own = plan.source ?? plan;
     const isGone = (what?: object): boolean => (own.registry.removed?.get(what!) ?? 0) > since;
     if (isGone(own) || isGone(own.recipe.module)) stale.add(plan);
-    if (plan.recipe.kind === 'lazy') continue;
-    for (const dep of [...plan.deps, ...(plan.seen?.values() ?? [])]) {
+    for (const dep of [...linkedTo(plan), ...(plan.registry.sources?.of.get(plan) ?? [])]) {
       if (!dependents.has(dep)) dependents.set(dep, []);
       dependents.get(dep)!.push(plan);
     }
@@ -61,7 +60,10 @@ export function evict(registry: Registry, removal: Removal): void {
     // It is linked anew when it is built again, and a child must still find that it was stale.
     (registry.removed ??= new WeakMap()).set(plan, registry.root.removedAt);
   }
-  registry.singletons = registry.singletons.filter(({ built }) => built);
+  const { singletons, sources } = registry;
+  registry.singletons = singletons.filter(({ built }) => built);
+  if (sources)
+    sources.count = singletons.slice(0, sources.count).filter(({ built }) => built).length;
   for (const instance of instancesOf(registry)) {
     if (instance.owners[0] !== registry || !stale.has(instance.holder as Plan)) continue;
     instance.forget?.();

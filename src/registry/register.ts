@@ -53,7 +53,9 @@ export function planProvider(registry: Registry, source: Recipe, previous: Plan 
 function addSpareDefault(registry: Registry, newest: Plan, source: Recipe): void {
   let oldest = newest;
   while (oldest.previous) oldest = oldest.previous;
-  if (oldest.recipe.module) oldest.previous = planProvider(registry, source, undefined);
+  if (!oldest.recipe.module) return;
+  oldest.previous = planProvider(registry, source, undefined);
+  if (source.kind === 'value') (registry.spares ??= new WeakSet()).add(oldest.previous);
 }
 
 /** Gives the new provider's plan, unless it is a default that another has come before. */

@@ -101,6 +101,8 @@ export class Registry extends Owner {
   providers = new Map<Key, Plan>();
   /** The same, from `given`. */
   defaults: Map<Key, Plan> | undefined;
+  /** The default values that wait behind a module's. They are not its own until they take over. */
+  spares: WeakSet<Plan> | undefined;
   decorators: Map<Key, readonly Decorator[]> | undefined;
   modules: Map<object, Installation> | undefined;
   installing: Installation | undefined;
@@ -128,6 +130,8 @@ export class Registry extends Owner {
   evictedAt = this.openedAt;
 
   singletons: Plan[] = [];
+  /** What the first `count` of them were built from, as noted at `version`. */
+  sources: { of: WeakMap<Plan, Set<Plan>>; count: number; readonly version: number } | undefined;
   slotCount = 0;
   /** By the signal that they listen for. */
   listeners: Map<string, Set<object>> | undefined;
@@ -256,6 +260,7 @@ export function storeSingleton(plan: Plan, value: unknown): void {
 export function forgetSingleton(plan: Plan): void {
   plan.built = false;
   plan.value = undefined;
+  plan.registry.sources?.of.delete(plan);
   plan.registry.clearReady();
 }
 
