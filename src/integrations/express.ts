@@ -21,8 +21,8 @@ export function requestScope(
     attach: (req, scope) => (req.scope = scope),
   });
   return function tenonRequestScope(req, res, next) {
-    // Express tells no version, but every router since the fourth sets `baseUrl`.
-    if (Object.hasOwn(req, 'res') && req.baseUrl === undefined) {
+    // Express tells no version, but the fourth dropped this property.
+    if (Reflect.has(req, 'acceptedLanguages')) {
       return next(new Error('tenon-di/express needs Express 4 or later. Upgrade express.'));
     }
     return adapter.serve(req, req, res, next);

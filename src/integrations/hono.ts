@@ -51,7 +51,7 @@ export function requestScope<E extends Env = Env>(
 
   return async function tenonRequestScope(c, next) {
     // Hono tells no version, but the fourth dropped this method.
-    if ('jsonT' in (c as object))
+    if (Reflect.has(c, 'jsonT'))
       throw new Error('tenon-di/hono needs Hono 4 or later. Upgrade hono.');
     const { incoming, outgoing }: NodeBindings = c.env ?? {};
     if (incoming && typeof outgoing?.statusCode === 'number') {

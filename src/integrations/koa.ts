@@ -3,7 +3,7 @@ import type { Container } from '../index.js';
 import { createNodeAdapter, type RequestScopeOptions } from './adapter.js';
 
 /** What is known of Koa's context without its types. Annotate a parameter as `Context` for all. */
-interface KoaContext {
+type KoaContext = {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
   readonly state: object;
@@ -12,7 +12,7 @@ interface KoaContext {
   readonly path: string;
   readonly cookies: { get(name: string): string | undefined };
   get(header: string): string;
-}
+};
 
 /** Middleware that gives each request a `'request'` scope: ambient, and at `ctx.state.scope`. */
 export function requestScope<Context extends KoaContext = KoaContext>(

@@ -17,7 +17,7 @@ export interface FetchHints {
 export interface FetchAdapter<Context> {
   /**
    * Opens the scope of `context`, runs `setup`, calls `handle` with the scope ambient, and gives the
-   * response to send. It rejects with the error of any of them. No response means an upgrade.
+   * response to send. It rejects with the error of any of them.
    */
   serve(
     context: Context,

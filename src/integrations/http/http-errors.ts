@@ -22,7 +22,9 @@ function adoptReply(error: unknown): void {
   if (!cause) return;
   const adopt = (name: string, value: unknown): void => {
     if (value === undefined) return;
-    Object.defineProperty(error, name, { value, writable: true, configurable: true });
+    // Another caller of the same construction gets a copy of what is enumerable.
+    const enumerable = name !== 'stack';
+    Object.defineProperty(error, name, { value, enumerable, writable: true, configurable: true });
   };
   for (const name of REPLY_FIELDS) adopt(name, cause[name]);
   adopt('getResponse', cause.getResponse?.bind(cause));

@@ -5,7 +5,6 @@ import { resume } from './request-scopes.js';
 
 /** A runtime may take a moment to begin reading a body, however short the grace period. */
 const FIRST_READ_MS = 1000;
-/** Bun's handlers return nothing once they have upgraded the connection. */
 const UPGRADED = 101;
 
 /** Gives the same bytes, and tells the exchange how their reading ended. */
@@ -78,11 +77,14 @@ function refuse(exchange: Exchange, source: Source | undefined): Response {
 /** Reports to the exchange on a runtime that has only `Request` and `Response`. */
 export class FetchWatch {
   private readonly leave = (): void => this.exchange.left();
+  /** Bun's handlers return nothing once they have upgraded the connection. Any other has failed. */
+  private readonly statusOfNothing: number;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly request: Request,
   ) {
+    this.statusOfNothing = request.headers.has('upgrade') ? UPGRADED : FAILURE.status;
     if (request.signal.aborted) this.leave();
     else request.signal.addEventListener('abort', this.leave);
   }
@@ -101,7 +103,7 @@ export class FetchWatch {
       ? { response: given, source: undefined }
       : await resume([exchange], () => inspect(given));
     if (!response || !source) {
-      const mayGo = await this.mayHandOver(response?.status ?? UPGRADED);
+      const mayGo = await this.mayHandOver(response?.status || this.statusOfNothing);
       return mayGo ? response : refuse(exchange, undefined);
     }
     exchange.replied();

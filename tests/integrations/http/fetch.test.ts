@@ -40,10 +40,11 @@ describe('withRequestScope', () => {
     await ended('rollback r1');
   });
 
-  it('commits when the handler returns nothing, as after an upgrade on Bun', async () => {
+  it('rolls back when the handler returns nothing, except after an upgrade, as on Bun', async () => {
     const { handle, ended } = wrap(() => undefined);
-    expect(await handle(request())).toBeUndefined();
-    await ended('commit r1');
+    const upgrade = new Request('http://localhost/', { headers: { upgrade: 'websocket' } });
+    expect([await handle(request()), await handle(upgrade)]).toEqual([undefined, undefined]);
+    await ended('rollback r1', 'commit r2');
   });
 
   it('gives each call with one Request a scope of its own', async () => {

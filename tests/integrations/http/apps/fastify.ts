@@ -17,10 +17,14 @@ export function hooksOf(hook: Hook) {
 }
 
 function parseForms(server: FastifyInstance) {
-  server.addContentTypeParser(/^multipart/, { parseAs: 'string' }, (request, body, done) => {
-    const headers = { 'content-type': request.headers['content-type']! };
-    void parseBody(new Response(body as string, { headers })).then((form) => done(null, form));
-  });
+  server.addContentTypeParser(
+    'multipart/form-data',
+    { parseAs: 'string' },
+    (request, body, done) => {
+      const headers = { 'content-type': request.headers['content-type']! };
+      void parseBody(new Response(body as string, { headers })).then((form) => done(null, form));
+    },
+  );
 }
 
 export async function build(app: App, addParser: (server: FastifyInstance) => void = parseForms) {

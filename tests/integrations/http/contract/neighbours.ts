@@ -102,6 +102,15 @@ export function neighbours(host: Host) {
       await world.ended(...ids.map((id) => `commit ${id}`));
     });
 
+    it('is made ambient again by its run', async () => {
+      const hook = await create!();
+      const handler = (scope: Scope) => scope.run(() => ({ text: inject(TX).id }));
+      expect(await textsOf({ between: hook, handler }, createWorld(), 'a', 'b')).toEqual([
+        'a',
+        'b',
+      ]);
+    });
+
     it.each(['b', 'c'])('gives %s no other’s session, with that after the session', async (id) => {
       const { world, userOf, enter } = withSessions();
       const app = { before: inTurn(enter, await create!()), handler: userOf };
@@ -132,13 +141,12 @@ export function neighbours(host: Host) {
       expect(await textsOf(app, world, 'b', 'c', 'a')).toEqual(['user-2', 'nobody', 'user-1']);
     });
 
-    it('is not in the session that opened it, and says once what to do', async () => {
-      const { world, userOf, enter, warned } = withSessions();
+    it('is not in the session that opened it', async () => {
+      const { world, userOf, enter } = withSessions();
       const ask = await host.sharedSocket!();
       await new Promise<void>((resolve) => inTurn(enter, ask)('a', resolve));
       const app = { before: inTurn(enter, ask), handler: userOf };
       expect(await textsOf(app, world, 'b', 'c')).toEqual(['nobody', 'nobody']);
-      expect(warned).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('session option'));
     });
   });
 
@@ -164,12 +172,14 @@ export function neighbours(host: Host) {
       expect(again.onError).toHaveBeenCalledOnce();
     });
 
-    it('refuses a session that comes too late', async () => {
-      const { world, sessions } = withSessions();
+    it('refuses a session that comes too late, and takes it once the first has it', async () => {
+      const { world, sessions, userOf } = withSessions();
       const onFailure = vi.fn();
       const again = { container: world.container, session: () => sessions.a };
       expect(await heard((await serve({ again, onFailure }, world)).send('a'))).toBe(500);
       expect(onFailure.mock.calls[0]![0].message).toContain('to the first requestScope');
+      const mended = { again, session: again.session, handler: userOf };
+      expect(await textsOf(mended, world, 'a')).toEqual(['user-1']);
     });
   });
 }

@@ -71,6 +71,15 @@ export function replies(host: Host) {
       await ended(ending);
     });
 
+    it('of the session by its own request, which has completed first, is a success', async () => {
+      const world = createWorld();
+      const session = world.container.createScope('session');
+      const handler = (scope: Scope) => (scope.complete(), session.dispose().then(created));
+      const { send, ended } = await serve({ handler, session: () => session }, world);
+      expect(await heard(send('a'))).toBe(201);
+      await ended('commit a');
+    });
+
     it('cuts off a stream that has begun', async () => {
       const { send, ended, container } = await serve({ handler: () => ({ events: endless() }) });
       const call = send('a');

@@ -52,9 +52,12 @@ export function connections(host: ReturnType<typeof onHttp1>) {
       const { send, ended, closings } = await serve({ handler });
       for (const id of ['a', 'b', 'c']) await send(id, { agent }).whole();
       await ended('commit a', 'commit b', 'commit c');
-      gc!();
-      // Node's keep-alive timer may hold the context of the latest request.
-      expect(scopes.slice(0, 2).map((scope) => scope.deref())).toEqual([undefined, undefined]);
+      // Node's keep-alive timer may hold the context of the latest request. The timer of its Date
+      // header may hold any, for a second.
+      await until(() => {
+        gc!();
+        expect(scopes.slice(0, 2).map((scope) => scope.deref())).toEqual([undefined, undefined]);
+      });
       expect(closings()).toBe(0);
     });
 
@@ -99,7 +102,7 @@ export function connections(host: ReturnType<typeof onHttp1>) {
     });
 
     it('does not nest in the session of a request that lets it in and waits itself', async () => {
-      const { world, userOf, enter } = withSessions();
+      const { world, userOf, enter, warned } = withSessions();
       let waiting: (() => void) | undefined;
       const before: Hook = (id, next) =>
         enter(id, () => {
@@ -111,6 +114,7 @@ export function connections(host: ReturnType<typeof onHttp1>) {
       await until(() => expect(waiting).toBeDefined());
       send('b');
       expect((await call.whole()).text).toBe('nobody');
+      expect(warned).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('session option'));
     });
   });
 }
