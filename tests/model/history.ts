@@ -1,67 +1,21 @@
-import type { Moment, Owner, View } from './model.js';
-import type { Spec } from './scenario.js';
+import { DIError } from 'tenon-di';
+import type fc from 'fast-check';
+import { turn } from '../support/turns.js';
 
-/** What every generated provider gives. */
-export class Instance {
-  /** Reading this through a `lazyProxy` gives the object behind it. */
-  readonly self = this;
-  /** Whether the container has to dispose it. */
-  owned = false;
-  disposals = 0;
-  disposing?: Moment;
-  disposed?: Moment;
-  /** The `completed` of the outcome that its disposer was given. */
-  committed?: boolean | undefined;
-  /** Where the model says it lives and looks from, once some caller has been given it. */
-  home?: Owner | undefined;
-  view?: View;
-  /** Whether a caller under no override has been given it. */
-  original = false;
-  /** What its lazy edges have given. */
-  readonly followed = new Set<Instance>();
-
-  /** @param spec Its provider. A mock has none. */
-  constructor(
-    readonly id: string,
-    readonly spec: Spec | undefined,
-    readonly deps: readonly unknown[],
-    readonly built: Moment,
-  ) {}
+/** `tick` orders all events. Those of one `turn` ran without the scheduler in between. */
+export interface Moment {
+  readonly tick: number;
+  readonly turn: number;
 }
 
-/** The instances in `value`, and all that they were built with. */
-export function instancesIn(value: unknown): Set<Instance> {
-  const direct = (each: unknown) => [each].flat(2).filter((item) => item instanceof Instance);
-  const found = new Set(direct(value));
-  for (const { deps } of found) direct(deps).forEach((dep) => found.add(dep));
-  return found;
-}
+export const before = (a: Moment | undefined, b: Moment | undefined) => !!a && (!b || a.tick < b.tick);
+export const inEarlierTurn = (a: Moment | undefined, b: Moment) => !!a && a.turn < b.turn;
 
-export function show(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(show).join(', ')}]`;
-  if (value instanceof Instance) return value.id;
-  return value === undefined ? 'undefined' : `<${typeof value}>`;
-}
-
-/** What a generated provider, disposer or block throws. */
-export class Planned extends Error {
-  /** The errors through which callers of a disposal have been told of it. */
-  readonly reports = new Set<Error>();
-
-  constructor(
-    message: string,
-    readonly at: Moment,
-    readonly spec?: Spec,
-  ) {
-    super(message);
-  }
-}
+export const codeOf = (error: unknown) => (error instanceof DIError ? error.code : String(error));
 
 /** All that happened in one run. */
 export class History {
   readonly trace: string[] = [];
-  readonly instances: Instance[] = [];
-  readonly disposerErrors: Planned[] = [];
   /** Each is a rule, then how it was broken. */
   readonly violations: (readonly [rule: string, detail: string])[] = [];
   /** The cases of interest that this run has reached. */
@@ -85,9 +39,14 @@ export class History {
     if (conditions.every(Boolean)) this.reached.add(label);
   }
 
-  create(name: string, spec: Spec | undefined, deps: readonly unknown[] = []): Instance {
-    const instance = new Instance(`${name}#${this.instances.length}`, spec, deps, this.now());
-    this.instances.push(instance);
-    return instance;
+  /** Lets all go on, one scheduled step a turn. Whatever has not settled after that never will. */
+  async runDry(scheduler: fc.Scheduler, atRest?: () => void): Promise<void> {
+    for (;;) {
+      await turn();
+      atRest?.();
+      this.turn++;
+      if (scheduler.count() === 0) return;
+      await scheduler.waitNext(1);
+    }
   }
 }

@@ -1,14 +1,18 @@
 // Holds what a run did against what the model allows.
-import { DIError, ResolutionError, ValidationError } from 'tenon-di';
-import { Instance, instancesIn, Planned, show, type History } from './history.js';
+import { ResolutionError, ValidationError } from 'tenon-di';
+import { Endings } from './endings.js';
+import { before, codeOf, inEarlierTurn, type Moment } from '../history.js';
+import { Instance, instancesIn, Planned, show, type Ledger } from './instances.js';
 import {
+ 
   buildsFrom,
   cellOf,
   endingOf,
   faultsOf,
   hasCycle,
+ 
+  isDefault,
   isShared,
-  isWithin,
   keysBehind,
   Model,
   surveyOf,
@@ -16,7 +20,7 @@ import {
   type Build,
   type ContainerModel,
   type Lookup,
-  type Moment,
+ 
   type OverrideModel,
   type Owner,
   type ScopeModel,
@@ -43,6 +47,8 @@ export interface Call {
   readonly remembers?: boolean;
   /** The provider whose disposer made it. */
   readonly byDisposer?: Spec | undefined;
+  /** The name of the key that is given the value. */
+  readonly dependent?: string | undefined;
 }
 
 export interface Start {
@@ -51,27 +57,19 @@ export interface Start {
   readonly began: Moment;
   ended?: Moment;
   succeeded?: boolean;
+  /** Whether it, or a call that shares its result, has a limit. */
+  isLimited: boolean;
 }
-
-/** A span in which `waitUntil` keeps a scope open. */
-export interface Wait {
-  readonly scope: ScopeModel;
-  readonly began: Moment;
-  ended?: Moment;
-}
-
-const before = (a: Moment | undefined, b: Moment | undefined) => !!a && (!b || a.tick < b.tick);
-const inEarlierTurn = (a: Moment | undefined, b: Moment) => !!a && a.turn < b.turn;
 
 /** The numbers of the keys in a path. The class given to `create` has none. */
 const keysIn = ({ chain }: ResolutionError) =>
-  chain.filter((key) => typeof key === 'object').map(({ name }) => Number(name.slice(1)));
+  chain.filter((key) => typeof key === 'object').map(({ name }) => parseInt(name.slice(1)));
 
-export const codeOf = (error: unknown) => (error instanceof DIError ? error.code : String(error));
+export const nameOf = ({ key }: Spec) => `k${key}:q`;
 
 export class Judge {
   readonly starts: Start[] = [];
-  readonly waits: Wait[] = [];
+  readonly endings: Endings;
   readonly overrides: OverrideModel[] = [];
   callsBegun = 0;
   #hasUnjudged = false;
@@ -88,9 +86,10 @@ export class Judge {
   constructor(
     readonly graph: Graph,
     readonly containers: readonly ContainerModel[],
-    readonly history: History,
+    readonly history: Ledger,
   ) {
     this.#plain = new Model(graph, containers);
+    this.endings = new Endings(this, (instance) => this.#wasRolledBack(instance));
   }
 
   #modelFor({ overrides, unsure = [] }: Pick<Call, 'overrides' | 'unsure'>): Model {
@@ -104,10 +103,10 @@ export class Judge {
     return this.starts.some(({ succeeded, ended }) => !succeeded && !inEarlierTurn(ended, moment));
   }
 
-  #wasRolledBack({ built }: Instance): boolean {
+  #wasRolledBack({ built, begun = built }: Instance): boolean {
     return this.starts.some(
       ({ succeeded, began, ended }) =>
-        !succeeded && before(began, built) && !inEarlierTurn(ended, built),
+        !succeeded && before(began, built) && !inEarlierTurn(ended, begun),
     );
   }
 
@@ -151,8 +150,10 @@ export class Judge {
       return history.require(false, 'a cycle is reported', id);
     }
     const ending = endingOf(call.on);
+    const mayWait = this.endings.waits.length > 0 || this.graph.specs.some(({ stop }) => stop);
+    history.reach('stop: the container works meanwhile', view.container.stopping && !ending && !view.container.ending);
     history.require(
-      !ending || ending.turn === history.turn || this.waits.length > 0,
+      !ending || ending.turn === history.turn || (mayWait && !inEarlierTurn(call.on!.ended, began)),
       'what has been disposed refuses callers',
       id,
     );
@@ -165,7 +166,7 @@ export class Judge {
       const isStale = gone && (gone.turn < history.turn || before(disposed, began));
       history.require(!isStale, 'nothing disposed is handed out', `${id} got ${part}`);
     }
-    this.#match(call, model, root, result.value, call.remembers ? undefined : id, []);
+    this.#match(call, model, root, result.value, call.remembers ? undefined : id, [], call.dependent);
   }
 
   #failed(id: string, error: unknown, codes: Set<string>, builds: Build[], began: Moment): void {
@@ -197,6 +198,7 @@ export class Judge {
     value: unknown,
     site: string | undefined,
     path: readonly Build[],
+    dependent: string | undefined,
   ): void {
     const { history } = this;
     const values = this.graph.multi[lookup.key] ? (value as unknown[]) : [value];
@@ -224,13 +226,23 @@ export class Judge {
       if (isShared(spec) && instance instanceof Instance) this.#share(model, build, instance);
       if (spec.kind === 'alias' || spec.kind === 'forward') {
         const onward = isShared(spec) ? undefined : site && `${site}/${i}`;
-        return this.#match(call, model, build.deps[0]!, instance, onward, [...path, build]);
+        const receiver = spec.kind === 'alias' ? dependent : nameOf(spec);
+        return this.#match(call, model, build.deps[0]!, instance, onward, [...path, build], receiver);
       }
       if (!(instance instanceof Instance) || instance.spec !== spec) {
         return history.require(false, 'the right provider answers', detail);
       }
       history.reach(`kind: ${spec.wraps ? 'decorator' : spec.kind}`);
       history.reach(`lifetime: ${spec.life}`);
+      history.reach(`source: ${spec.source}`);
+      history.reach('kind: within', spec.within);
+      history.reach('source: a default gives way', this.graph.specs.some((s) => s.key === spec.key && isDefault(s) && !isDefault(spec)));
+      for (const what of spec.told) {
+        const expected = what === 'container' ? build.view.container.index : dependent;
+        const told = instance.told[what];
+        history.reach(`told: its ${what}`, expected);
+        history.require(told === expected, `a provider is told its ${what}`, `${detail}: ${told}, not ${expected}`);
+      }
       history.reach('child: its own provider answers', spec.container > 0);
       history.reach(
         'scope: an outer one answers',
@@ -239,7 +251,8 @@ export class Judge {
       this.#place(call, model, build, instance, site && `${site}/${i}`);
       build.deps.forEach((dep, n) => {
         if (!dep) return;
-        this.#match(call, model, dep, instance.deps[n], `${instance.id}/${n}`, [...path, build]);
+        const receiver = spec.wraps && n === 0 ? dependent : nameOf(spec);
+        this.#match(call, model, dep, instance.deps[n], `${instance.id}/${n}`, [...path, build], receiver);
       });
     });
   }
@@ -307,35 +320,37 @@ export class Judge {
       return history.require(!isSure || found === expected, 'validation is exact', detail);
     }
     const isAlone = this.starts.length === 1 && this.callsBegun === 0;
-    for (const { id: left, spec, owned, built, disposed } of isAlone ? history.instances : []) {
+    for (const { id: left, spec, owned, built, disposing, disposed } of isAlone ? history.instances : []) {
       if (!owned || before(built, start.began) || spec!.kind === 'supplied') continue;
       history.reach('start: disposes what it built');
-      history.require(disposed, 'a failed start disposes what it built', left);
+      history.require(history.cutShort ? disposing || spec!.stop : disposed, 'a failed start disposes what it built', left);
     }
     const codes = new Set(eager.flatMap((lookup) => [...faultsOf(lookup, true, () => false)]));
     const isOverlapped = this.starts.some(
       (other) => other !== start && !other.succeeded && !inEarlierTurn(other.ended, start.began),
     );
     if (isOverlapped || [start.container, ...start.overrides].some(endingOf)) codes.add('DISPOSED');
+    if (start.isLimited && history.cutShort) codes.add('START_TIMED_OUT');
     this.#failed(id, error, codes, builds, start.began);
   }
 
   /** Judges the whole run, once everything has been disposed. */
   finished(): void {
     this.#checkBuiltOnce();
-    for (const instance of this.history.instances) {
-      const { id, owned, disposals } = instance;
-      const rule = owned ? 'what is owned is disposed once' : 'what is borrowed is left alone';
-      this.history.require(disposals === +owned, rule, `${id}: ${disposals} times`);
-      if (!owned || disposals !== 1) continue;
-      // What an unjudged call built may hold instances of a scope that it does not lie in.
-      if (instance.view || !this.#hasUnjudged) this.#checkOrder(instance);
-      this.#checkTiming(instance);
-    }
-    for (const { message, reports } of this.history.disposerErrors) {
-      this.history.reach('disposal: a disposer fails');
-      const detail = `${message}: ${reports.size} times`;
-      this.history.require(reports.size === 1, 'a failed disposer is reported once', detail);
+    this.#checkAbandoned();
+    this.endings.finished(this.#hasUnjudged);
+  }
+
+  /** What a failed start no longer waited for does not stay until the container ends. */
+  #checkAbandoned(): void {
+    const [start, other] = this.starts;
+    if (!start || other || start.succeeded || this.callsBegun > 0) return;
+    for (const { id, spec, owned, begun, built, disposing } of this.history.instances) {
+      if (!owned || spec!.life !== 'singleton') continue;
+      if (!before(begun, start.ended) || !before(start.ended, built)) continue;
+      this.history.reach('start: disposes what arrives late');
+      const isPrompt = disposing?.turn === built.turn || spec!.stop?.async;
+      this.history.require(isPrompt, 'what a failed start gives later is disposed', id);
     }
   }
 
@@ -370,67 +385,4 @@ export class Judge {
     }
   }
 
-  #checkOrder(holder: Instance): void {
-    const { history } = this;
-    const goesFirst = (dep: Instance, rule: string) =>
-      history.require(before(holder.disposed, dep.disposing), rule, `${holder.id}, then ${dep.id}`);
-    for (const dep of instancesIn(holder.deps)) {
-      // A disposer may build something that depends on the very instance it is disposing.
-      const isLate = before(dep.disposing, holder.built);
-      if (!dep.owned || (isLate && dep.spec!.disposer.uses)) continue;
-      history.reach('disposal: of a dependent and its dependency');
-      goesFirst(dep, 'dependents are disposed first');
-    }
-    for (const target of holder.followed) {
-      const isPlain = target.original && holder.original && !this.#wasRolledBack(target);
-      if (!target.owned || !isPlain || target.home !== holder.home) continue;
-      // In a cycle one of the two has to go first, and a child takes its instances with it.
-      if (keysBehind(this.graph, target.spec!.key).has(holder.spec!.key)) continue;
-      if (!isWithin(holder.view!.container, target.view!.container)) continue;
-      history.reach('disposal: of a lazy holder and its target');
-      goesFirst(target, 'the holder of a lazy edge is disposed first');
-    }
-  }
-
-  #checkTiming(instance: Instance): void {
-    const { history } = this;
-    const { id, home, view, disposing, disposed } = instance;
-    const mocks = instancesIn(instance.deps);
-    const owners = [
-      ...(home ? [home] : []),
-      ...(instance.spec!.life === 'transient' ? [] : [this.containers[instance.spec!.container]!]),
-      this.containers[0]!,
-    ];
-    const around = new Set<Owner>(owners);
-    for (const owner of around) owner.inside.forEach((outer) => around.add(outer));
-    for (const override of this.overrides) {
-      // One that was finished after its override ended is disposed then.
-      if (mocks.has(override.mock as Instance) && before(instance.built, override.ending)) {
-        history.reach('override: disposes what it built');
-        around.add(override);
-      }
-    }
-    for (const owner of around) {
-      const isInTime = before(disposed, owner.ended);
-      history.require(isInTime, 'nothing outlives its owner', `${id} outlived ${owner.id}`);
-    }
-    history.reach(
-      'disposal: of what was still being built',
-      before(endingOf(home ?? owners[0]), instance.built),
-    );
-
-    if (!home || !view) return;
-    const isCommitDue = (home as ScopeModel).completed;
-    history.require(!instance.committed || isCommitDue, 'only finished work is committed', id);
-    if (!instance.original || this.#wasRolledBack(instance)) return;
-    const byContainer = before(endingOf(view.container), disposing);
-    const isDue = byContainer || before(endingOf(home), disposing);
-    history.require(isDue, 'nothing is disposed before its owner ends', id);
-    const isKeptOpen = this.waits.some(
-      ({ scope, began, ended }) =>
-        scope === home && before(began, disposing) && before(disposing, ended),
-    );
-    const isChilds = view.container !== (home as ScopeModel).container;
-    history.require(!isKeptOpen || isChilds, 'waitUntil postpones disposal', id);
-  }
 }

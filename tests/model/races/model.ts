@@ -1,11 +1,6 @@
 // What the documented rules say a call gives. It knows nothing of the engine, and builds nothing.
+import type { Moment } from '../history.js';
 import type { Edge, Graph, Life, ScopeName, Spec } from './scenario.js';
-
-/** `tick` orders all events. Those of one `turn` ran without the scheduler in between. */
-export interface Moment {
-  readonly tick: number;
-  readonly turn: number;
-}
 
 /** A container, a scope or an override. */
 export interface Owner {
@@ -20,6 +15,8 @@ export interface Owner {
 
 export interface ContainerModel extends Owner {
   readonly index: number;
+  /** When its disposal was asked for. It is `ending` only once no `stop` keeps it working. */
+  stopping?: Moment | undefined;
 }
 
 export interface ScopeModel extends Owner {
@@ -86,8 +83,11 @@ export function endingOf(owner: Owner | undefined): Moment | undefined {
 }
 
 export const isShared = ({ life }: Spec) => life !== 'transient';
-export const isHeld = ({ mode }: Edge) => mode === 'lazy' || mode === 'proxy';
-export const scopeNameOf = ({ life }: Spec) =>
+export const isHeld = ({ mode }: Pick<Edge, 'mode'>) => mode !== 'one' && mode !== 'optional';
+export const isDefault = ({ source }: Spec) => source === 'given' || source === 'token';
+/** A provider hides those of its key that are less firm. */
+export const firmnessOf = ({ source }: Spec) => ({ token: 0, given: 1, module: 2, register: 2 })[source];
+export const scopeNameOf = ({ life }: Pick<Spec, 'life'>) =>
   life === 'request' || life === 'session' ? life : undefined;
 
 function rank(life: string | undefined): number {
@@ -147,7 +147,7 @@ export class Model {
     const visible = specs
       .filter((spec) => !specs.some(({ wraps }) => wraps === spec.id))
       .filter((spec) => spec.key === key && isWithin(container, this.containers[spec.container]!))
-      .sort((a, b) => a.container - b.container);
+      .sort((a, b) => firmnessOf(a) - firmnessOf(b) || a.container - b.container);
     return this.graph.multi[key] ? visible : visible.slice(-1);
   }
 
@@ -298,7 +298,7 @@ export function surveyOf(model: Model, container: ContainerModel) {
   const { graph, containers, overrides, unsure } = model;
   const declared = new Model(graph, containers, overrides, unsure, true);
   const roots = graph.multi.flatMap((_, key) =>
-    model.providersOf(key, container).length > 0
+    model.providersOf(key, container).some(({ source }) => source !== 'token')
       ? [declared.lookup(key, { container, scope: undefined })]
       : [],
   );
@@ -309,7 +309,8 @@ export function surveyOf(model: Model, container: ContainerModel) {
       builds.add(build);
       const view = { container: build.view.container, scope: undefined };
       for (const edge of build.spec.edges) {
-        if (isHeld(edge) || edge.via === 'thunk') roots.push(declared.lookup(edge.key, view));
+        if (!isHeld(edge) && edge.via !== 'thunk') continue;
+ roots.push(declared.lookup(edge.key, view, edge.inner === 'optional'));
       }
     }
   }

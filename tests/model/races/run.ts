@@ -2,9 +2,11 @@
 import type fc from 'fast-check';
 import { Container, LifecycleError, type Override as OverrideHandle, type Scope } from 'tenon-di';
 import { overrideDependency } from 'tenon-di/testing';
-import { turn } from '../support/turns.js';
-import { History, Instance, Planned, show } from './history.js';
-import { codeOf, Judge, type Call, type Result, type Start, type Wait } from './judge.js';
+import type { Wait } from './endings.js';
+import { codeOf } from '../history.js';
+import { Instance, Ledger, Planned, show } from './instances.js';
+import { Judge, nameOf, type Call, type Result, type Start } from './judge.js';
+import { Limits } from './limits.js';
 import {
   endingOf,
   isHeld,
@@ -20,12 +22,13 @@ import {
   type ScopeModel,
   type View,
 } from './model.js';
-import { isRunningHot, leftovers, resetProcess } from './process.js';
+import { isRunningHot } from '../process.js';
 import { Providers, type Stage } from './providers.js';
 import {
   PARENTS,
   type Action,
   type Block,
+  type Limit,
   type Scenario,
   type ScopeName,
   type Step,
@@ -57,7 +60,8 @@ const pick = <T>(items: readonly T[], n: number): T | undefined => items[n % ite
 const containerOf = (host: Host) => ('container' in host ? host.container : host);
 
 class Run implements Stage {
-  readonly history = new History();
+  readonly history = new Ledger();
+  readonly limits = new Limits(this.history, (label) => this.pause(label), () => this.onStopped());
   readonly #containers: LiveContainer[] = [];
   readonly #scopes: LiveScope[] = [];
   readonly #overrides: LiveOverride[] = [];
@@ -71,19 +75,16 @@ class Run implements Stage {
   constructor(
     readonly scenario: Scenario,
     readonly scheduler: fc.Scheduler,
-    jit: boolean,
   ) {
     const { graph } = scenario;
     PARENTS.forEach((parentIndex, index) => {
       const parent = parentIndex === undefined ? undefined : this.#containers[parentIndex];
-      const real = parent ? parent.real.createChild() : new Container({ jit });
+      const real = parent ? parent.real.createChild() : new Container();
       this.#containers.push({ id: `c${index}`, index, inside: parent ? [parent] : [], real });
     });
     this.#judge = new Judge(graph, this.#containers, this.history);
-    this.#providers = new Providers(graph, this);
-    for (const spec of graph.specs) {
-      this.#providers.register(spec, this.#containers[spec.container]!.real);
-    }
+    this.#providers = new Providers(graph, this, this.#containers.map(({ real }) => real));
+    for (const spec of graph.specs) this.#providers.register(spec);
   }
 
   pause(label: string): Promise<unknown> {
@@ -91,7 +92,11 @@ class Run implements Stage {
   }
 
   onRun(): void {
-    this.history.reach('hot', isRunningHot());
+    this.history.reach('hot: a compiled graph runs a provider', isRunningHot());
+  }
+
+  onStopped(): void {
+    this.#judge.endings.closeStopped();
   }
 
   useLazyEdges(holder: Instance): void {
@@ -116,17 +121,13 @@ class Run implements Stage {
     await this.#runDry();
     const stuck = [...this.#unsettled];
     this.history.require(stuck.length === 0, 'every call settles', stuck.join('; '));
-    if (stuck.length === 0) this.#judge.finished();
+    if (stuck.length > 0) return;
+    this.#judge.finished();
+    this.limits.finished();
   }
 
-  /** Once nothing is left for the scheduler, whatever has not settled never will. */
-  async #runDry(): Promise<void> {
-    for (;;) {
-      await turn();
-      this.history.turn++;
-      if (this.scheduler.count() === 0) return;
-      await this.scheduler.waitNext(1);
-    }
+  #runDry(): Promise<void> {
+    return this.history.runDry(this.scheduler, () => this.limits.atRest());
   }
 
   /** Runs one operation, and reports how it ended: at once, unless it gave a promise. */
@@ -186,11 +187,11 @@ class Run implements Stage {
       case 'open':
         return this.#open(step);
       case 'dispose':
-        return this.#dispose(this.#hostOf(step.target), step.sync);
+        return this.#dispose(this.#hostOf(step.target), step.sync, this.#limitOf(step));
       case 'waitUntil':
         return this.#waitUntil(step);
       case 'start':
-        return this.#start(this.#containers[step.container]!, chain);
+        return this.#start(this.#containers[step.container]!, this.#limitOf(step), chain);
       case 'override':
         return this.#override(step);
       case 'restore':
@@ -209,6 +210,10 @@ class Run implements Stage {
       case 'runInScope':
         return this.#runInScope(step, chain);
     }
+  }
+
+  #limitOf({ limit }: { limit: Limit }): Limit {
+    return this.scenario.hasLimits ? limit : 'none';
   }
 
   /** Counts from the newest scope, which is the likeliest to be open. */
@@ -296,7 +301,7 @@ class Run implements Stage {
     this.history.reach("child: asks in an ancestor's scope", scope, scope?.container !== container);
     return this.#call(
       `${host.id}.${label}`,
-      { key, view: { container, scope, given }, optional, waits, overrides, on: host },
+      { key, view: { container, scope, given }, optional, waits, overrides, on: host, dependent: given && 'Holder' },
       operation,
       (value) => follow && this.#follow(value, chain, false),
     );
@@ -307,7 +312,8 @@ class Run implements Stage {
     const { spec, view } = holder;
     if (!spec || !view) return;
     spec.edges.forEach((edge, i) => {
-      if (!isHeld(edge)) return;
+      // A disposer does not wait for it, and what it leaves running is an ordinary caller.
+      if (!isHeld(edge) || (byDisposer && edge.mode === 'lazyAsync')) return;
       const { container, given } = view;
       const scope = scopeOfLazy(view.scope, this.#ambientFor(container, chain));
       const sure = this.#overridesFor(container, chain);
@@ -320,7 +326,9 @@ class Run implements Stage {
       });
       const overrides = this.#overrides.filter((o) => sure.includes(o) || unsure.includes(o));
       const remembers = edge.mode === 'proxy';
-      const terms = { optional: false, waits: false, overrides, unsure, remembers };
+      const terms = { optional: edge.inner === 'optional', waits: edge.mode === 'lazyAsync', overrides, unsure, remembers, dependent: nameOf(spec) };
+ const inner = this.scenario.graph.multi[edge.key] ? 'all' : edge.inner;
+ if (inner) this.history.reach(`edge: ${inner} inside a lazy one`);
       this.#call(
         `${holder.id}.${edge.mode}(k${edge.key})`,
         {
@@ -417,25 +425,32 @@ class Run implements Stage {
     );
   }
 
-  #dispose(host: Host, sync: boolean): unknown {
+  #dispose(host: Host, sync: boolean, limit: Limit = 'none'): unknown {
     const { history } = this;
-    const { ending } = host;
+    const { ending, stopping } = host as ContainerModel;
+    const isFirst = !stopping && !endingOf(host);
     const isBusy = [...this.#providers.inFlight.values()].some((runs) => runs > 0);
     history.reach('disposal: begins while something is being built', isBusy);
     history.reach('disposal: a second one overlaps', ending && !host.ended);
-    host.ending ??= history.now();
+    if ('container' in host) host.ending ??= history.now();
+    else host.stopping ??= history.now();
+    this.onStopped();
+    const { options, settle } = this.limits.begin(sync ? 'none' : limit, 'disposal');
     this.#disposingSync = sync;
     return this.#attempt(
-      `${host.id}.${sync ? 'disposeSync' : 'dispose'}()`,
-      () => (sync ? host.real.disposeSync() : host.real.dispose()),
+      `${host.id}.${sync ? 'disposeSync' : 'dispose'}(${options ? limit : ''})`,
+      () => (sync ? host.real.disposeSync() : host.real.dispose(options)),
       (result) => {
         this.#disposingSync = false;
+        settle();
         if (sync && 'error' in result && codeOf(result.error) === 'ASYNC_DISPOSAL_REQUIRED') {
           history.reach('error: ASYNC_DISPOSAL_REQUIRED');
-          host.ending = ending;
+          Object.assign(host, { ending, stopping });
           return;
         }
+        host.ending ??= history.now();
         host.ended ??= history.now();
+        if (options?.signal?.aborted) this.#judge.endings.aborted(host, (result as { error?: unknown }).error, isFirst);
         this.#requireNoError(result, [], 'DISPOSAL_FAILED');
       },
     );
@@ -450,13 +465,13 @@ class Run implements Stage {
       `${scope.id}.waitUntil()`,
       () => scope.real.waitUntil(work),
       (result) => {
-        if ('value' in result) this.#judge.waits.push(wait);
+        if ('value' in result) this.#judge.endings.waits.push(wait);
         this.#requireNoError(result, [scope]);
       },
     );
   }
 
-  #start(container: LiveContainer, chain: Chain): unknown {
+  #start(container: LiveContainer, limit: Limit, chain: Chain): unknown {
     const overrides = this.#overridesFor(container, chain);
     const { starts } = this.#judge;
     // A second call on the same terms shares the result of the one under way.
@@ -467,12 +482,15 @@ class Run implements Stage {
         other.overrides.length === overrides.length &&
         overrides.every((o) => other.overrides.includes(o)),
     );
-    const start: Start = { container, overrides, began: shared?.began ?? this.history.now() };
+    const start: Start = { container, overrides, began: shared?.began ?? this.history.now(), isLimited: false };
     starts.push(start);
+    const sharing = starts.filter(({ began }) => began === start.began);
+    for (const each of sharing) each.isLimited = limit !== 'none' || !!shared?.isLimited;
+    const { options, settle } = this.limits.begin(limit, 'start');
     return this.#attempt(
-      `${container.id}.start()`,
-      () => container.real.start(),
-      (result) => this.#judge.started(start, result),
+      `${container.id}.start(${options ? limit : ''})`,
+      () => container.real.start(options),
+      (result) => (settle(), this.#judge.started(start, result)),
     );
   }
 
@@ -564,28 +582,10 @@ function countReports(report: LifecycleError): void {
   }
 }
 
-/** A hot graph is `compiled`, or `walked` under `jit: false`. When `interpreted`, none is hot. */
-export type Mode = 'interpreted' | 'walked' | 'compiled';
-
 /** Plays `scenario`, and judges it. */
-export async function play(
-  scenario: Scenario,
-  scheduler: fc.Scheduler,
-  mode: Mode,
-): Promise<History> {
-  const restoreProcess = resetProcess(mode !== 'interpreted');
-  const run = new Run(scenario, scheduler, mode === 'compiled');
-  const { history } = run;
-  const onRejection = (reason: unknown) =>
-    history.require(false, 'no rejection goes unhandled', String((reason as Error)?.stack));
-  process.on('unhandledRejection', onRejection);
-  try {
-    await run.play();
-    const left = leftovers();
-    history.require(left.length === 0, 'nothing is left behind in the process', left.join());
-  } finally {
-    process.off('unhandledRejection', onRejection);
-    restoreProcess();
-  }
-  return history;
+export async function play(scenario: Scenario, scheduler: fc.Scheduler): Promise<Ledger> {
+  const run = new Run(scenario, scheduler);
+  const restoreTimers = run.limits.takeTimers(scenario.hasLimits);
+  await run.play().finally(restoreTimers);
+  return run.history;
 }

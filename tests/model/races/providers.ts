@@ -1,39 +1,50 @@
 // Turns each generated spec into a real provider that records what is done with it.
 import {
   all,
+  Container,
+  defineModule,
+  dependent,
   inject,
+  keyed,
   lazy,
+  lazyAsync,
   lazyProxy,
   optional,
   Token,
-  type Container,
+  within,
   type Outcome,
   type Resolver,
 } from 'tenon-di';
-import { Instance, Planned, show, type History } from './history.js';
-import { isShared, scopeNameOf } from './model.js';
-import type { Edge, Graph, Spec } from './scenario.js';
+import { Instance, Planned, show, type Ledger } from './instances.js';
+import { isHeld, isShared, scopeNameOf } from './model.js';
+import type { Edge, Ender, Graph, Spec } from './scenario.js';
 
 /** What providers need from the run that they are part of. */
 export interface Stage {
-  readonly history: History;
+  readonly history: Ledger;
   /** Resolves when the scheduler says so. */
   pause(label: string): Promise<unknown>;
   /** Called as a provider's own code starts. */
   onRun(): void;
   /** Called by a disposer that uses its lazy edges. */
   useLazyEdges(holder: Instance): void;
+  /** Called as a `stop` ends. */
+  onStopped(): void;
 }
 
 // The graph is made at run time, so the compiler cannot check it.
 const injectInto = inject as (deps: unknown[], fn: unknown, options?: object) => () => unknown;
+
+const TOLD = { container: Container, dependent };
 
 class Holder {
   constructor(readonly held: unknown) {}
 }
 
 export class Providers {
+  /** Each is the one qualified sibling of its family. */
   readonly tokens: Token<object>[];
+  readonly #families: Token<object>[];
   /** How many runs of each provider are waiting. */
   readonly inFlight = new Map<Spec, number>();
   readonly #assisted = new WeakMap<object, Instance>();
@@ -41,24 +52,32 @@ export class Providers {
   constructor(
     readonly graph: Graph,
     readonly stage: Stage,
+    readonly containers: readonly Container[],
   ) {
-    this.tokens = graph.multi.map((_, key) => new Token(`k${key}`));
+    this.#families = graph.multi.map((_, key) => {
+      const spec = graph.specs.find((each) => each.key === key && each.source === 'token');
+      const options = spec && { lifetime: spec.life, factory: this.#source(spec).useFactory };
+      return new Token(`k${key}`, options as never);
+    });
+    this.tokens = this.#families.map((family) => family.qualified('q'));
   }
 
   /** An assisted provider gives a function. This puts that function's one result in its place. */
   unwrap = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(this.unwrap);
+    if (value instanceof Map) return this.unwrap(value.get('q'));
     if (typeof value !== 'function') return value;
     if (!this.#assisted.has(value)) this.#assisted.set(value, value());
     return this.#assisted.get(value);
   };
 
-  dep({ key, mode, via }: Pick<Edge, 'key' | 'mode' | 'via'>) {
-    const token = this.tokens[key]!;
-    if (this.graph.multi[key]) return all(token);
-    if (mode === 'lazy' || via === 'thunk') return lazy(token);
-    if (mode === 'proxy') return lazyProxy(token);
-    return mode === 'optional' ? optional(token) : token;
+  dep({ key, mode, inner, via }: Pick<Edge, 'key' | 'mode' | 'inner' | 'via'>): never {
+    let dep: unknown = this.tokens[key];
+    if (this.graph.multi[key]) dep = all(dep as never);
+    else if (inner === 'keyed') dep = keyed(this.#families[key]!);
+    else if (inner === 'optional' || mode === 'optional') dep = optional(dep as never);
+    const hold = { lazy, lazyAsync, proxy: lazyProxy }[via === 'thunk' ? 'lazy' : (mode as string)];
+    return (hold ? hold(dep as never) : dep) as never;
   }
 
   ask(from: Resolver, key: number, isOptional: boolean, waits: boolean): unknown {
@@ -84,9 +103,9 @@ export class Providers {
   /** A new instance. Anything but a `none` has a method, which only some may have called. */
   instanceOf(spec: Spec | undefined, values: readonly unknown[] = [], name = spec!.id): Instance {
     const deps = values.map((value, i) => {
-      const { mode } = spec!.edges[i]!;
-      if (mode === 'proxy') return () => (value as Instance).self;
-      return mode === 'lazy' ? value : this.unwrap(value);
+      const edge = spec!.edges[i]!;
+      if (edge.mode === 'proxy') return () => (value as Instance).self;
+      return isHeld(edge) ? value : this.unwrap(value);
     });
     const { history } = this.stage;
     const instance = history.create(name, spec, deps);
@@ -111,16 +130,43 @@ export class Providers {
     instance.committed = outcome?.completed;
   }
 
-  #endDisposal(instance: Instance): void {
+  #endDisposal(instance: Instance, isLate = false): void {
     const { history } = this.stage;
     const { spec } = instance;
     // A transient that built another in its disposer would never let the disposal end.
     if (spec?.disposer.uses && isShared(spec)) this.stage.useLazyEdges(instance);
     instance.disposed = history.now();
     if (!spec?.disposer.fails) return;
-    const error = new Planned(`the disposer of ${instance.id} threw`, history.now(), spec);
+    this.#throw(`the disposer of ${instance.id}`, spec, isLate);
+  }
+
+  #throw(what: string, spec: Spec, isLate: boolean): never {
+    const { history } = this.stage;
+    const error = new Planned(`${what} threw`, history.now(), spec, isLate);
     history.disposerErrors.push(error);
     throw error;
+  }
+
+  #stopOf(spec: Spec, { async, fails, uses }: Ender) {
+    const { history } = this.stage;
+    const begin = (instance: Instance) => {
+      history.log(`stopping ${instance.id}`);
+      instance.stops++;
+      instance.stopping = history.now();
+    };
+    const end = (instance: Instance) => {
+      if (uses) this.stage.useLazyEdges(instance);
+      history.log(`stopped ${instance.id}`);
+      instance.stopped = history.now();
+      this.stage.onStopped();
+      if (fails) this.#throw(`the stop of ${instance.id}`, spec, async);
+    };
+    if (!async) return (instance: Instance) => (begin(instance), end(instance));
+    return async (instance: Instance) => {
+      begin(instance);
+      await this.stage.pause(`stop ${instance.id}`);
+      end(instance);
+    };
   }
 
   #dispose(instance: Instance, outcome?: Outcome): void {
@@ -132,12 +178,19 @@ export class Providers {
     this.#beginDisposal(instance, outcome);
     await this.stage.pause(`dispose ${instance.id}`);
     this.stage.history.log(`disposed ${instance.id}`);
-    this.#endDisposal(instance);
+    this.#endDisposal(instance, true);
   }
 
-  register(spec: Spec, container: Container): void {
+  register(spec: Spec): void {
+    const container = this.containers[spec.container]!;
+    const setup = (target: Container) => this.#register(spec, target);
+    if (spec.source === 'module') container.install(defineModule(spec.id, setup));
+    else if (spec.source !== 'token') setup(container);
+  }
+
+  #register(spec: Spec, container: Container): void {
     const { kind, life, disposal, disposer } = spec;
-    const options: Record<string, unknown> = this.#source(spec, container);
+    const options: Record<string, unknown> = this.#source(spec);
     if (spec.wraps) {
       const { useFactory, deps } = options as { useFactory: never; deps: [] };
       return void container.decorate(this.tokens[spec.key]!, useFactory, deps.slice(1) as []);
@@ -154,16 +207,18 @@ export class Providers {
         ? async (value: Instance, outcome: Outcome) => this.#disposeSlowly(value, outcome)
         : (value: Instance, outcome: Outcome) => this.#dispose(value, outcome);
     }
-    container.register(this.tokens[spec.key]!, options as never);
+    if (spec.stop) options.stop = this.#stopOf(spec, spec.stop);
+    if (spec.source === 'given') container.given(this.tokens[spec.key]!, options as never);
+    else container.register(this.tokens[spec.key]!, options as never);
   }
 
-  #source(spec: Spec, container: Container): Record<string, unknown> {
+  #source(spec: Spec): Record<string, unknown> {
     const { edges, timing } = spec;
     const declared = edges.filter(({ via }) => via === 'deps' || via === 'thunk');
     const deps = edges.some(({ via }) => via === 'resolver')
       ? undefined
-      : declared.map((edge) => this.dep(edge));
-    const { build, buildSlowly } = this.#bodies(spec, declared, container);
+      : [...declared.map((edge) => this.dep(edge)), ...spec.told.map((what) => TOLD[what])];
+    const { build, buildSlowly } = this.#bodies(spec, declared);
 
     switch (spec.kind) {
       case 'value':
@@ -221,6 +276,16 @@ export class Providers {
         dispose(instance, yield instance);
       };
     }
+    if (spec.within) {
+      return (...args: unknown[]) =>
+        within(async (use) => {
+          const instance = await buildSlowly(args);
+          const work = use(instance);
+          const completed = await work.then(() => true, () => false);
+          await disposeSlowly(instance, { completed, error: undefined });
+          return work;
+        });
+    }
     return async function* (...args: unknown[]): AsyncGenerator<Instance, void, Outcome> {
       const instance = await buildSlowly(args);
       await disposeSlowly(instance, yield instance);
@@ -228,7 +293,8 @@ export class Providers {
   }
 
   /** The code of a constructor or a factory, without and with an `await`. */
-  #bodies(spec: Spec, declared: readonly Edge[], container: Container) {
+  #bodies(spec: Spec, declared: readonly Edge[]) {
+    const container = this.containers[spec.container]!;
     const { history } = this.stage;
     const { edges } = spec;
     let runs = 0;
@@ -236,6 +302,7 @@ export class Providers {
     const valueOf = (edge: Edge, args: unknown[]): unknown => {
       const { key, mode, via, waits } = edge;
       history.reach(`edge: ${via}${edge.late ? ', after an await' : ''}`);
+      history.reach('edge: keyed', edge.inner === 'keyed' && !isHeld(edge));
       if (via === 'deps') return args[declared.indexOf(edge)];
       if (via === 'thunk') return (args[declared.indexOf(edge)] as () => unknown)();
       if (via === 'inject') {
@@ -249,12 +316,18 @@ export class Providers {
       this.stage.onRun();
       return ++runs;
     };
-    const finish = (run: number, values: unknown[]): Instance => {
+    const finish = (run: number, values: unknown[], args: unknown[]): Instance => {
       if (spec.fails === 'always' || spec.fails === ['first', 'second'][run - 1]) {
         history.log(`${spec.id} throws`);
         throw new Planned(`${spec.id} threw`, history.now(), spec);
       }
-      return this.instanceOf(spec, values);
+      const instance = this.instanceOf(spec, values);
+      spec.told.forEach((what, i) => {
+        const value = args[declared.length + i];
+        if (what === 'container') instance.told.container = this.containers.indexOf(value as Container);
+        else instance.told.dependent = (value as Token<object> | undefined)?.name;
+      });
+      return instance;
     };
     const count = (by: number) => this.inFlight.set(spec, (this.inFlight.get(spec) ?? 0) + by);
 
@@ -262,9 +335,11 @@ export class Providers {
       finish(
         begin(),
         edges.map((edge) => valueOf(edge, args)),
+ args,
       );
     const buildSlowly = async (args: unknown[]): Promise<Instance> => {
       const run = begin();
+      const begun = history.now();
       const values: unknown[] = edges.map(() => undefined);
       const fill = async (edge: Edge, i: number) => {
         const value = valueOf(edge, args);
@@ -275,7 +350,7 @@ export class Providers {
         const early = edges.map((edge, i) => (edge.late ? undefined : fill(edge, i)));
         await Promise.all([...early, this.stage.pause(spec.id)]);
         for (const [i, edge] of edges.entries()) if (edge.late) await fill(edge, i);
-        return finish(run, values);
+        return Object.assign(finish(run, values, args), { begun });
       } finally {
         count(-1);
       }
