@@ -30,7 +30,11 @@ async function inFreshProcess(isHot: boolean, play: () => Promise<History>): Pro
 }
 
 /** Plays a scenario in both ways and compares the traces. Gives the first run that broke a rule. */
-export async function playBoth<S>(subject: Subject<S>, scenario: S, [first, second]: fc.Scheduler[]) {
+export async function playBoth<S>(
+  subject: Subject<S>,
+  scenario: S,
+  [first, second]: fc.Scheduler[],
+) {
   const interpreted = await inFreshProcess(false, () => subject.play(scenario, first!));
   if (interpreted.violations.length > 0) return interpreted;
   const compiled = await inFreshProcess(true, () => subject.play(scenario, second!));

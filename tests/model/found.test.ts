@@ -1,5 +1,16 @@
 // Faults that the model brought to light, each reduced to a plain test.
-import { all, Container, inject, lazy, lazyProxy, Token, type LifecycleError } from 'tenon-di';
+import {
+  all,
+  Container,
+  defineModule,
+  dependent,
+  inject,
+  lazy,
+  lazyProxy,
+  optional,
+  Token,
+  type LifecycleError,
+} from 'tenon-di';
 import { overrideDependency } from 'tenon-di/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { gate, turn } from '../support/turns.js';
@@ -400,5 +411,84 @@ describe("a child's singleton that works in a parent's scope of its own", () => 
     await parent.dispose();
 
     expect([await asked, log]).toEqual(['DISPOSED', ['tx', 'app']]);
+  });
+});
+
+describe('dependent', () => {
+  it("names the decorated key to a decorator's own dependency, hot or not", () => {
+    const LOG = new Token<string | undefined>('log');
+    const APP = new Token<string>('app');
+    const container = new Container()
+      .register(LOG, { useFactory: (key) => key?.name, deps: [dependent] })
+      .register(APP, { useFactory: () => 'logged as', deps: [] })
+      .decorate(APP, (app, log) => `${app} ${log}`, [LOG]);
+
+    const results = Array.from({ length: 5 }, () => container.get(APP));
+
+    expect(new Set(results)).toEqual(new Set(['logged as app']));
+  });
+});
+
+describe('removal', () => {
+  const POOL = Token.singleton<string>('pool');
+  const QUERY = Token.transient<string>('query');
+  const USERS = Token.singleton<string>('users');
+
+  it("disposes a child's singleton, though the child has since shadowed the key", async () => {
+    const log: string[] = [];
+    const dispose = (value: string) => log.push(value);
+    const root = new Container().register(POOL, { useFactory: () => 'old pool', dispose });
+    const child = root
+      .createChild()
+      .register(USERS, { useFactory: (pool) => `users of ${pool}`, deps: [POOL], dispose });
+    child.get(USERS);
+    child.register(POOL, () => 'new pool');
+
+    await root.unregister(POOL);
+
+    expect(log).toEqual(['users of old pool', 'old pool']);
+    expect(child.get(USERS)).toBe('users of new pool');
+  });
+
+  it.each([
+    ['deps', { useFactory: (query: string) => `users by ${query}`, deps: [QUERY] }],
+    ['a resolver', (resolver: Container) => `users by ${resolver.get(QUERY)}`],
+  ])('rebuilds a singleton that got it by %s, through a replaced transient', async (_, users) => {
+    const container = new Container()
+      .register(POOL, () => 'pool')
+      .register(QUERY, { useFactory: (pool) => pool, deps: [POOL] })
+      .register(USERS, users as never);
+    container.get(USERS);
+    container.register(QUERY, { useFactory: () => 'file', replace: true }).validate();
+
+    await container.unregister(POOL);
+
+    expect(container.get(USERS)).toBe('users by file');
+  });
+
+  it('disposes the side of a lazy cycle that holds the other first', async () => {
+    const log: string[] = [];
+    const dispose = (value: string) => log.push(value);
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', deps: [lazy(USERS)], dispose })
+      .register(USERS, { useFactory: () => 'users', deps: [optional(POOL)], dispose });
+    container.get(USERS);
+
+    await container.unregister(POOL);
+
+    expect(log).toEqual(['users', 'pool']);
+  });
+
+  it('disposes a default value that has taken over from that of a module', async () => {
+    const log: string[] = [];
+    const dispose = (value: string) => log.push(value);
+    const module = defineModule('pool', (own) => own.given(POOL, { useValue: 'first', dispose }));
+    const container = new Container().install(module).given(POOL, { useValue: 'second', dispose });
+
+    await container.uninstall(module);
+    expect(container.get(POOL)).toBe('second');
+    await container.dispose();
+
+    expect(log).toEqual(['first', 'second']);
   });
 });

@@ -8,7 +8,8 @@ export interface Moment {
   readonly turn: number;
 }
 
-export const before = (a: Moment | undefined, b: Moment | undefined) => !!a && (!b || a.tick < b.tick);
+export const before = (a: Moment | undefined, b: Moment | undefined) =>
+  !!a && (!b || a.tick < b.tick);
 export const inEarlierTurn = (a: Moment | undefined, b: Moment) => !!a && a.turn < b.turn;
 
 export const codeOf = (error: unknown) => (error instanceof DIError ? error.code : String(error));

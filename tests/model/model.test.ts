@@ -2,6 +2,7 @@
 import { expect, it } from 'vitest';
 import { check, type Subject } from './check.js';
 import { races } from './races/index.js';
+import { pools } from './pools.js';
 import { isCompiledProject } from './process.js';
 import { registration } from './registration/index.js';
 
@@ -10,7 +11,7 @@ const isLong = script === 'test:model';
 const numRuns = Number(MODEL_RUNS ?? (isLong ? 10_000 : 500));
 const seed = Number(MODEL_SEED ?? (isLong ? Date.now() % 2 ** 31 : isCompiledProject ? 1 : 2));
 
-const subjects: Record<string, Subject<unknown>> = { races, registration };
+const subjects: Record<string, Subject<unknown>> = { races, registration, pools };
 
 it.for(Object.entries(subjects))(
   `keeps every rule of %s in ${numRuns} random schedules from seed ${seed}`,

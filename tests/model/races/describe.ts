@@ -5,7 +5,11 @@ const describeEnder = (ender: Ender | undefined) => `(${flags(ender ?? {})})`;
 
 function describeSpec(spec: Spec, multi: boolean): string {
   const edges = spec.edges.map(({ key, mode, inner, via, late, waits }) =>
-    [`k${key}`, via, ...flags({ [mode]: mode !== 'one', [`of ${inner}`]: inner, late, waits })].join(' '),
+    [
+      `k${key}`,
+      via,
+      ...flags({ [mode]: mode !== 'one', [`of ${inner}`]: inner, late, waits }),
+    ].join(' '),
   );
   const traits = flags({
     multi,

@@ -1,7 +1,15 @@
 // Judges how instances are stopped and disposed.
 import { before, inEarlierTurn, type Moment } from '../history.js';
 import { instancesIn, type Instance, type Ledger } from './instances.js';
-import { endingOf, isWithin, keysBehind, type ContainerModel, type OverrideModel, type Owner, type ScopeModel } from './model.js';
+import {
+  endingOf,
+  isWithin,
+  keysBehind,
+  type ContainerModel,
+  type OverrideModel,
+  type Owner,
+  type ScopeModel,
+} from './model.js';
 import type { Graph } from './scenario.js';
 
 /** A span in which `waitUntil` keeps a scope open. */
@@ -83,7 +91,11 @@ export class Endings {
       history.reach('disposal: a disposer fails');
       const detail = `${message}: ${reports.size} times`;
       const isUnheard = reports.size === 0 && (isLate ? this.#isHurried(at) : false);
- history.require(reports.size === 1 || isUnheard, 'a failed disposer is reported once', detail);
+      history.require(
+        reports.size === 1 || isUnheard,
+        'a failed disposer is reported once',
+        detail,
+      );
     }
   }
 
@@ -97,23 +109,33 @@ export class Endings {
     const [asked] = containers
       .flatMap((each) => (isWithin(container, each) && each.stopping) || [])
       .sort((a, b) => a.tick - b.tick);
-    if (this.wasRolledBack(instance)) return history.reach('stop: by a failed start', before(stopping, asked));
+    if (this.wasRolledBack(instance))
+      return history.reach('stop: by a failed start', before(stopping, asked));
     if (overrides.length > 0) return history.reach('stop: by an override', before(stopping, asked));
     history.require(before(asked, stopping), 'nothing is stopped before its container ends', id);
     if (this.#isHurried(stopping)) return;
     for (const later of history.instances) {
       if (!later.spec?.stop || !isWithin(this.#containerOf(later), container)) continue;
-      const isLater = inEarlierTurn(instance.built, later.built) || instancesIn(later.deps).has(instance);
+      const isLater =
+        inEarlierTurn(instance.built, later.built) || instancesIn(later.deps).has(instance);
       if (!isLater || !inEarlierTurn(later.built, asked!)) continue;
       history.reach('stop: of two singletons');
-      history.require(before(later.stopped, stopping), 'the last built is stopped first', `${later.id}, then ${id}`);
+      history.require(
+        before(later.stopped, stopping),
+        'the last built is stopped first',
+        `${later.id}, then ${id}`,
+      );
     }
   }
 
   #checkOrder(holder: Instance): void {
     const { history } = this.world;
     const goesFirst = (dep: Instance, rule: string) =>
-      history.require(before(holder.disposed, dep.disposing) || this.#isHurried(dep.disposing), rule, `${holder.id}, then ${dep.id}`);
+      history.require(
+        before(holder.disposed, dep.disposing) || this.#isHurried(dep.disposing),
+        rule,
+        `${holder.id}, then ${dep.id}`,
+      );
     for (const dep of instancesIn(holder.deps)) {
       // A disposer may build something that depends on the very instance it is disposing.
       const isLate = before(dep.disposing, holder.built);
@@ -171,6 +193,10 @@ export class Endings {
         scope === home && before(began, disposing) && before(disposing, ended),
     );
     const isChilds = view.container !== (home as ScopeModel).container;
-    history.require(!isKeptOpen || isChilds || this.#isHurried(disposing), 'waitUntil postpones disposal', id);
+    history.require(
+      !isKeptOpen || isChilds || this.#isHurried(disposing),
+      'waitUntil postpones disposal',
+      id,
+    );
   }
 }

@@ -130,7 +130,9 @@ function specOf(raw: Raw<typeof rawSpec>, key: number, at: number, graph: Raw<ty
     disposer: tamed(raw.disposer),
     stop: mayStop && raw.stop ? tamed(raw.stop) : undefined,
     within: raw.within && kind === 'resource' && timing === 'async',
-    told: raw.told.filter((what) => runs && !takesResolver && (what === 'container' || life === 'transient')),
+    told: raw.told.filter(
+      (what) => runs && !takesResolver && (what === 'container' || life === 'transient'),
+    ),
     eager: raw.eager || isToken,
   };
 }
@@ -153,8 +155,12 @@ export function graphOf(raw: Raw<typeof rawGraph>): Graph {
   const add = (spec: Raw<typeof rawSpec>, key: number, at: number) => {
     const taken = specs.filter((other) => other.key === key);
     const life = raw.captives ? spec.life : lifeOf[key]!;
-    const made = { id: `k${key}${'abcd'[taken.length]}`, ...specOf({ ...spec, life }, key, at, raw) };
-    const clashes = (other: Spec) => other.container === at && firmnessOf(other) === firmnessOf(made);
+    const made = {
+      id: `k${key}${'abcd'[taken.length]}`,
+      ...specOf({ ...spec, life }, key, at, raw),
+    };
+    const clashes = (other: Spec) =>
+      other.container === at && firmnessOf(other) === firmnessOf(made);
     if (raw.keys[key]!.multi || !taken.some(clashes)) specs.push(made);
   };
   // A key is `multi` only once something is registered as such.
@@ -170,7 +176,15 @@ export function graphOf(raw: Raw<typeof rawGraph>): Graph {
   ) {
     const { key, life, eager, id, source } = inner;
     const disposal = raw.decorator!.spec.disposal === 'none' ? 'none' : 'method';
-    const choices = { kind: 'factory', life, eager, disposal, source, stop: undefined, takesResolver: false } as const;
+    const choices = {
+      kind: 'factory',
+      life,
+      eager,
+      disposal,
+      source,
+      stop: undefined,
+      takesResolver: false,
+    } as const;
     const outer = specOf({ ...raw.decorator!.spec, ...choices }, key, inner.container, raw);
     const first: Edge = { key, mode: 'one', via: 'deps', late: false, waits: false };
     specs.push({ ...outer, id: `${id}+`, wraps: id, edges: [first, ...outer.edges] });
@@ -222,7 +236,6 @@ export const racyGraph = rawGraph.map((raw): Raw<typeof rawGraph> => {
   });
   return { ...raw, keys, async: true, captives: false };
 });
-
 
 /** Slow singletons with much to stop, which starts, disposals and their limits meet half built. */
 export const serverGraph = racyGraph.map((raw): Raw<typeof rawGraph> => {

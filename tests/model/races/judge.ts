@@ -4,13 +4,11 @@ import { Endings } from './endings.js';
 import { before, codeOf, inEarlierTurn, type Moment } from '../history.js';
 import { Instance, instancesIn, Planned, show, type Ledger } from './instances.js';
 import {
- 
   buildsFrom,
   cellOf,
   endingOf,
   faultsOf,
   hasCycle,
- 
   isDefault,
   isShared,
   keysBehind,
@@ -20,7 +18,6 @@ import {
   type Build,
   type ContainerModel,
   type Lookup,
- 
   type OverrideModel,
   type Owner,
   type ScopeModel,
@@ -151,7 +148,10 @@ export class Judge {
     }
     const ending = endingOf(call.on);
     const mayWait = this.endings.waits.length > 0 || this.graph.specs.some(({ stop }) => stop);
-    history.reach('stop: the container works meanwhile', view.container.stopping && !ending && !view.container.ending);
+    history.reach(
+      'stop: the container works meanwhile',
+      view.container.stopping && !ending && !view.container.ending,
+    );
     history.require(
       !ending || ending.turn === history.turn || (mayWait && !inEarlierTurn(call.on!.ended, began)),
       'what has been disposed refuses callers',
@@ -166,7 +166,15 @@ export class Judge {
       const isStale = gone && (gone.turn < history.turn || before(disposed, began));
       history.require(!isStale, 'nothing disposed is handed out', `${id} got ${part}`);
     }
-    this.#match(call, model, root, result.value, call.remembers ? undefined : id, [], call.dependent);
+    this.#match(
+      call,
+      model,
+      root,
+      result.value,
+      call.remembers ? undefined : id,
+      [],
+      call.dependent,
+    );
   }
 
   #failed(id: string, error: unknown, codes: Set<string>, builds: Build[], began: Moment): void {
@@ -227,7 +235,15 @@ export class Judge {
       if (spec.kind === 'alias' || spec.kind === 'forward') {
         const onward = isShared(spec) ? undefined : site && `${site}/${i}`;
         const receiver = spec.kind === 'alias' ? dependent : nameOf(spec);
-        return this.#match(call, model, build.deps[0]!, instance, onward, [...path, build], receiver);
+        return this.#match(
+          call,
+          model,
+          build.deps[0]!,
+          instance,
+          onward,
+          [...path, build],
+          receiver,
+        );
       }
       if (!(instance instanceof Instance) || instance.spec !== spec) {
         return history.require(false, 'the right provider answers', detail);
@@ -236,12 +252,19 @@ export class Judge {
       history.reach(`lifetime: ${spec.life}`);
       history.reach(`source: ${spec.source}`);
       history.reach('kind: within', spec.within);
-      history.reach('source: a default gives way', this.graph.specs.some((s) => s.key === spec.key && isDefault(s) && !isDefault(spec)));
+      history.reach(
+        'source: a default gives way',
+        this.graph.specs.some((s) => s.key === spec.key && isDefault(s) && !isDefault(spec)),
+      );
       for (const what of spec.told) {
         const expected = what === 'container' ? build.view.container.index : dependent;
         const told = instance.told[what];
         history.reach(`told: its ${what}`, expected);
-        history.require(told === expected, `a provider is told its ${what}`, `${detail}: ${told}, not ${expected}`);
+        history.require(
+          told === expected,
+          `a provider is told its ${what}`,
+          `${detail}: ${told}, not ${expected}`,
+        );
       }
       history.reach('child: its own provider answers', spec.container > 0);
       history.reach(
@@ -252,7 +275,15 @@ export class Judge {
       build.deps.forEach((dep, n) => {
         if (!dep) return;
         const receiver = spec.wraps && n === 0 ? dependent : nameOf(spec);
-        this.#match(call, model, dep, instance.deps[n], `${instance.id}/${n}`, [...path, build], receiver);
+        this.#match(
+          call,
+          model,
+          dep,
+          instance.deps[n],
+          `${instance.id}/${n}`,
+          [...path, build],
+          receiver,
+        );
       });
     });
   }
@@ -320,10 +351,16 @@ export class Judge {
       return history.require(!isSure || found === expected, 'validation is exact', detail);
     }
     const isAlone = this.starts.length === 1 && this.callsBegun === 0;
-    for (const { id: left, spec, owned, built, disposing, disposed } of isAlone ? history.instances : []) {
+    for (const { id: left, spec, owned, built, disposing, disposed } of isAlone
+      ? history.instances
+      : []) {
       if (!owned || before(built, start.began) || spec!.kind === 'supplied') continue;
       history.reach('start: disposes what it built');
-      history.require(history.cutShort ? disposing || spec!.stop : disposed, 'a failed start disposes what it built', left);
+      history.require(
+        history.cutShort ? disposing || spec!.stop : disposed,
+        'a failed start disposes what it built',
+        left,
+      );
     }
     const codes = new Set(eager.flatMap((lookup) => [...faultsOf(lookup, true, () => false)]));
     const isOverlapped = this.starts.some(
@@ -384,5 +421,4 @@ export class Judge {
       history.require(made.length <= homesOf(spec), rule, show(made));
     }
   }
-
 }

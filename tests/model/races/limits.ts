@@ -34,7 +34,9 @@ export class Limits {
       const timer = {};
       const fire = () => {
         if (!this.#timers.delete(timer)) return;
-        this.history.reach(ms === 1 ? 'limit: timeoutMs is over' : 'limit: a failed start waits no more');
+        this.history.reach(
+          ms === 1 ? 'limit: timeoutMs is over' : 'limit: a failed start waits no more',
+        );
         this.#cut(`${ms} ms are over`);
         callback();
       };
@@ -42,7 +44,8 @@ export class Limits {
       if (mayFire) void this.pause('timer').then(fire);
       return timer;
     };
-    const clear = (timer: object) => this.#timers.delete(timer) || real.clearTimeout(timer as never);
+    const clear = (timer: object) =>
+      this.#timers.delete(timer) || real.clearTimeout(timer as never);
     Object.assign(globalThis, { setTimeout: set, clearTimeout: clear });
     return () => void Object.assign(globalThis, real);
   }

@@ -86,7 +86,8 @@ export const isShared = ({ life }: Spec) => life !== 'transient';
 export const isHeld = ({ mode }: Pick<Edge, 'mode'>) => mode !== 'one' && mode !== 'optional';
 export const isDefault = ({ source }: Spec) => source === 'given' || source === 'token';
 /** A provider hides those of its key that are less firm. */
-export const firmnessOf = ({ source }: Spec) => ({ token: 0, given: 1, module: 2, register: 2 })[source];
+export const firmnessOf = ({ source }: Spec) =>
+  ({ token: 0, given: 1, module: 2, register: 2 })[source];
 export const scopeNameOf = ({ life }: Pick<Spec, 'life'>) =>
   life === 'request' || life === 'session' ? life : undefined;
 
@@ -310,7 +311,7 @@ export function surveyOf(model: Model, container: ContainerModel) {
       const view = { container: build.view.container, scope: undefined };
       for (const edge of build.spec.edges) {
         if (!isHeld(edge) && edge.via !== 'thunk') continue;
- roots.push(declared.lookup(edge.key, view, edge.inner === 'optional'));
+        roots.push(declared.lookup(edge.key, view, edge.inner === 'optional'));
       }
     }
   }

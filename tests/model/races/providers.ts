@@ -281,7 +281,10 @@ export class Providers {
         within(async (use) => {
           const instance = await buildSlowly(args);
           const work = use(instance);
-          const completed = await work.then(() => true, () => false);
+          const completed = await work.then(
+            () => true,
+            () => false,
+          );
           await disposeSlowly(instance, { completed, error: undefined });
           return work;
         });
@@ -324,7 +327,8 @@ export class Providers {
       const instance = this.instanceOf(spec, values);
       spec.told.forEach((what, i) => {
         const value = args[declared.length + i];
-        if (what === 'container') instance.told.container = this.containers.indexOf(value as Container);
+        if (what === 'container')
+          instance.told.container = this.containers.indexOf(value as Container);
         else instance.told.dependent = (value as Token<object> | undefined)?.name;
       });
       return instance;
@@ -335,7 +339,7 @@ export class Providers {
       finish(
         begin(),
         edges.map((edge) => valueOf(edge, args)),
- args,
+        args,
       );
     const buildSlowly = async (args: unknown[]): Promise<Instance> => {
       const run = begin();

@@ -61,7 +61,11 @@ const containerOf = (host: Host) => ('container' in host ? host.container : host
 
 class Run implements Stage {
   readonly history = new Ledger();
-  readonly limits = new Limits(this.history, (label) => this.pause(label), () => this.onStopped());
+  readonly limits = new Limits(
+    this.history,
+    (label) => this.pause(label),
+    () => this.onStopped(),
+  );
   readonly #containers: LiveContainer[] = [];
   readonly #scopes: LiveScope[] = [];
   readonly #overrides: LiveOverride[] = [];
@@ -83,7 +87,11 @@ class Run implements Stage {
       this.#containers.push({ id: `c${index}`, index, inside: parent ? [parent] : [], real });
     });
     this.#judge = new Judge(graph, this.#containers, this.history);
-    this.#providers = new Providers(graph, this, this.#containers.map(({ real }) => real));
+    this.#providers = new Providers(
+      graph,
+      this,
+      this.#containers.map(({ real }) => real),
+    );
     for (const spec of graph.specs) this.#providers.register(spec);
   }
 
@@ -301,7 +309,15 @@ class Run implements Stage {
     this.history.reach("child: asks in an ancestor's scope", scope, scope?.container !== container);
     return this.#call(
       `${host.id}.${label}`,
-      { key, view: { container, scope, given }, optional, waits, overrides, on: host, dependent: given && 'Holder' },
+      {
+        key,
+        view: { container, scope, given },
+        optional,
+        waits,
+        overrides,
+        on: host,
+        dependent: given && 'Holder',
+      },
       operation,
       (value) => follow && this.#follow(value, chain, false),
     );
@@ -326,9 +342,16 @@ class Run implements Stage {
       });
       const overrides = this.#overrides.filter((o) => sure.includes(o) || unsure.includes(o));
       const remembers = edge.mode === 'proxy';
-      const terms = { optional: edge.inner === 'optional', waits: edge.mode === 'lazyAsync', overrides, unsure, remembers, dependent: nameOf(spec) };
- const inner = this.scenario.graph.multi[edge.key] ? 'all' : edge.inner;
- if (inner) this.history.reach(`edge: ${inner} inside a lazy one`);
+      const terms = {
+        optional: edge.inner === 'optional',
+        waits: edge.mode === 'lazyAsync',
+        overrides,
+        unsure,
+        remembers,
+        dependent: nameOf(spec),
+      };
+      const inner = this.scenario.graph.multi[edge.key] ? 'all' : edge.inner;
+      if (inner) this.history.reach(`edge: ${inner} inside a lazy one`);
       this.#call(
         `${holder.id}.${edge.mode}(k${edge.key})`,
         {
@@ -450,7 +473,8 @@ class Run implements Stage {
         }
         host.ending ??= history.now();
         host.ended ??= history.now();
-        if (options?.signal?.aborted) this.#judge.endings.aborted(host, (result as { error?: unknown }).error, isFirst);
+        if (options?.signal?.aborted)
+          this.#judge.endings.aborted(host, (result as { error?: unknown }).error, isFirst);
         this.#requireNoError(result, [], 'DISPOSAL_FAILED');
       },
     );
@@ -482,7 +506,12 @@ class Run implements Stage {
         other.overrides.length === overrides.length &&
         overrides.every((o) => other.overrides.includes(o)),
     );
-    const start: Start = { container, overrides, began: shared?.began ?? this.history.now(), isLimited: false };
+    const start: Start = {
+      container,
+      overrides,
+      began: shared?.began ?? this.history.now(),
+      isLimited: false,
+    };
     starts.push(start);
     const sharing = starts.filter(({ began }) => began === start.began);
     for (const each of sharing) each.isLimited = limit !== 'none' || !!shared?.isLimited;

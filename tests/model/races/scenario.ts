@@ -116,4 +116,3 @@ export interface Scenario {
   readonly hasLimits: boolean;
   readonly steps: readonly Step[];
 }
-

@@ -65,7 +65,11 @@ function stepsOf(focus: Focus, depth = 0): fc.Arbitrary<Step[]> {
     }),
     action(2, 'open', { target: target(2), name, supply }),
     action(2, 'dispose', { target: target(4), sync: oneIn(5), limit }),
-    action(focus.shutdown ?? 0, 'dispose', { target: fc.record({ container }, plain), sync: oneIn(8), limit }),
+    action(focus.shutdown ?? 0, 'dispose', {
+      target: fc.record({ container }, plain),
+      sync: oneIn(8),
+      limit,
+    }),
     action(1, 'waitUntil', { scope: index }),
     action(1, 'start', { container, limit }),
     action(2, 'override', { key: index, container: fc.oneof(container, fc.constant(undefined)) }),
@@ -114,7 +118,7 @@ export const scenarios: fc.Arbitrary<Scenario> = fc
       { weight: 4, arbitrary: fc.tuple(rawGraph, anySteps, oneIn(3)) },
       { weight: 3, arbitrary: fc.tuple(racyGraph, anySteps, oneIn(3)) },
       { weight: 3, arbitrary: fc.tuple(hotGraph, stepsOf(HOT), oneIn(3)) },
-{ weight: 4, arbitrary: fc.tuple(serverGraph, serverSteps, fc.boolean()) },
+      { weight: 4, arbitrary: fc.tuple(serverGraph, serverSteps, fc.boolean()) },
     ),
     weighted([false, 1], [true, 5]),
   )

@@ -1,6 +1,6 @@
 // Holds what callers and providers were given, and what was disposed, against the tables.
 import { before, codeOf, inEarlierTurn, type History, type Moment } from '../history.js';
-import type { Edge } from './scenario.js';
+import { KEYS, type Edge } from './scenario.js';
 import { reach, type Answer, type Entry, type Table } from './tables.js';
 
 /** What every generated provider gives. */
@@ -58,26 +58,66 @@ export class Judge {
   /** Whether such a change removed something, or ended an override. */
   mayCancel = false;
 
+  /** All that each provider has led to at some time. */
+  readonly #ledTo = new Map<Entry, Set<Entry>>();
+
   constructor(readonly history: History) {}
+
+  /** Takes note of the graph as it is now. */
+  noteGraph(tables: readonly Table[]): void {
+    const note = (table: Table, { entry, inner }: Answer): void => {
+      const known = this.#ledTo.get(entry) ?? new Set();
+      this.#ledTo.set(entry, known);
+      const keys = entry.def.edges.flatMap((edge) =>
+        edge.mode === 'lazy' ? [] : table.targetsOf(edge),
+      );
+      for (const dep of keys.flatMap((key) => table.answers(key))) known.add(dep.entry);
+      if (inner && known.add(inner.entry)) note(table, inner);
+    };
+    for (const table of tables) {
+      for (const answer of KEYS.flatMap((key) => table.answers(key)))
+        note(table.viewOf(answer), answer);
+    }
+  }
+
+  /**
+   * Whether a removal may have taken `thing`. It may go with a provider that came after it was
+   * built, if its own provider has led there since.
+   */
+  #isAffected(thing: Thing, by: Moment): boolean {
+    const entries = new Set([...partsOf(thing)].map(({ entry }) => entry));
+    for (const entry of entries) this.#ledTo.get(entry)?.forEach((dep) => entries.add(dep));
+    const isBetween = ({ removed }: Entry) => before(thing.built, removed) && before(removed, by);
+    return thing.life === 'singleton' && (!!staleSince(thing) || [...entries].some(isBetween));
+  }
 
   /** Judges a value that was given for `edge` in `table`. */
   given(to: string, table: Table, edge: Edge, value: unknown): void {
     if (this.isUnsteady) return;
     const keys = table.targetsOf(edge);
     const things = thingsIn(value) as (Thing | typeof MOCK)[];
-    const answers = keys.flatMap((key): (Answer | typeof MOCK)[] => (this.mocked.has(key) ? [MOCK] : table.answers(key)));
+    const answers = keys.flatMap((key): (Answer | typeof MOCK)[] =>
+      this.mocked.has(key) ? [MOCK] : table.answers(key),
+    );
     const fits = (thing: Thing | typeof MOCK, answer: Answer | typeof MOCK) =>
       thing === MOCK || answer === MOCK
         ? thing === answer
         : isFrom(thing, answer) && thing.table === table.viewOf(answer);
-    let isRight = things.length === answers.length && things.every((thing, i) => fits(thing, answers[i]!));
+    let isRight =
+      things.length === answers.length && things.every((thing, i) => fits(thing, answers[i]!));
     if (value instanceof Map) {
       this.history.reach('keyed: of two siblings', value.size > 1);
-      isRight = value.size === keys.length && keys.every((key, i) => value.has(`${key}`) && fits(value.get(`${key}`), answers[i]!));
+      isRight =
+        value.size === keys.length &&
+        keys.every((key, i) => value.has(`${key}`) && fits(value.get(`${key}`), answers[i]!));
     }
     const detail = `${to} got [${things.map((each) => (each === MOCK ? 'a mock' : each.id))}] for k${edge.key}`;
     this.history.require(isRight, 'the right provider answers', detail);
-    this.history.require(answers.length > 0 || edge.mode !== 'one', 'MISSING_PROVIDER is reported', detail);
+    this.history.require(
+      answers.length > 0 || edge.mode !== 'one',
+      'MISSING_PROVIDER is reported',
+      detail,
+    );
   }
 
   /** Judges a new instance. */
@@ -86,11 +126,16 @@ export class Judge {
     const isSame = (a: Thing | undefined, b: Thing | undefined): boolean =>
       a?.entry === b?.entry && (!a || isSame(a.inner, b!.inner));
     for (const other of this.things) {
-      if (thing.life === 'transient' || !isSame(thing, other) || thing.table !== other.table) continue;
+      if (thing.life === 'transient' || !isSame(thing, other) || thing.table !== other.table)
+        continue;
       if (thing.isUnsure || other.isUnsure) continue;
-      const isStale = thing.life === 'singleton' && staleSince(other);
+      const isStale = this.#isAffected(other, thing.built);
       history.reach('removal: a dependent is built afresh', isStale);
-      history.require(isStale, 'what a removal does not affect stays', `${other.id}, then ${thing.id}`);
+      history.require(
+        isStale,
+        'what a removal does not affect stays',
+        `${other.id}, then ${thing.id}`,
+      );
     }
     this.things.push(thing);
   }
@@ -102,16 +147,29 @@ export class Judge {
       const since = staleSince(thing);
       history.reach('removal: a scoped instance stays', since && thing.life === 'scoped');
       if (thing.life === 'scoped') continue;
-      const isLate = thing.life === 'singleton' && inEarlierTurn(since, history.now());
-      history.require(!isLate && !before(since, began), 'nothing removed is handed out', `${id} got ${thing.id}`);
+      // A list that began earlier may have taken a member while it waited for the others.
+      const isLate =
+        thing.life === 'singleton' && !Array.isArray(value) && inEarlierTurn(since, history.now());
+      history.require(
+        !isLate && !before(since, began),
+        'nothing removed is handed out',
+        `${id} got ${thing.id}`,
+      );
     }
   }
 
   /** Judges a call that failed. */
   refused(id: string, table: Table, key: number, error: unknown): void {
     const code = codeOf(error);
-    const { isMissing } = reach(table, [key], ({ mode }) => mode !== 'lazy', (each) => this.mocked.has(each));
-    const allowed = { MISSING_PROVIDER: isMissing || this.isUnsteady, DISPOSED: this.mayCancel }[code];
+    const { isMissing } = reach(
+      table,
+      [key],
+      ({ mode }) => mode !== 'lazy',
+      (each) => this.mocked.has(each),
+    );
+    const allowed = { MISSING_PROVIDER: isMissing || this.isUnsteady, DISPOSED: this.mayCancel }[
+      code
+    ];
     this.history.reach(`error: ${code}`);
     this.history.require(allowed, `no ${code} without cause`, id);
   }
@@ -119,11 +177,22 @@ export class Judge {
   /** Judges `validate()`. */
   validated(table: Table, error: unknown): void {
     const keys = [...table.keys(), ...table.decorators.map(({ def }) => def.key)];
-    const { isMissing } = reach(table, keys, (_, { asks }) => !asks, (key) => this.mocked.has(key));
-    const isBare = table.decorators.some(({ def: { key } }) => !this.mocked.has(key) && table.answers(key).length === 0);
+    const { isMissing } = reach(
+      table,
+      keys,
+      (_, { asks }) => !asks,
+      (key) => this.mocked.has(key),
+    );
+    const isBare = table.decorators.some(
+      ({ def: { key } }) => !this.mocked.has(key) && table.answers(key).length === 0,
+    );
     const expected = isMissing || isBare ? 'INVALID_GRAPH' : 'undefined';
     this.history.reach(error ? 'validation: fails' : 'validation: passes');
-    this.history.require(codeOf(error) === expected, 'validation is exact', `c${table.index}: ${error}`);
+    this.history.require(
+      codeOf(error) === expected,
+      'validation is exact',
+      `c${table.index}: ${error}`,
+    );
   }
 
   /** Judges a removal that began at `began`, as it settles. */
@@ -132,7 +201,10 @@ export class Judge {
     for (const thing of this.things) {
       if (thing.life !== 'singleton' || !thing.expected || staleSince(thing) !== began) continue;
       history.reach('removal: disposes a dependent', thing.entry.removed !== began);
-      history.reach("removal: reaches a child's singleton", thing.table.index > 0 && !thing.entry.removed);
+      history.reach(
+        "removal: reaches a child's singleton",
+        thing.table.index > 0 && !thing.entry.removed,
+      );
       history.reach('removal: disposes what was being built', before(began, thing.built));
       history.require(thing.ended, 'a removal disposes all that was built from it', thing.id);
     }
@@ -143,14 +215,23 @@ export class Judge {
     const { history } = this;
     for (const thing of this.things) {
       const { id, life, ends, expected, disposing, ended, isUnsure } = thing;
-      history.require(ends.join() === expected, 'what is owned is stopped, then disposed, once', `${id}: [${ends}]`);
+      history.require(
+        ends.join() === expected,
+        'what is owned is stopped, then disposed, once',
+        `${id}: [${ends}]`,
+      );
       if (!disposing) continue;
-      const isDue = before(this.closing, disposing) || isUnsure || (life === 'singleton' && before(staleSince(thing), disposing));
+      const isDue =
+        before(this.closing, disposing) || isUnsure || this.#isAffected(thing, disposing);
       history.require(isDue, 'what a removal does not affect stays', `${id} was disposed`);
       if (life !== 'singleton') continue;
       for (const part of partsOf(thing)) {
         if (part === thing || !part.ended) continue;
-        history.require(before(ended, part.disposing), 'dependents are disposed first', `${id}, then ${part.id}`);
+        history.require(
+          before(ended, part.disposing),
+          'dependents are disposed first',
+          `${id}, then ${part.id}`,
+        );
       }
     }
   }

@@ -31,7 +31,10 @@ export class Providers {
       if (SIBLINGS.includes(key)) return this.#family.qualified(`${key}`);
       const entry = () => root.factories.find(({ def }) => def.key === key);
       const factory = (resolver: Resolver) => this.#ask(entry()!, resolver);
-      return new Token(`k${key}`, entry() && { lifetime: entry()!.def.life as 'singleton', factory });
+      return new Token(
+        `k${key}`,
+        entry() && { lifetime: entry()!.def.life as 'singleton', factory },
+      );
     });
   }
 
@@ -60,14 +63,26 @@ export class Providers {
     const life = inner?.life ?? (stated === 'value' ? 'singleton' : stated);
     const expected = ends === 'never' || life === 'transient' ? '' : 'dispose';
     const isUnsure = judge.isUnsteady || judge.mocked.size > 0;
-    const thing: Thing = { id, entry, life, table, inner, parts, built: history.now(), isUnsure, ends: [], expected };
+    const thing: Thing = {
+      id,
+      entry,
+      life,
+      table,
+      inner,
+      parts,
+      built: history.now(),
+      isUnsure,
+      ends: [],
+      expected,
+    };
     history.log(`built ${id} in c${table.index} from [${parts.map((part) => part.id)}]`);
     edges.forEach((edge, i) => {
       if (edge.mode !== 'lazy') judge.given(id, table, edge, values[i]);
       else this.held.push({ holder: thing, key: edge.key, follow: values[i] as never });
     });
     judge.built(thing);
-    if (this.#stops(entry) && !inner && !table.factories.some(({ def }) => def === entry.def)) thing.expected = 'stop,dispose';
+    if (this.#stops(entry) && !inner && !table.factories.some(({ def }) => def === entry.def))
+      thing.expected = 'stop,dispose';
     return ends === 'never' ? thing : Object.assign(thing, { dispose: () => this.#dispose(thing) });
   }
 
@@ -86,11 +101,14 @@ export class Providers {
 
   #build(entry: Entry, container: Container, values: unknown[], inner?: Thing): unknown {
     const { stage } = this;
-    const make = (settled: unknown[]) => this.#make(entry, stage.tableOf(container), settled, inner);
+    const make = (settled: unknown[]) =>
+      this.#make(entry, stage.tableOf(container), settled, inner);
     const { isSlow, asks } = entry.def;
     stage.judge.history.reach('hot: a compiled graph runs a provider', isRunningHot());
     if (!stage.waits || !(isSlow || asks)) return make(values);
-    return stage.track(Promise.all([isSlow && stage.pause(), ...values]).then(([, ...rest]) => make(rest)));
+    return stage.track(
+      Promise.all([isSlow && stage.pause(), ...values]).then(([, ...rest]) => make(rest)),
+    );
   }
 
   #ask(entry: Entry, resolver: Resolver): unknown {
@@ -110,14 +128,20 @@ export class Providers {
         : {
             lifetime: life,
             deps: [Container, ...edges.map((edge) => this.#dep(edge))],
-            useFactory: (container: Container, ...values: unknown[]) => this.#build(entry, container, values),
+            useFactory: (container: Container, ...values: unknown[]) =>
+              this.#build(entry, container, values),
           };
     return { options: { ...source, stop, multi: key === MULTI } as never, value };
   }
 
   decorate(container: Container, entry: Entry): void {
     const { key, edges } = entry.def;
-    const wrap = (inner: Thing, own: Container, ...values: unknown[]) => this.#build(entry, own, values, inner);
-    container.decorate(this.tokens[key]!, wrap as never, [Container, ...edges.map((edge) => this.#dep(edge))] as never);
+    const wrap = (inner: Thing, own: Container, ...values: unknown[]) =>
+      this.#build(entry, own, values, inner);
+    container.decorate(
+      this.tokens[key]!,
+      wrap as never,
+      [Container, ...edges.map((edge) => this.#dep(edge))] as never,
+    );
   }
 }

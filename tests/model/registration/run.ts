@@ -4,7 +4,16 @@ import { Container, defineModule, type Module, type Override, type Scope } from 
 import { codeOf, History } from '../history.js';
 import { Judge, MOCK, thingsIn, type Thing } from './judge.js';
 import { Providers, type Stage } from './providers.js';
-import { describeDef, KEYS, MULTI, PARENTS, type Addition, type Def, type Scenario, type Step } from './scenario.js';
+import {
+  describeDef,
+  KEYS,
+  MULTI,
+  PARENTS,
+  type Addition,
+  type Def,
+  type Scenario,
+  type Step,
+} from './scenario.js';
 import { isSingleton, Table, type Entry } from './tables.js';
 
 /** The module whose setup is running. With `replace`, it lists the keys that it has replaced. */
@@ -112,18 +121,29 @@ export class Run implements Stage {
       case 'follow': {
         const edge = held[step.holder % held.length];
         this.history.reach('lazy: followed after a removal', edge?.holder.entry.removed);
-        return edge && this.#call(`${edge.holder.id}.lazy`, edge.holder.table, edge.key, edge.follow);
+        return (
+          edge && this.#call(`${edge.holder.id}.lazy`, edge.holder.table, edge.key, edge.follow)
+        );
       }
       case 'inspect':
         return this.#inspect(table);
       case 'unregister':
-        return this.#remove(`c${table.index}.unregister(k${step.key})`, table.unregister(step.key), () => container.unregister(tokens[step.key]!));
+        return this.#remove(
+          `c${table.index}.unregister(k${step.key})`,
+          table.unregister(step.key),
+          () => container.unregister(tokens[step.key]!),
+        );
       case 'uninstall': {
         const count = table.modules.size;
         const gone = table.uninstall(step.module);
         this.history.reach('module: takes another with it', table.modules.size < count - 1);
-        this.history.reach('module: what it replaced comes back', gone.some(({ replaces, def }) => replaces && table.has(def.key)));
-        return this.#remove(`c${table.index}.uninstall(m${step.module})`, gone, () => container.uninstall(this.#modules[step.module]!));
+        this.history.reach(
+          'module: what it replaced comes back',
+          gone.some(({ replaces, def }) => replaces && table.has(def.key)),
+        );
+        return this.#remove(`c${table.index}.uninstall(m${step.module})`, gone, () =>
+          container.uninstall(this.#modules[step.module]!),
+        );
       }
       case 'override':
         return this.#override(step.key);
@@ -142,6 +162,7 @@ export class Run implements Stage {
   }
 
   #changed(cancels: boolean): void {
+    this.judge.noteGraph(this.#tables);
     this.judge.isUnsteady ||= this.#isBusy;
     this.judge.mayCancel ||= this.#isBusy && cancels;
     for (const [value, expected] of this.#spares) {
@@ -153,7 +174,9 @@ export class Run implements Stage {
 
   #entry(type: string, def: Def, table: Table, replaces: boolean): Entry {
     const id = `p${this.#entries++}`;
-    this.history.log(`${id} = c${table.index}.${type}(${describeDef(def)}${replaces ? ', replace' : ''})`);
+    this.history.log(
+      `${id} = c${table.index}.${type}(${describeDef(def)}${replaces ? ', replace' : ''})`,
+    );
     return { id, def, table, module: this.#installing?.module, replaces };
   }
 
@@ -164,23 +187,41 @@ export class Run implements Stage {
     const token = this.#providers.tokens[def.key]!;
     const replaced = type === 'register' ? this.#installing?.replaced : undefined;
     const entry = this.#entry(type, def, table, replace || (!!replaced && !replaced.has(def.key)));
-    const isDuplicate = type === 'register' && def.key !== MULTI && table.has(def.key) && !entry.replaces;
+    const isDuplicate =
+      type === 'register' && def.key !== MULTI && table.has(def.key) && !entry.replaces;
     const { options, value } = type === 'decorate' ? {} : this.#providers.optionsOf(entry);
     try {
       if (type === 'decorate') this.#providers.decorate(container, entry);
       else container[type](token, { ...(options! as object), replace } as never);
     } catch (error) {
       if (value) value.expected = '';
-      const isBuilt = table.answers(def.key).some(isSingleton) && (this.#isBusy || this.judge.things.some((each) => each.entry.def.key === def.key && each.table === table && !each.entry.removed && each !== value));
+      const isBuilt =
+        table.answers(def.key).some(isSingleton) &&
+        (this.#isBusy ||
+          this.judge.things.some(
+            (each) =>
+              each.entry.def.key === def.key &&
+              each.table === table &&
+              !each.entry.removed &&
+              each !== value,
+          ));
       this.history.reach('error: DUPLICATE_PROVIDER');
-      this.history.require(isDuplicate || isBuilt, 'no registration is refused without cause', entry.id);
+      this.history.require(
+        isDuplicate || isBuilt,
+        'no registration is refused without cause',
+        entry.id,
+      );
       throw error;
     }
     this.history.require(!isDuplicate, 'a second provider is refused', entry.id);
     replaced?.add(def.key);
     if (type === 'register') table.register(entry);
     else (type === 'given' ? table.defaults : table.decorators).push(entry);
-    if (value && type === 'given' && table.defaults.find((each) => each.def.key === def.key) !== entry) {
+    if (
+      value &&
+      type === 'given' &&
+      table.defaults.find((each) => each.def.key === def.key) !== entry
+    ) {
       this.#spares.set(value, value.expected);
       value.expected = '';
     }
@@ -216,7 +257,9 @@ export class Run implements Stage {
 
   #get(table: Table, key: number): Promise<void> {
     const from = key === 0 ? this.#scopes[table.index]! : this.#containers[table.index]!;
-    return this.#call(`c${table.index}.get`, table, key, () => this.#providers.ask(from, { key, mode: 'one' }));
+    return this.#call(`c${table.index}.get`, table, key, () =>
+      this.#providers.ask(from, { key, mode: 'one' }),
+    );
   }
 
   async #call(label: string, table: Table, key: number, ask: () => unknown): Promise<void> {
@@ -240,7 +283,11 @@ export class Run implements Stage {
     const container = this.#containers[table.index]!;
     const keys = container.keys().map((key) => this.#providers.tokens.indexOf(key as never));
     this.history.reach('keys: of a child', table.parent && keys.length);
-    this.history.require(keys.sort().join() === table.keys().join(), 'keys() lists each key once', `c${table.index}: ${keys}`);
+    this.history.require(
+      keys.sort().join() === table.keys().join(),
+      'keys() lists each key once',
+      `c${table.index}: ${keys}`,
+    );
     let error: unknown;
     try {
       container.validate();
@@ -254,7 +301,10 @@ export class Run implements Stage {
   #override(key: number): void {
     if (this.#overrides.has(key)) return;
     this.history.log(`c0.override(k${key})`);
-    this.#overrides.set(key, this.#containers[0]!.override(this.#providers.tokens[key]!, key === MULTI ? [MOCK] : MOCK));
+    this.#overrides.set(
+      key,
+      this.#containers[0]!.override(this.#providers.tokens[key]!, key === MULTI ? [MOCK] : MOCK),
+    );
     this.judge.mocked.add(key);
     this.#changed(false);
   }

@@ -50,15 +50,19 @@ export interface Scenario {
   readonly steps: readonly Step[];
 }
 
-const key = fc.constantFrom(...KEYS);
+const key = weighted([0, 1], [1, 1], [2, 2], [3, 2], [4, 3], [5, 3]);
 const rawDef = fc.record({
   key,
-  life: weighted(['singleton', 6], ['transient', 4], ['scoped', 2], ['value', 1]),
+  life: weighted(['singleton', 6], ['transient', 4], ['scoped', 3], ['value', 1]),
   asks: oneIn(4),
+  inChild: oneIn(4),
   isSlow: fc.boolean(),
   ends: weighted(['never', 3], ['disposes', 3], ['disposes slowly', 2], ['stops and disposes', 1]),
   edges: fc.array(
-    fc.record({ to: index, mode: weighted(['one', 4], ['optional', 4], ['keyed', 1], ['lazy', 1]) }),
+    fc.record({
+      to: index,
+      mode: weighted(['one', 2], ['optional', 6], ['keyed', 1], ['lazy', 1]),
+    }),
     { minLength: 1, maxLength: 2 },
   ),
 });
@@ -73,7 +77,8 @@ function defOf(raw: Raw<typeof rawDef>): Def {
     const key = raw.key + 1 + (to % above);
     return [{ key, mode: key === MULTI ? 'all' : mode === 'optional' ? mode : 'one' }];
   });
-  return { ...raw, life, edges };
+  const { key, asks, isSlow, ends } = raw;
+  return { key, life, asks, isSlow, ends, edges };
 }
 
 const def = rawDef.map(defOf);
@@ -82,11 +87,14 @@ const of = <T extends string, F extends object>(weight: number, type: T, fields:
   arbitrary: fc.record({ type: fc.constant(type), ...fields }, plain) as fc.Arbitrary<never>,
 });
 const module = fc.nat(2);
-const replace = fc.boolean();
+const replace = weighted([true, 3], [false, 1]);
 const additions = [
   of(6, 'register', { def, replace }),
   of(3, 'given', { def: def.filter((each) => each.key !== MULTI), replace: fc.constant(false) }),
-  of(1, 'decorate', { def: rawDef.map((raw) => defOf({ ...raw, life: 'transient', asks: false })), replace: fc.constant(false) }),
+  of(1, 'decorate', {
+    def: rawDef.map((raw) => defOf({ ...raw, life: 'transient', asks: false })),
+    replace: fc.constant(false),
+  }),
 ];
 const install = (weight: number) => of(weight, 'install', { module, replace });
 
@@ -98,28 +106,45 @@ const step = fc
       of(6, 'unregister', { key }),
       of(4, 'uninstall', { module }),
       of(7, 'get', { key }),
-      of(7, 'get all', {}),
+      of(10, 'get all', {}),
       of(2, 'follow', { holder: index }),
       of(1, 'override', { key }),
       of(1, 'restore', {}),
       of(2, 'inspect', {}),
     ),
-    weighted([0, 6], [1, 3], [2, 1]),
-    weighted(['settled', 3], ['scheduled', 2], ['at once', 2]),
+    weighted([0, 5], [1, 4], [2, 1]),
+    weighted(['settled', 2], ['scheduled', 2], ['at once', 3]),
   )
   .map(([action, container, when]): Step => ({ ...action, container, when }));
 
 /** Most keys have a provider from the start. */
-const opening = fc.tuple(...KEYS.map(() => fc.option(rawDef, { freq: 5 }))).map((raws) =>
-  raws.flatMap((raw, key): Step[] =>
-    raw ? [{ type: 'register', def: defOf({ ...raw, key }), replace: false, container: 0, when: 'at once' }] : [],
-  ),
-);
+const opening = fc
+  .tuple(...KEYS.map(() => fc.option(rawDef, { freq: 8 })))
+  .map((raws) =>
+    raws.flatMap((raw, key): Step[] =>
+      raw
+        ? [
+            {
+              type: 'register',
+              def: defOf({ ...raw, key }),
+              replace: false,
+              container: +(key < 3 && raw.inChild),
+              when: 'at once',
+            },
+          ]
+        : [],
+    ),
+  );
 
 const factory = rawDef.map((raw) =>
-  defOf({ ...raw, key: 1 + (raw.key % 2), life: raw.life === 'value' ? 'singleton' : raw.life, asks: true }),
+  defOf({
+    ...raw,
+    key: 1 + (raw.key % 2),
+    life: raw.life === 'value' ? 'singleton' : raw.life,
+    asks: true,
+  }),
 );
-const contents = fc.array(fc.oneof<fc.WeightedArbitrary<Addition>[]>(...additions, install(2)), {
+const contents = fc.array(fc.oneof<fc.WeightedArbitrary<Addition>[]>(...additions, install(3)), {
   minLength: 1,
   maxLength: 3,
 });

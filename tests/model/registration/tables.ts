@@ -97,7 +97,8 @@ export class Table {
   answers(key: number): Answer[] {
     const own = ofKey(this.registered, key);
     const [given] = this.#isRegistered(key) ? [] : ofKey(this.defaults, key);
-    let answers = this.parent?.answers(key) ?? ofKey(this.factories, key).map((entry) => ({ entry }));
+    let answers =
+      this.parent?.answers(key) ?? ofKey(this.factories, key).map((entry) => ({ entry }));
     for (const entry of given ? [given] : own) {
       answers = key === MULTI && !entry.replaces ? [...answers, { entry }] : [{ entry }];
     }
