@@ -168,7 +168,9 @@ export class Run implements Stage {
     for (const [value, expected] of this.#spares) {
       const { table, def } = value.entry;
       const first = table.defaults.find((each) => each.def.key === def.key);
-      if (first === value.entry && this.#spares.delete(value)) value.expected = expected;
+      if (first !== value.entry) continue;
+      this.#spares.delete(value);
+      value.expected = expected;
     }
   }
 

@@ -88,9 +88,13 @@ const of = <T extends string, F extends object>(weight: number, type: T, fields:
 });
 const module = fc.nat(2);
 const replace = weighted([true, 3], [false, 1]);
+/** Defaults crowd on two keys, so that they meet. */
+const defaultDef = fc
+  .tuple(rawDef, weighted([2, 1], [4, 2]), oneIn(3))
+  .map(([raw, key, isValue]) => defOf({ ...raw, key, life: isValue ? 'value' : raw.life }));
 const additions = [
   of(6, 'register', { def, replace }),
-  of(3, 'given', { def: def.filter((each) => each.key !== MULTI), replace: fc.constant(false) }),
+  of(3, 'given', { def: defaultDef, replace: fc.constant(false) }),
   of(1, 'decorate', {
     def: rawDef.map((raw) => defOf({ ...raw, life: 'transient', asks: false })),
     replace: fc.constant(false),
@@ -118,23 +122,21 @@ const step = fc
   .map(([action, container, when]): Step => ({ ...action, container, when }));
 
 /** Most keys have a provider from the start. */
-const opening = fc
-  .tuple(...KEYS.map(() => fc.option(rawDef, { freq: 8 })))
-  .map((raws) =>
-    raws.flatMap((raw, key): Step[] =>
-      raw
-        ? [
-            {
-              type: 'register',
-              def: defOf({ ...raw, key }),
-              replace: false,
-              container: +(key < 3 && raw.inChild),
-              when: 'at once',
-            },
-          ]
-        : [],
-    ),
-  );
+const opening = fc.tuple(...KEYS.map(() => fc.option(rawDef, { freq: 8 }))).map((raws) =>
+  raws.flatMap((raw, key): Step[] =>
+    raw
+      ? [
+          {
+            type: 'register',
+            def: defOf({ ...raw, key }),
+            replace: false,
+            container: +(key < 3 && raw.inChild),
+            when: 'at once',
+          },
+        ]
+      : [],
+  ),
+);
 
 const factory = rawDef.map((raw) =>
   defOf({
