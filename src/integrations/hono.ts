@@ -58,7 +58,7 @@ export function requestScope<E extends Env = Env>(
       const handled = onNode.serve(c, incoming, outgoing, (error) =>
         error ? Promise.reject(error) : next(),
       );
-      return handled.finally(() => onNode.replied(c)) as Promise<void>;
+      return handled.finally(() => onNode.replied(c));
     }
 
     const texts = collectTexts(c);

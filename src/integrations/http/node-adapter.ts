@@ -17,7 +17,7 @@ export interface NodeAdapter<Request> {
     req: NodeRequest,
     res: NodeResponse,
     next: (error?: Error) => R,
-  ): R | Promise<R>;
+  ): R | Promise<Awaited<R>>;
   /** Says that the handlers are done, for a framework that may write nothing to a client that left. */
   replied(request: Request): void;
   /** Runs `fn` with the scope of `request` ambient, if it has one. */

@@ -57,9 +57,9 @@ function asError(thrown: unknown): Error {
 /** Goes on with the result of `step`, or with its error. It waits only for a promise. */
 function after<T, R>(
   step: () => T | PromiseLike<T>,
-  goOn: (result: T) => R | Promise<R>,
+  goOn: (result: T) => R | Promise<Awaited<R>>,
   fail: (error: Error) => R,
-): R | Promise<R> {
+): R | Promise<Awaited<R>> {
   let result: T | PromiseLike<T>;
   try {
     result = step();
@@ -67,7 +67,8 @@ function after<T, R>(
     return fail(asError(thrown));
   }
   if (!isAwaitable(result)) return goOn(result);
-  return Promise.resolve(result as PromiseLike<T>).then(goOn, (thrown) => fail(asError(thrown)));
+  const waiting = Promise.resolve(result as PromiseLike<T>);
+  return waiting.then(goOn, (thrown) => fail(asError(thrown))) as Promise<Awaited<R>>;
 }
 
 /** The `setup` functions that have run, so that a middleware that is met twice runs its own once. */
@@ -87,7 +88,7 @@ export class RequestScopes<Request> {
   }
 
   /** Finds or opens the request's scope. With it ambient, runs `setup` and then goes on. */
-  serve<R>(visit: Visit<Request, R>): R | Promise<R> {
+  serve<R>(visit: Visit<Request, R>): R | Promise<Awaited<R>> {
     return after(
       () => this.exchangeFor(visit),
       (exchange) => {
