@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { Ask, ContainerFact, Facts } from '../wiring/facts.js';
+import type { Ask, ContainerFact, Facts, Provider } from '../wiring/facts.js';
 import { Examination } from './examination.js';
 import type { Verdict } from './verdict.js';
 import { View } from './view.js';
@@ -18,23 +18,45 @@ function familyOf(container: ContainerFact): unknown {
   return base ? familyOf(base) : container.node;
 }
 
+/** What is asked of each container, or of any. Of asks that are alike, the last one stays. */
+function asksByContainer({ asks }: Facts): Map<ContainerFact | undefined, Ask[]> {
+  const ids = new Map<unknown, number>();
+  const idOf = (part: unknown): number => ids.get(part) ?? ids.set(part, ids.size).size - 1;
+  const distinct = new Map<string, Ask>();
+  for (const ask of asks) {
+    const { key, node, ...manner } = ask.need;
+    distinct.set(JSON.stringify([[ask.container, key, node].map(idOf), manner, ask.scopes]), ask);
+  }
+  const groups = new Map<ContainerFact | undefined, Ask[]>();
+  for (const ask of distinct.values()) {
+    if (!groups.has(ask.container)) groups.set(ask.container, []);
+    groups.get(ask.container)!.push(ask);
+  }
+  return groups;
+}
+
+/** Whether a registered provider meets `need`. That provider is examined in any case. */
+function meets(view: View, { key, isAll, isSupply }: Ask['need']): boolean {
+  if (typeof key === 'string' || !view.keys.has(key)) return false;
+  const [{ source, settings }] = view.providersOf(key) as [Provider];
+  return isSupply ? source === 'supplied' : isAll || !settings.multi;
+}
+
 /** Decides which of the engine's verdicts on each container hold for the program as a whole. */
 export function judge(facts: Facts): Judgement {
   const notes = new Map(facts.notes);
   const note = (node: ts.Node, reason: string): unknown =>
     notes.has(node) || notes.set(node, reason);
-  const asks = new Map<ContainerFact | undefined, Ask[]>();
-  for (const ask of facts.asks)
-    asks
-      .set(ask.container, asks.get(ask.container) ?? [])
-      .get(ask.container)!
-      .push(ask);
-  const examinations = facts.containers
+  const views = facts.containers
     .toSorted((a, b) => b.registrations.length - a.registrations.length)
-    .map(
-      (each) =>
-        new Examination(new View(facts, each), asks.get(each) ?? [], asks.get(undefined) ?? []),
-    );
+    .map((container) => new View(facts, container));
+  const asks = asksByContainer(facts);
+  const anywhere = (asks.get(undefined) ?? []).filter(
+    ({ need }) => !views.some((view) => meets(view, need)),
+  );
+  const examinations = views.map(
+    (view) => new Examination(view, asks.get(view.container) ?? [], anywhere),
+  );
 
   const placesIn = (keeps: (verdict: Verdict) => boolean): Map<Examination, Set<ts.Node>> =>
     new Map(

@@ -97,7 +97,7 @@ export class View {
     const siblings = key instanceof TokenValue ? [...key.siblings.values()] : [];
     return siblings
       .filter((sibling) => this.keys.has(sibling))
-      .map((sibling) => ({ ...need, key: sibling, isAll: true }));
+      .map((sibling) => ({ ...need, key: sibling, isOptional: true }));
   }
 
   /**

@@ -32,7 +32,6 @@ import {
   type Value,
 } from './values.js';
 
-const MAX_LENGTH = 20_000;
 const READERS = ['includes', 'indexOf', 'lastIndexOf', 'join', 'toString'];
 const MUTATORS = ['pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'];
 
@@ -207,7 +206,7 @@ export function globalsOf(m: Machine): Record<string, Value> {
       from: unary((from, [, callback], node) => {
         const length = entriesOf(m, from.value)?.get('length')?.value;
         const items =
-          typeof length === 'number' && length <= MAX_LENGTH
+          typeof length === 'number' && m.affords(0, length)
             ? Array.from({ length }, () => ({ value: undefined, node }))
             : itemsOf(m, from);
         const list = newList(m, node, items);

@@ -6,9 +6,8 @@ import { bind } from './patterns.js';
 import { Region } from './region.js';
 import { MORE, truthOf, UNKNOWN, UNSEEN, Variables, type Mention } from './values.js';
 
-/** A loop is followed round by round this far, and beyond it only while it touches the wiring. */
+/** A loop is followed round by round this far, and beyond it only while it adds to the wiring. */
 const MAX_IDLE_ROUNDS = 50;
-const MAX_ROUNDS = 20_000;
 
 /** Follows what `break` can leave. What comes after it runs, unless it may have returned. */
 export function breakable(m: Machine, act: () => Completion): Completion {
@@ -79,11 +78,11 @@ export function loopWhile(
   return breakable(m, () => {
     const { region } = m.at;
     let holds = m.syntax.is(node, 'DoStatement') || test();
-    for (let idle = 0, count = 0; holds && idle < MAX_IDLE_ROUNDS && count < MAX_ROUNDS; count++) {
-      const { effects } = m;
+    for (let idle = 0, count = 0; holds && idle < MAX_IDLE_ROUNDS && m.affords(count); count++) {
+      const { growth } = m;
       const completion = m.execute(node.statement, variables);
       if (endsLoop(m, completion, region)) return completion;
-      idle = m.effects === effects ? idle + 1 : 0;
+      idle = m.growth > growth ? 0 : idle + 1;
       // Each round has variables of its own, which its closures keep.
       const { slots } = variables;
       variables = new Variables(node, m.at, outer);

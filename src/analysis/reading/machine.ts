@@ -48,7 +48,11 @@ export class Lessons {
 /** The program takes too many steps to follow. */
 export class Exhausted extends Error {}
 
-const MAX_STEPS = 50_000_000;
+const BASE_STEPS = 3_000_000;
+const STEPS_PER_CHARACTER = 20;
+/** The rounds that any loop may take, and those that all longer loops share. */
+const FREE_ROUNDS = 50;
+const SPARE_ROUNDS = 12_000;
 
 /**
  * The state of one reading of a program. It follows the code as far as values are known, and
@@ -61,6 +65,8 @@ export abstract class Machine {
   steps = 0;
   /** Counts what the model of the library has seen, to tell the code that matters to it. */
   effects = 0;
+  /** Counts the keys and the providers among those, less the containers, which are costly to judge. */
+  growth = 0;
   /** Counts the times that a slot has become unknown. */
   losses = 0;
   /** Whether `lessons` has grown, so that this reading may have relied on something untrue. */
@@ -70,6 +76,8 @@ export abstract class Machine {
   readonly stack: ts.Node[] = [];
   /** The names in code that a known condition rules out. A function of such a name may not run. */
   readonly dormant = new Set<string>();
+  readonly #maxSteps: number;
+  #spareRounds = SPARE_ROUNDS;
   readonly #skipped = new Set<ts.Node>();
   /** Calls that are due, at some unknown time. */
   readonly due: (() => void)[] = [];
@@ -81,6 +89,10 @@ export abstract class Machine {
     readonly lessons: Lessons,
   ) {
     this.syntax = source.syntax;
+    this.#maxSteps = source.files.reduce(
+      (sum, { end }) => sum + end * STEPS_PER_CHARACTER,
+      BASE_STEPS,
+    );
     this.at = this.#contextIn(this.program);
   }
 
@@ -95,7 +107,15 @@ export abstract class Machine {
   abstract recognise(receiver: ts.Node, name: string, args: readonly Mention[]): Value;
 
   step(): void {
-    if (++this.steps > MAX_STEPS) throw new Exhausted();
+    if (++this.steps > this.#maxSteps) throw new Exhausted();
+  }
+
+  /** Whether a loop may be followed for `count` more rounds, after `done`, one by one. */
+  affords(done: number, count = 1): boolean {
+    if (done + count <= FREE_ROUNDS) return true;
+    if (count > this.#spareRounds) return false;
+    this.#spareRounds -= count;
+    return true;
   }
 
   within<T>(changes: Partial<Context>, act: () => T): T {

@@ -198,7 +198,7 @@ export class MemberDecorator extends Thing {
 
 /** The item at `index` of a list, or of a call's arguments. */
 export function itemAt(items: readonly Mention[], index: number, node: ts.Node): Mention {
-  const isVague = items.some(({ value }, at) => at <= index && value === MORE);
+  const isVague = items.slice(0, index + 1).some(({ value }) => value === MORE);
   return isVague ? { value: UNKNOWN, node } : (items[index] ?? { value: undefined, node });
 }
 

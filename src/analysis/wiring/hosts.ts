@@ -41,6 +41,9 @@ export function ambientAt({ m }: Model): Ambient | undefined {
   return m.at.ambient as Ambient | undefined;
 }
 
+/** So that a long loop that makes containers is not followed round by round. */
+const CONTAINER_COST = 1000;
+
 type Method = (host: Host, args: readonly Mention[], node: ts.Node) => Value;
 
 /** Anything that resolves keys. */
@@ -64,6 +67,7 @@ export class Host extends Thing {
 
   static of(model: Model, container: ContainerFact): Host {
     model.m.effects++;
+    model.m.growth -= CONTAINER_COST;
     model.facts.containers.push(container);
     return new Host(model, 'container', container);
   }

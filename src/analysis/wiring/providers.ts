@@ -57,6 +57,7 @@ export function newProvider(
 ): Provider {
   const provider = { key: value, node, source, settings: {}, needs: [], ...rest };
   m.effects++;
+  m.growth++;
   facts.providers.push(provider);
   return provider;
 }

@@ -23,6 +23,7 @@ class ModelledToken extends TokenValue {
   ) {
     super(name, settings);
     model.m.effects++;
+    model.m.growth++;
     if (!factory) return;
     this.fallback = newProvider(model, { value: this, node: factory.node }, 'useFactory');
     followFunction(model, this.fallback, factory, undefined);

@@ -181,7 +181,8 @@ export const FAULTY = [
     'a multi key that is read as one, and a key that is registered twice',
     `const c = new Container().register(A, { ...value, multi: true }).register(A, { ...value, multi: true })
       .register(B, value).register(/*!DUPLICATE_PROVIDER*/B, value).register(C, value).register(C, { ...value, replace: true });
-    c.getAll(A); c.get(/*!MISSING_PROVIDER*/A);`,
+    c.getAll(A); c.get(/*!MISSING_PROVIDER*/A);
+    c.register(A.qualified('q'), { ...value, multi: true }).register(B.qualified('q'), { useFactory: make, deps: [keyed(/*!MISSING_PROVIDER*/A)] });`,
   ),
   program(
     'options and constructors that the engine refuses',

@@ -148,6 +148,11 @@ export const SOUND = [
     'a library that makes no container',
     `export const m = defineModule('m', (c) => void c.register(A, value)); export const handler = inject([/*?*/A], make);`,
   ),
+  program(
+    'long loops',
+    `${HAS_B} c.register(B, value);
+    for (let i = 0; i < 1e5; i++) for (let j = 0; j < 1e5; j++) c.createChild().register(C, value).get(A);`,
+  ),
   program('an override', `${NEEDS_B} c.override(B, {}); c.get(A);`),
   program(
     'a parent that its child completes',

@@ -136,7 +136,12 @@ class Writer {
     if (this.#isByName(service)) return 'byName';
     const deps = this.#declared(service).map((edge) => this.#dep(file, edge, true));
     if (service.extra === 'container') deps.push('Container');
-    if (service.extra === 'keyed') deps.push(`lazy(keyed(${file.import('BASE', 'keys')}))`);
+    // `keyed` refuses a sibling that is a list.
+    const hasList = this.#services.some(
+      ({ key, provider }) => key === 'qualified' && provider === 'multi',
+    );
+    if (service.extra === 'keyed' && !hasList)
+      deps.push(`lazy(keyed(${file.import('BASE', 'keys')}))`);
     const isTransient = service.lifetime === 'transient' && service.provider === 'factory';
     if (service.extra === 'dependent' && isTransient) deps.push('dependent');
     if (service.deps === 'record') return `{ ${deps.map((dep, index) => `d${index}: ${dep}`)} }`;
