@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import { entries } from './tsup.config.js';
+import { entries } from './rollup.config.js';
 
 const file = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 

@@ -51,9 +51,9 @@ export class Execution {
     running.program = this;
     running.busy++;
     try {
-      if (!callsFactory || !state.contextStays) return code(this, this.scope);
+      if (!callsFactory || !state.contextStays) return code(this.scope, this);
       // Should a factory return a promise after all, `settle` tells this context whose it is.
-      return storage.run((this.context = this.engine.copyContext()), code, this, this.scope);
+      return storage.run((this.context = this.engine.copyContext()), code, this.scope, this);
     } catch (thrown) {
       throw this.at < 0 ? thrown : this.engine.abort(this.frame(), thrown, true);
     } finally {

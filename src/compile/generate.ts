@@ -2,7 +2,7 @@ import type { ScopeState } from '../resolve/scope-state.js';
 import type { Engine } from './engine.js';
 import type { Node, Tree } from './unfold.js';
 
-export type Code = (execution: object, scope: ScopeState | undefined) => unknown;
+export type Code = (scope: ScopeState | undefined, execution: object) => unknown;
 
 /** In code for a call that waits: the value of a node that is not there yet. */
 export const WAITING = Symbol('waiting');
@@ -13,7 +13,15 @@ export const WAITING = Symbol('waiting');
  * `p.defer` a construction whose arguments are not all there. The
  * source holds only this file's own text and integers. All else, names included, is a constant.
  */
-export function generate(engine: Engine, { nodes, needsScope }: Tree, waits: boolean): Code {
+export function generate(
+  engine: Engine,
+  {
+    nodes,
+    needsScope,
+  }: Tree /** The one execution that runs it. Code that waits has none, and is given its own at each call. */,
+  execution?: object,
+): Code {
+  const waits = !execution;
   const constants = new Map<unknown, string>();
   const constant = (value: unknown): string => {
     if (!constants.has(value)) constants.set(value, `c${constants.size}`);
@@ -82,6 +90,6 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, waits: boo
   // The number keeps the runtime from sharing one function's type feedback between two graphs.
   const source =
     `'use strict';const[${[...constants.values()].join()}]=c;` +
-    `return function graph${++engine.state.clock}(p,s){let odd,r,${nodes.map(variable).join()};${body}}`;
-  return new Function('g', 'c', source)(engine.state, [...constants.keys()]);
+    `return function graph${++engine.state.clock}(s${waits ? ',p' : ''}){let odd,r,${nodes.map(variable).join()};${body}}`;
+  return new Function('p', 'g', 'c', source)(execution, engine.state, [...constants.keys()]);
 }

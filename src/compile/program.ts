@@ -20,9 +20,9 @@ export class CompiledProgram implements Program {
     private readonly tree: Tree,
   ) {
     this.isProvisional = tree.isProvisional;
-    this.code = generate(engine, tree, false);
-    this.waitingCode = tree.mayWait && tree.needsScope ? generate(engine, tree, true) : undefined;
     this.execution = new Execution(engine, tree, false);
+    this.code = generate(engine, tree, this.execution);
+    this.waitingCode = tree.mayWait && tree.needsScope ? generate(engine, tree) : undefined;
   }
 
   fits(scope: ScopeState | undefined, wait: boolean): boolean {

@@ -7,6 +7,7 @@ import type { Limits } from '../lifecycle/limits.js';
 import { clearOverrides, override, type Override } from '../overrides/handle.js';
 import type { Field, Provider } from '../providers/provider-types.js';
 import type { Make } from '../providers/recipe.js';
+import { lookupOften, recentPlan } from '../registry/lookup.js';
 import { install, uninstall } from '../registry/modules.js';
 import { decorate, register } from '../registry/register.js';
 import { Registry } from '../registry/registry.js';
@@ -14,9 +15,9 @@ import { removeKey, removing } from '../registry/unregister.js';
 import { outerFor, scopeAt } from '../resolve/ambient.js';
 import { dispose } from '../resolve/ending.js';
 import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
-import { currentFrame } from '../resolve/frame.js';
+import { currentFrame, isUnobserved, running } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
-import { lookupToRead, readyFor, request, requireOpen } from '../resolve/request.js';
+import { request, requireOpen } from '../resolve/request.js';
 import { start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';
@@ -144,8 +145,11 @@ export class Container extends Host {
   }
 
   override get<T>(key: Key<T>): T {
-    const ready = readyFor(this.registry, key);
-    return (ready ? ready.value : request(this, lookupToRead(this.registry, key), GET)) as T;
+    const { registry } = this;
+    const plan = recentPlan(registry, key);
+    // The comparisons are a sixth of a warm call quicker than tests of truth and a call.
+    if (plan?.built === true && (running.busy === 0 || isUnobserved())) return plan.value as T;
+    return request(this, plan ?? lookupOften(registry, key), GET) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */

@@ -16,6 +16,11 @@ export interface InjectOptions<Async extends boolean = boolean> {
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;
 
+function append(values: unknown[], args: readonly unknown[]): unknown[] {
+  for (const arg of args) values.push(arg);
+  return values;
+}
+
 /**
  * A function that resolves `deps` at each call. It passes `fn` what `arrange` makes of the values
  * and its own arguments or, without that, the one after the other.
@@ -39,7 +44,7 @@ export function injecting(
     return requestAsync(from, arrange ? from.registry.plan(group) : from.registry.planOnce(group));
   };
   const argumentsOf = (values: unknown, args: unknown[]): unknown[] =>
-    arrange ? arrange(values as unknown[], args) : [...(values as unknown[]), ...args];
+    arrange ? arrange(values as unknown[], args) : append(values as unknown[], args);
   const kind = tagOf(fn);
 
   if (options?.async || kind === 'AsyncFunction') {

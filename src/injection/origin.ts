@@ -1,10 +1,10 @@
 import type { Container } from '../container/container.js';
 import type { Called } from '../errors/stack.js';
 import { isPlanner, type Link } from '../providers/recipe.js';
-import { planOf } from '../registry/lookup.js';
+import { lookupOften, planOf, recentPlan } from '../registry/lookup.js';
 import { currentAmbient, decides } from '../resolve/ambient.js';
-import { currentFrame, type Requester } from '../resolve/frame.js';
-import { lookupToRead, readyFor, request } from '../resolve/request.js';
+import { currentFrame, isUnobserved, type Requester } from '../resolve/frame.js';
+import { request } from '../resolve/request.js';
 import { getDefaultContainer } from './default-container.js';
 
 /** Where `inject` resolves: the construction in progress, the ambient scope, or the default. */
@@ -19,6 +19,7 @@ export function ambientOrigin(): Requester {
 export function valueOf(link: Link, from: Requester, called: Called = valueOf): unknown {
   const { registry } = from;
   if (isPlanner(link)) return request(from, planOf(link, registry), called);
-  const ready = readyFor(registry, link);
-  return ready ? ready.value : request(from, lookupToRead(registry, link), called);
+  const plan = recentPlan(registry, link);
+  if (plan?.built && isUnobserved()) return plan.value;
+  return request(from, plan ?? lookupOften(registry, link), called);
 }

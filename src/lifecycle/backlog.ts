@@ -83,7 +83,7 @@ function backlogOf(from: Owner, top: Owner, run: Run): Backlog {
       return true;
     }
     for (const task of tasksOf(owner))
-      add(task.label(), task.settled(), () => dropTask(owner, task));
+      add(task.label(), task.settled(), () => (owner.abandon?.(), dropTask(owner, task)));
     for (const inner of [...(owner.inner ?? [])].sort((a, b) => b.openedAt - a.openedAt)) {
       const mark = ready.length;
       if (inner.disposal) {

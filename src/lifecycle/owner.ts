@@ -111,6 +111,9 @@ export abstract class Owner {
   /** Lets go of what it should not dispose after all. Called before it takes its instances. */
   prune?(): void;
 
+  /** Called when its disposal stops waiting for its constructions. */
+  abandon?(): void;
+
   /** Called just before it disposes `instance`. */
   withdraw?(instance: Instance): void;
 }

@@ -1,11 +1,13 @@
 import { state } from '../context/state.js';
 import { addInstance, addTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
 import { forgetSingleton, type Plan, type Registry } from './registry.js';
-import { linkedTo } from './sources.js';
+import { sourcesOf } from './sources.js';
 
 /** A second owner of all that was built from removed providers. */
 export class Removal extends Owner {
   override readonly isCutOff = true;
+  /** All that its instances were built from. */
+  readonly sources = new Set<Plan>();
 
   constructor() {
     super(undefined);
@@ -41,7 +43,7 @@ function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
     const own = plan.source ?? plan;
     const isGone = (what?: object): boolean => (own.registry.removed?.get(what!) ?? 0) > since;
     if (isGone(own) || isGone(own.recipe.module)) stale.add(plan);
-    for (const dep of [...linkedTo(plan), ...(plan.registry.sources?.of.get(plan) ?? [])]) {
+    for (const dep of sourcesOf(plan)) {
       if (!dependents.has(dep)) dependents.set(dep, []);
       dependents.get(dep)!.push(plan);
     }
@@ -54,6 +56,11 @@ function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
 export function evict(registry: Registry, removal: Removal): void {
   const stale = builtFromRemoved(heldPlans(registry), registry.evictedAt);
   registry.evictedAt = state.clock;
+  const used = new Set(stale);
+  for (const plan of used) {
+    removal.sources.add(plan);
+    for (const dep of sourcesOf(plan)) used.add(dep);
+  }
   for (const plan of registry.singletons) {
     if (!stale.has(plan)) continue;
     forgetSingleton(plan);
@@ -74,5 +81,16 @@ export function evict(registry: Registry, removal: Removal): void {
     if (task.cancelledBy || !stale.has(task.holderPlan as Plan)) continue;
     task.cancelledBy = removal;
     addTask(removal, task);
+  }
+}
+
+/** Has `removal` see first to what an earlier one is still disposing, if that uses its instances. */
+export function followEarlier(registries: readonly Registry[], removal: Removal): void {
+  const own = instancesOf(removal).map(({ holder }) => holder as Plan);
+  const instances = registries.flatMap(instancesOf);
+  for (const earlier of new Set(instances.flatMap(({ owners }) => owners))) {
+    if (earlier === removal || !(earlier instanceof Removal)) continue;
+    if (!own.some((plan) => earlier.sources.has(plan))) continue;
+    for (const instance of instancesOf(earlier)) addInstance(removal, instance);
   }
 }

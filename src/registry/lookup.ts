@@ -1,5 +1,6 @@
+import { state } from '../context/state.js';
 import { isKey, isToken, requireKey, type Key } from '../keys/key.js';
-import { factoryOf } from '../keys/token.js';
+import { factoryOf, qualifierOf, type Token } from '../keys/token.js';
 import { disposeQuietly } from '../lifecycle/dispose.js';
 import { withInner } from '../lifecycle/owner.js';
 import { markOf } from '../providers/marks.js';
@@ -15,7 +16,7 @@ import {
   type Recipe,
 } from '../providers/recipe.js';
 import { evict, markRemoved, Removal } from './evict.js';
-import type { Decorator, Plan, Registry } from './registry.js';
+import { addRecent, type Decorator, type Plan, type Registry } from './registry.js';
 
 /** A dependency on one plan, whatever its key has come to mean. */
 interface Fixed extends Planner {
@@ -111,7 +112,7 @@ function refresh(registry: Registry): void {
   if (parent && parent.checkedAt !== parent.version()) refresh(parent);
   registry.checkedAt = registry.version();
   registry.derived = undefined;
-  registry.clearReady();
+  registry.clearRecent();
   // A module that is loaded again brings a new class to provide the same key.
   for (const [key, type] of provided ?? []) {
     if (providerOf(key) === type) continue;
@@ -147,6 +148,21 @@ export function lookup(registry: Registry, key: Key): Plan {
   if (plan && plan.recipe.kind !== 'list') return plan;
   requireKey(key);
   return registry.plan(recipe(key, 'missing'));
+}
+
+/** The plan of `key`, if it has been asked for lately. `key` may be anything that a JavaScript caller passes. */
+export function recentPlan({ recent, recentMarks }: Registry, key: Key): Plan | undefined {
+  if (typeof key !== 'object' || key === null) return undefined;
+  const plan = recent[(key as Token<unknown>).tokenId & (recent.length - 1)]!;
+  return plan.key === key && recentMarks === state.markCount ? plan : undefined;
+}
+
+/** Like `lookup`, for a key that may be asked for over and over. */
+export function lookupOften(registry: Registry, key: Key): Plan {
+  const plan = lookup(registry, key);
+  // A qualified token that is not registered must stay free to be collected.
+  if (plan.recipe.role !== 'default' || !qualifierOf(key)) addRecent(registry, plan);
+  return plan;
 }
 
 /** The plan of an array: a `multi` key's members, another key's one value, or nothing. */

@@ -3,7 +3,7 @@ import type { Key } from '../keys/key.js';
 import type { Token } from '../keys/token.js';
 import { Claims } from '../lifecycle/claims.js';
 import { Owner, type Task } from '../lifecycle/owner.js';
-import { NO_DEPS, type Recipe } from '../providers/recipe.js';
+import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
 
 /**
  * A recipe as one container sees it. Validation, the interpreter, the compiler, overrides and
@@ -63,16 +63,6 @@ export interface Installation {
   readonly replaced: Set<Key> | undefined;
 }
 
-/** A built singleton, for `get` to read in a handful of instructions. */
-interface Ready {
-  readonly key: object;
-  readonly value: unknown;
-  /** A class that is marked later may come to provide the key. */
-  readonly markCount: number;
-}
-
-const NONE_READY: Ready[] = [{ key: {}, value: undefined, markCount: 0 }];
-
 function createPlan(recipe: Recipe, registry: Registry, source: Plan | undefined): Plan {
   return {
     key: recipe.key,
@@ -90,6 +80,8 @@ function createPlan(recipe: Recipe, registry: Registry, source: Plan | undefined
     heat: undefined,
   };
 }
+
+const NO_RECENT = [createPlan(recipe(undefined, 'missing'), undefined as never, undefined)];
 
 /** The inside of a container: its providers, and the singletons that it has built. */
 export class Registry extends Owner {
@@ -114,9 +106,11 @@ export class Registry extends Owner {
   adopted: WeakMap<Plan | Recipe, Plan> | undefined;
   /** What keys have been found to mean, at the version `checkedAt`. */
   derived: WeakMap<Key, Plan> | undefined;
-  /** Built singletons by token id. Its length is a power of two. */
-  ready = NONE_READY;
-  /** The reads that have missed `ready` since it was emptied. */
+  /** On an open root: plans by token id, which is several times quicker than a `Map`. */
+  recent: Plan[] = NO_RECENT;
+  /** The count of class marks that `recent` holds for. A mark can change what a key means. */
+  recentMarks = 0;
+  /** The reads that have missed `recent` since it was emptied. */
   misses = 0;
 
   /** How often its own providers have changed. */
@@ -163,12 +157,12 @@ export class Registry extends Owner {
   /** Call after any change to its providers. */
   changed(): void {
     this.changes++;
-    this.clearReady();
+    this.clearRecent();
     state.interrupted = true;
   }
 
-  clearReady(): void {
-    this.ready = NONE_READY;
+  clearRecent(): void {
+    this.recent = NO_RECENT;
     this.misses = 0;
   }
 
@@ -211,7 +205,7 @@ export class Registry extends Owner {
   }
 
   override beforeClosing(): void {
-    this.clearReady();
+    this.clearRecent();
   }
 
   override release(): void {
@@ -225,30 +219,26 @@ export class Registry extends Owner {
   }
 }
 
-/** `key` may be anything that a JavaScript caller passes. */
-export function readyIn({ ready }: Registry, key: Key): Ready | undefined {
-  if (typeof key !== 'object' || key === null) return undefined;
-  const found = ready[(key as Token<unknown>).tokenId & (ready.length - 1)]!;
-  return found.key === key && found.markCount === state.markCount ? found : undefined;
-}
-
-/** Adds a root's built singleton to `ready`, once there have been reads enough to pay for the table. */
-export function addReady(registry: Registry, { key, value }: Plan): void {
-  if (typeof key !== 'object' || registry.parent || registry.closingAt > 0) return;
-  if (registry.ready === NONE_READY) {
+/** Adds a token's plan to `recent`, once there have been reads enough to pay for the table. */
+export function addRecent(registry: Registry, plan: Plan): void {
+  const { key, recipe } = plan;
+  if (
+    typeof key !== 'object' ||
+    recipe.kind === 'missing' ||
+    registry.parent ||
+    registry.closingAt > 0
+  )
+    return;
+  if (registry.recent === NO_RECENT) {
     const count = registry.providers.size;
     if (++registry.misses < count / 16) return;
-    registry.ready = Array.from(
+    registry.recent = Array.from(
       { length: 2 ** Math.ceil(Math.log2(count + 2)) },
-      () => NONE_READY[0]!,
+      () => NO_RECENT[0]!,
     );
+    registry.recentMarks = state.markCount;
   }
-  const { ready } = registry;
-  ready[(key as Token<unknown>).tokenId & (ready.length - 1)] = {
-    key,
-    value,
-    markCount: state.markCount,
-  };
+  registry.recent[(key as Token<unknown>).tokenId & (registry.recent.length - 1)] = plan;
 }
 
 export function storeSingleton(plan: Plan, value: unknown): void {
@@ -261,7 +251,6 @@ export function forgetSingleton(plan: Plan): void {
   plan.built = false;
   plan.value = undefined;
   plan.registry.sources?.of.delete(plan);
-  plan.registry.clearReady();
 }
 
 export function slotOf(plan: Plan): number {

@@ -6,6 +6,11 @@ export function linkedTo(plan: Plan): Plan[] {
   return plan.recipe.kind === 'lazy' ? [] : [...plan.deps, ...(plan.seen?.values() ?? [])];
 }
 
+/** The same, with what a singleton was built from before its edges changed. */
+export function sourcesOf(plan: Plan): Plan[] {
+  return [...linkedTo(plan), ...(plan.registry.sources?.of.get(plan) ?? [])];
+}
+
 /**
  * Records what the singletons of `registry` were built from. Call it before an edge is changed: a
  * singleton keeps what it was given, even when that key has come to mean something else.

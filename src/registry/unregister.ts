@@ -1,7 +1,7 @@
 import { requireKey, type Key } from '../keys/key.js';
 import type { Recipe } from '../providers/recipe.js';
 import { reachedBy } from './edges.js';
-import { evict, heldPlans, markRemoved, Removal } from './evict.js';
+import { evict, followEarlier, heldPlans, markRemoved, Removal } from './evict.js';
 import { withChildren } from './lookup.js';
 import type { Plan, Registry } from './registry.js';
 
@@ -14,6 +14,7 @@ export function removing(registry: Registry, change: () => void): Removal {
   registry.changed();
   const removal = new Removal();
   for (const each of registries) evict(each, removal);
+  followEarlier(registries, removal);
   return removal;
 }
 

@@ -1,11 +1,9 @@
 import { disposed } from '../errors/errors.js';
 import { rejection, restack, type Called } from '../errors/stack.js';
-import type { Key } from '../keys/key.js';
 import { barredBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isFleeting, isTiedToScope, noteEdge } from '../registry/edges.js';
-import { lookup } from '../registry/lookup.js';
-import { addReady, readyIn, type Plan, type Registry } from '../registry/registry.js';
+import type { Plan } from '../registry/registry.js';
 import { currentAmbient, scopeAt, visibleAmbient } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { chainTo } from './events.js';
@@ -120,19 +118,6 @@ export function request(from: Requester, plan: Plan, called: Called): unknown {
   } catch (error) {
     throw restack(error, called);
   }
-}
-
-/** The built singleton of a container's key, if a call may read it in a handful of instructions. */
-export function readyFor(registry: Registry, key: Key): { readonly value: unknown } | undefined {
-  const ready = readyIn(registry, key);
-  return ready !== undefined && isUnobserved() ? ready : undefined;
-}
-
-/** The plan of a key that was not ready. It may be from here on. */
-export function lookupToRead(registry: Registry, key: Key): Plan {
-  const plan = lookup(registry, key);
-  if (plan.built) addReady(registry, plan);
-  return plan;
 }
 
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */

@@ -57,7 +57,7 @@ export class Attempt extends Owner implements Start {
   }
 
   /** Stops waiting for its constructions. What they give is disposed, unless another caller wants it. */
-  abandon(): void {
+  override abandon(): void {
     const inUse = reachedBy(this.wanted);
     for (const frame of tasksOf(this) as Frame[]) {
       if (!inUse.has(frame.holderPlan)) frame.cancelledBy ??= this;

@@ -64,8 +64,10 @@ async function rollBack(
     ]);
   }
   stopTimer?.();
+  // A factory that it abandons may yet begin something else that hangs.
+  const isBounded = limits?.signal || attempt.tasks?.size;
   attempt.abandon();
-  const timeoutMs = limits?.timeoutMs ?? (limits?.signal && PATIENCE_MS);
+  const timeoutMs = limits?.timeoutMs ?? (isBounded ? PATIENCE_MS : undefined);
   // Compiled programs have taken these singletons for built.
   await dispose(attempt, { timeoutMs }, { cause }).finally(() => attempt.registry.root.changed());
 }
@@ -102,12 +104,19 @@ export async function start(registry: Registry, limits: Limits | undefined): Pro
     ([...running.starts] as Attempt[]).find(
       (each) => each.registry === registry && each.overrides === overrides && each.done,
     ) ?? new Attempt(registry, overrides);
-  const stopTimer = afterTimeout(limits?.timeoutMs, () => attempt.giveUp({}));
-  const unlisten = afterAbort(signal, () => attempt.giveUp({ cause: signal!.reason }));
-  try {
-    await (attempt.done ??= run(attempt, limits));
-  } finally {
-    stopTimer?.();
-    unlisten?.();
-  }
+  const isShared = !!attempt.done;
+  const cancels: ((() => void) | undefined)[] = [];
+  await new Promise<void>((resolve, reject) => {
+    const giveUp = (why: ErrorOptions): void => {
+      attempt.giveUp(why);
+      if (!isShared) return;
+      // Taking back is bounded by the limits of the first call, which may have none.
+      cancels.push(afterTimeout(limits?.timeoutMs ?? PATIENCE_MS, () => reject(timedOut([], why))));
+    };
+    cancels.push(
+      afterTimeout(limits?.timeoutMs, () => giveUp({})),
+      afterAbort(signal, () => giveUp({ cause: signal!.reason })),
+    );
+    (attempt.done ??= run(attempt, limits)).then(resolve, reject);
+  }).finally(() => cancels.forEach((cancel) => cancel?.()));
 }

@@ -1,14 +1,11 @@
 import { Container, type Module } from '../container/container.js';
-import { copyContext, holdContext, releaseContext, storage } from '../context/context.js';
-import { state } from '../context/state.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
-import { requireContainer } from '../injection/default-container.js';
+import { requireContainer, withDefaultContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
 import { recipe, type Recipe } from '../providers/recipe.js';
 import { find, membersOf } from '../registry/lookup.js';
 import { planProvider } from '../registry/register.js';
 import type { Plan, Registry } from '../registry/registry.js';
-import { dispose } from '../resolve/ending.js';
 import { requireOpen } from '../resolve/request.js';
 import { mockService } from './mocks.js';
 
@@ -95,21 +92,5 @@ export async function withTestContainer<R>(
   options?: TestContainerOptions,
 ): Promise<Awaited<R>> {
   requireFunction('The first argument of withTestContainer', fn);
-  const container = createTestContainer(options);
-  let causedBy: ErrorOptions | undefined;
-  holdContext();
-  const context = { ...copyContext(), container, ambient: undefined };
-  // Without async context, only the process-wide default outlasts an `await`.
-  const outer = state.defaultContainer;
-  if (storage.syncOnly) state.defaultContainer = container;
-  try {
-    return await storage.run(context, fn, container);
-  } catch (cause) {
-    causedBy = { cause };
-    throw cause;
-  } finally {
-    if (storage.syncOnly) state.defaultContainer = outer;
-    const disposal = storage.run(context, dispose, container.registry, undefined, causedBy);
-    await disposal.finally(releaseContext);
-  }
+  return withDefaultContainer(createTestContainer(options), fn);
 }

@@ -57,12 +57,13 @@ function lighten(code) {
 
 /** Gives a function from an AsyncLocalStorage to a new copy of the package, with its `state`. */
 export async function compileSource() {
-  const contents = ['index', 'testing/index', 'testing/vitest', 'context/state']
+  const contents = ['index', 'testing/index', 'testing/vitest', 'context/state', 'resolve/frame']
     .map((name) => `export * from './src/${name}.js';`)
     .join('\n');
   const code = await bundle({
     stdin: { contents, resolveDir: resolve() },
     globalName: 'tenon',
+    conditions: ['tenon-source'],
     keepNames: true,
     plugins: [loading(/^#async-storage$/, String)],
   });
@@ -86,7 +87,7 @@ export async function compileTests(file) {
     format: 'esm',
     keepNames: true,
     plugins: [
-      loading(/^tenon-di|\/context\/state\.js$/, () => 'tenon-di'),
+      loading(/^tenon-di|\/src\/.*\.js$/, () => 'tenon-di'),
       loading(/\/isolated\.js$/, () => 'isolated'),
       loading(/^[^.]/, String),
     ],

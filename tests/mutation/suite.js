@@ -8,7 +8,7 @@ import { compileMocks, compileSource, compileTests, TEST_FILES } from './program
 
 const { expect, vi } = vitest;
 const require = createRequire(resolve('package.json'));
-const STATE = Symbol.for('tenon-di.state.2');
+const STATE = Symbol.for('tenon-di.state.3');
 const HOT_AFTER = { interpreted: Infinity, compiled: 0 };
 
 /** Tests that repeat what others do, many times over, or that need the stack of plain code. */
@@ -19,6 +19,9 @@ const SLOW =
 const ONE_MODE = {
   'tests/resolving/deep-chains.test.ts': 'interpreted',
   'tests/compiler/hot-graphs.test.ts': 'interpreted',
+  'tests/compiler/waiting.test.ts': 'interpreted',
+  'tests/compiler/first-build.test.ts': 'interpreted',
+  'tests/keys/qualified-memory.test.ts': 'interpreted',
   'tests/disposal/retention.test.ts': 'compiled',
   'tests/testing/override-memory.test.ts': 'interpreted',
 };
@@ -125,8 +128,8 @@ export async function runPart(part, wanted, onTest) {
   onTest(undefined);
   // Each storage left on would slow every later await.
   for (const { state } of loaded) {
-    if (state.storage instanceof AsyncLocalStorage)
-      AsyncLocalStorage.prototype.disable.call(state.storage);
+    const storage = state.parts.get('storage');
+    if (storage instanceof AsyncLocalStorage) AsyncLocalStorage.prototype.disable.call(storage);
   }
 
   // What fails outside a test counts against the last one.
