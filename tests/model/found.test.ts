@@ -12,7 +12,7 @@ import {
   type LifecycleError,
 } from 'tenon-di';
 import { overrideDependency } from 'tenon-di/testing';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { gate, turn } from '../support/turns.js';
 
 describe('cycles', () => {
@@ -479,6 +479,26 @@ describe('removal', () => {
     expect(log).toEqual(['users', 'pool']);
   });
 
+  it('disposes dependents first when two removals overlap', async () => {
+    const log: string[] = [];
+    const flushed = gate();
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', dispose: () => log.push('pool') })
+      .register(QUERY, { useFactory: (pool) => pool, deps: [POOL] })
+      .register(USERS, {
+        useFactory: (query) => query,
+        deps: [QUERY],
+        dispose: () => flushed.then(() => log.push('users')),
+      });
+    container.get(USERS);
+
+    const removals = [container.unregister(QUERY), container.unregister(POOL)];
+    flushed.open();
+    await Promise.all(removals);
+
+    expect(log).toEqual(['users', 'pool']);
+  });
+
   it('disposes a default value that has taken over from that of a module', async () => {
     const log: string[] = [];
     const dispose = (value: string) => log.push(value);
@@ -490,5 +510,49 @@ describe('removal', () => {
     await container.dispose();
 
     expect(log).toEqual(['first', 'second']);
+  });
+});
+
+describe('a start that is taken back', () => {
+  const POOL = Token.singleton<string>('pool');
+  const CACHE = Token.singleton<string>('cache');
+  const APP = Token.singleton<string>('app');
+  const useFakeTimers = () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+  };
+
+  it('keeps to the limit of a second call, although the first has none', async () => {
+    useFakeTimers();
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', dispose: () => gate() })
+      .register(APP, () => gate<string>());
+    void container.start();
+
+    const second = container.start({ timeoutMs: 100 }).catch((error: unknown) => error);
+    await vi.advanceTimersByTimeAsync(200);
+
+    expect(await second).toMatchObject({ code: 'START_TIMED_OUT' });
+  });
+
+  it('neither waits for nor keeps what an abandoned factory goes on to ask for', async () => {
+    useFakeTimers();
+    const log: string[] = [];
+    const [closing, closed, cache] = [gate(), gate(), gate<string>()];
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', dispose: () => (closing.open(), closed) })
+      .register(CACHE, { useFactory: () => cache, eager: false, dispose: () => log.push('cache') })
+      .register(APP, async (resolver) => (await closing, resolver.getAsync(CACHE)))
+      .register(Token.singleton('broken'), () => Promise.reject(new Error('no')));
+    const started = container.start().catch((error: unknown) => error);
+
+    await vi.advanceTimersByTimeAsync(5000);
+    closed.open();
+    await vi.advanceTimersByTimeAsync(5000);
+    expect(await started).toMatchObject({ cause: { code: 'PROVIDER_FAILED' } });
+    cache.open('cache');
+    await vi.advanceTimersByTimeAsync(0);
+
+    expect(log).toEqual(['cache']);
   });
 });

@@ -90,7 +90,7 @@ export class Endings {
     for (const { message, reports, at, isLate } of history.disposerErrors) {
       history.reach('disposal: a disposer fails');
       const detail = `${message}: ${reports.size} times`;
-      const isUnheard = reports.size === 0 && (isLate ? this.#isHurried(at) : false);
+      const isUnheard = reports.size === 0 && isLate && this.#isHurried(at);
       history.require(
         reports.size === 1 || isUnheard,
         'a failed disposer is reported once',

@@ -78,6 +78,7 @@ const cases = [
   'source: token',
   'start: disposes what arrives late',
   'start: fails',
+  'start: names what is still running',
   'start: succeeds',
   'stop: by a failed start',
   'stop: by an override',

@@ -60,7 +60,7 @@ export class Planned extends Error {
     message: string,
     readonly at: Moment,
     readonly spec?: Spec,
-    /** Whether it came after an `await`, when nobody may be waiting any more. */
+    /** Whether it came so late that, after a limit has struck, nobody need be waiting. */
     readonly isLate = false,
   ) {
     super(message);
@@ -71,6 +71,8 @@ export class Planned extends Error {
 export class Ledger extends History {
   readonly instances: Instance[] = [];
   readonly disposerErrors: Planned[] = [];
+  /** The runs of providers that are waiting. */
+  readonly running = new Set<{ readonly spec: Spec; readonly begun: Moment }>();
   /** When a time limit or a signal first ended some waiting. */
   cutShort: Moment | undefined;
 

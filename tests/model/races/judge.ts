@@ -67,7 +67,6 @@ export const nameOf = ({ key }: Spec) => `k${key}:q`;
 export class Judge {
   readonly starts: Start[] = [];
   readonly endings: Endings;
-  readonly overrides: OverrideModel[] = [];
   callsBegun = 0;
   #hasUnjudged = false;
   /** The model under no override. */
@@ -83,6 +82,7 @@ export class Judge {
   constructor(
     readonly graph: Graph,
     readonly containers: readonly ContainerModel[],
+    readonly overrides: readonly OverrideModel[],
     readonly history: Ledger,
   ) {
     this.#plain = new Model(graph, containers);
@@ -361,6 +361,14 @@ export class Judge {
         'a failed start disposes what it built',
         left,
       );
+    }
+    if (isAlone && codeOf(error) === 'START_TIMED_OUT') {
+      for (const { spec, begun } of history.running) {
+        if (!before(begun, history.cutShort)) continue;
+        history.reach('start: names what is still running');
+        const isNamed = (error as Error).message.includes(nameOf(spec));
+        history.require(isNamed, 'a start that times out names what is running', spec.id);
+      }
     }
     const codes = new Set(eager.flatMap((lookup) => [...faultsOf(lookup, true, () => false)]));
     const isOverlapped = this.starts.some(

@@ -15,6 +15,7 @@ import {
   type Outcome,
   type Resolver,
 } from 'tenon-di';
+import { before } from '../history.js';
 import { Instance, Planned, show, type Ledger } from './instances.js';
 import { isHeld, isShared, scopeNameOf } from './model.js';
 import type { Edge, Ender, Graph, Spec } from './scenario.js';
@@ -45,8 +46,6 @@ export class Providers {
   /** Each is the one qualified sibling of its family. */
   readonly tokens: Token<object>[];
   readonly #families: Token<object>[];
-  /** How many runs of each provider are waiting. */
-  readonly inFlight = new Map<Spec, number>();
   readonly #assisted = new WeakMap<object, Instance>();
 
   constructor(
@@ -130,24 +129,25 @@ export class Providers {
     instance.committed = outcome?.completed;
   }
 
-  #endDisposal(instance: Instance, isLate = false): void {
+  #endDisposal(instance: Instance, hasWaited = false): void {
     const { history } = this.stage;
     const { spec } = instance;
     // A transient that built another in its disposer would never let the disposal end.
     if (spec?.disposer.uses && isShared(spec)) this.stage.useLazyEdges(instance);
     instance.disposed = history.now();
     if (!spec?.disposer.fails) return;
-    this.#throw(`the disposer of ${instance.id}`, spec, isLate);
+    this.#throw('disposer', instance, hasWaited);
   }
 
-  #throw(what: string, spec: Spec, isLate: boolean): never {
+  #throw(what: string, { id, spec, built }: Instance, hasWaited: boolean): never {
     const { history } = this.stage;
-    const error = new Planned(`${what} threw`, history.now(), spec, isLate);
+    const isLate = hasWaited || before(history.cutShort, built);
+    const error = new Planned(`the ${what} of ${id} threw`, history.now(), spec, isLate);
     history.disposerErrors.push(error);
     throw error;
   }
 
-  #stopOf(spec: Spec, { async, fails, uses }: Ender) {
+  #stopOf({ async, fails, uses }: Ender) {
     const { history } = this.stage;
     const begin = (instance: Instance) => {
       history.log(`stopping ${instance.id}`);
@@ -159,7 +159,7 @@ export class Providers {
       history.log(`stopped ${instance.id}`);
       instance.stopped = history.now();
       this.stage.onStopped();
-      if (fails) this.#throw(`the stop of ${instance.id}`, spec, async);
+      if (fails) this.#throw('stop', instance, async);
     };
     if (!async) return (instance: Instance) => (begin(instance), end(instance));
     return async (instance: Instance) => {
@@ -207,7 +207,7 @@ export class Providers {
         ? async (value: Instance, outcome: Outcome) => this.#disposeSlowly(value, outcome)
         : (value: Instance, outcome: Outcome) => this.#dispose(value, outcome);
     }
-    if (spec.stop) options.stop = this.#stopOf(spec, spec.stop);
+    if (spec.stop) options.stop = this.#stopOf(spec.stop);
     if (spec.source === 'given') container.given(this.tokens[spec.key]!, options as never);
     else container.register(this.tokens[spec.key]!, options as never);
   }
@@ -333,7 +333,6 @@ export class Providers {
       });
       return instance;
     };
-    const count = (by: number) => this.inFlight.set(spec, (this.inFlight.get(spec) ?? 0) + by);
 
     const build = (args: unknown[]): Instance =>
       finish(
@@ -349,14 +348,15 @@ export class Providers {
         const value = valueOf(edge, args);
         values[i] = edge.waits ? await value : value;
       };
-      count(1);
+      const waiting = { spec, begun };
+      history.running.add(waiting);
       try {
         const early = edges.map((edge, i) => (edge.late ? undefined : fill(edge, i)));
         await Promise.all([...early, this.stage.pause(spec.id)]);
         for (const [i, edge] of edges.entries()) if (edge.late) await fill(edge, i);
         return Object.assign(finish(run, values, args), { begun });
       } finally {
-        count(-1);
+        history.running.delete(waiting);
       }
     };
     return { build, buildSlowly };

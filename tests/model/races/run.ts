@@ -1,11 +1,10 @@
 // Plays a scenario on real containers, with fast-check's scheduler deciding what goes on next.
 import type fc from 'fast-check';
-import { Container, LifecycleError, type Override as OverrideHandle, type Scope } from 'tenon-di';
-import { overrideDependency } from 'tenon-di/testing';
+import { Container, type Scope } from 'tenon-di';
 import type { Wait } from './endings.js';
 import { codeOf } from '../history.js';
-import { Instance, Ledger, Planned, show } from './instances.js';
-import { Judge, nameOf, type Call, type Result, type Start } from './judge.js';
+import { Instance, Ledger, Planned } from './instances.js';
+import { Judge, nameOf, type Call, type Start } from './judge.js';
 import { Limits } from './limits.js';
 import {
   endingOf,
@@ -17,16 +16,16 @@ import {
   scopeNameOf,
   scopeOfLazy,
   type ContainerModel,
-  type OverrideModel,
-  type Owner,
   type ScopeModel,
   type View,
 } from './model.js';
 import { isRunningHot } from '../process.js';
+import type { Chain, Host, LiveContainer, LiveScope, Of } from './live.js';
+import { Operations } from './operations.js';
+import { Overrides } from './overrides.js';
 import { Providers, type Stage } from './providers.js';
 import {
   PARENTS,
-  type Action,
   type Block,
   type Limit,
   type Scenario,
@@ -34,24 +33,6 @@ import {
   type Step,
   type Target,
 } from './scenario.js';
-
-type LiveContainer = ContainerModel & { readonly real: Container };
-type LiveScope = ScopeModel & { readonly real: Scope };
-type LiveOverride = OverrideModel & {
-  /** The container that it is confined to. */
-  readonly container: LiveContainer | undefined;
-  /** One that is confined to a call chain has none. */
-  handle?: OverrideHandle;
-};
-type Host = LiveContainer | LiveScope;
-type Of<T extends Action['type']> = Extract<Action, { type: T }>;
-
-/** What a call chain carries. */
-interface Chain {
-  /** The scopes that it has entered, outermost first. */
-  readonly ambient: readonly LiveScope[];
-  readonly overrides: readonly LiveOverride[];
-}
 
 const MAX_DISPOSER_CALLS = 200;
 const OUTSIDE: Chain = { ambient: [], overrides: [] };
@@ -68,11 +49,10 @@ class Run implements Stage {
   );
   readonly #containers: LiveContainer[] = [];
   readonly #scopes: LiveScope[] = [];
-  readonly #overrides: LiveOverride[] = [];
-  readonly #unsettled = new Set<string>();
+  readonly #operations = new Operations(this.history, (value) => this.#providers.unwrap(value));
+  readonly #overrides: Overrides;
   readonly #providers: Providers;
   readonly #judge: Judge;
-  #operations = 0;
   #disposerCalls = 0;
   #disposingSync = false;
 
@@ -86,12 +66,18 @@ class Run implements Stage {
       const real = parent ? parent.real.createChild() : new Container();
       this.#containers.push({ id: `c${index}`, index, inside: parent ? [parent] : [], real });
     });
-    this.#judge = new Judge(graph, this.#containers, this.history);
     this.#providers = new Providers(
       graph,
       this,
       this.#containers.map(({ real }) => real),
     );
+    this.#overrides = new Overrides(
+      this.history,
+      this.#operations,
+      this.#providers,
+      this.#containers,
+    );
+    this.#judge = new Judge(graph, this.#containers, this.#overrides.all, this.history);
     for (const spec of graph.specs) this.#providers.register(spec);
   }
 
@@ -121,13 +107,14 @@ class Run implements Stage {
     void this.#steps({ steps: this.scenario.steps, leaves: false }, OUTSIDE);
     await this.#runDry();
     // Half of the runs leave their overrides for the container's disposal to meet.
-    const restoreAll = () => this.#overrides.forEach((override) => this.#restore(override));
+    const restoreAll = () =>
+      this.#overrides.all.forEach((override) => this.#overrides.restore(override));
     if (this.scenario.steps.length % 2 === 0) restoreAll();
     void this.#dispose(this.#containers[0]!, false);
     await this.#runDry();
     restoreAll();
     await this.#runDry();
-    const stuck = [...this.#unsettled];
+    const stuck = [...this.#operations.unsettled];
     this.history.require(stuck.length === 0, 'every call settles', stuck.join('; '));
     if (stuck.length > 0) return;
     this.#judge.finished();
@@ -136,41 +123,6 @@ class Run implements Stage {
 
   #runDry(): Promise<void> {
     return this.history.runDry(this.scheduler, () => this.limits.atRest());
-  }
-
-  /** Runs one operation, and reports how it ended: at once, unless it gave a promise. */
-  #attempt(label: string, operation: () => unknown, then: (result: Result) => void): unknown {
-    const id = `(${++this.#operations}) ${label}`;
-    const settle = (result: Result) => {
-      this.#unsettled.delete(id);
-      const text =
-        'error' in result
-          ? `${codeOf(result.error)} ${JSON.stringify((result.error as Error).message)}`
-          : show(result.value);
-      this.history.log(`${id} => ${text}`);
-      if ('error' in result && result.error instanceof LifecycleError) countReports(result.error);
-      then(result);
-    };
-    const succeed = (value: unknown) => settle({ value: this.#providers.unwrap(value) });
-    this.history.log(id);
-    this.#unsettled.add(id);
-    let value: unknown;
-    try {
-      value = operation();
-    } catch (error) {
-      return settle({ error });
-    }
-    return value instanceof Promise
-      ? value.then(succeed, (error) => settle({ error }))
-      : succeed(value);
-  }
-
-  /** For an operation that only the end of one of `owners` may refuse. */
-  #requireNoError(result: Result, owners: (Owner | undefined)[], ...codes: string[]): void {
-    if (!('error' in result) || result.error instanceof Planned) return;
-    const code = codeOf(result.error);
-    const isAllowed = codes.includes(code) || (code === 'DISPOSED' && owners.some(endingOf));
-    this.history.require(isAllowed, `no ${code} without cause`, this.history.trace.at(-1)!);
   }
 
   async #steps({ steps, leaves }: Block, chain: Chain): Promise<void> {
@@ -201,20 +153,20 @@ class Run implements Stage {
       case 'start':
         return this.#start(this.#containers[step.container]!, this.#limitOf(step), chain);
       case 'override':
-        return this.#override(step);
+        return this.#overrides.begin(step);
       case 'restore':
-        return this.#restore(
+        return this.#overrides.restore(
           pick(
-            this.#overrides.filter((o) => o.handle),
+            this.#overrides.all.filter((o) => o.handle),
             step.override,
           ),
         );
       case 'clearOverrides':
-        return this.#clearOverrides(this.#containers[step.container]!);
+        return this.#overrides.clear(this.#containers[step.container]!);
       case 'run':
         return this.#runInside(step, chain);
       case 'withOverride':
-        return this.#withOverride(step, chain);
+        return this.#overrides.around(step, chain, (inner) => this.#steps(step, inner));
       case 'runInScope':
         return this.#runInScope(step, chain);
     }
@@ -238,16 +190,6 @@ class Run implements Stage {
     return chain.ambient.findLast((scope) => isWithin(container, scope.container));
   }
 
-  #overridesFor(container: ContainerModel, chain: Chain): LiveOverride[] {
-    return this.#overrides.filter((override) => {
-      if (override.ending && (override.handle || override.ending.turn < this.history.turn)) {
-        return false;
-      }
-      if (!override.handle) return chain.overrides.includes(override);
-      return !override.container || isWithin(container, override.container);
-    });
-  }
-
   #call(
     label: string,
     terms: Omit<Call, 'id' | 'began'>,
@@ -255,18 +197,16 @@ class Run implements Stage {
     then: (value: Instance) => void,
   ): unknown {
     const { history } = this;
-    const call = { ...terms, id: `(${this.#operations + 1})`, began: history.now() };
+    const call = { ...terms, id: `(${this.#operations.count + 1})`, began: history.now() };
     this.#judge.callsBegun++;
-    const isBusy = [...this.#providers.inFlight].some(
-      ([spec, runs]) => runs > 0 && isShared(spec) && spec.key === call.key,
-    );
+    const isBusy = [...history.running].some(({ spec }) => isShared(spec) && spec.key === call.key);
     history.reach('call: meets a construction in flight', isBusy);
     history.reach(
       'call: meets one under overrides',
-      isBusy && this.#overrides.some((o) => !o.ending),
+      isBusy && this.#overrides.all.some((o) => !o.ending),
     );
     const seen = terms.overrides.map(({ id }) => ` under ${id}`).join('');
-    return this.#attempt(
+    return this.#operations.attempt(
       `${label} in ${terms.view.scope?.id ?? 'no scope'}${seen}`,
       operation,
       (result) => {
@@ -305,7 +245,7 @@ class Run implements Stage {
 
     const container = containerOf(host);
     const scope = 'container' in host ? host : this.#ambientFor(host, chain);
-    const overrides = this.#overridesFor(container, chain);
+    const overrides = this.#overrides.seenBy(container, chain);
     this.history.reach("child: asks in an ancestor's scope", scope, scope?.container !== container);
     return this.#call(
       `${host.id}.${label}`,
@@ -332,15 +272,15 @@ class Run implements Stage {
       if (!isHeld(edge) || (byDisposer && edge.mode === 'lazyAsync')) return;
       const { container, given } = view;
       const scope = scopeOfLazy(view.scope, this.#ambientFor(container, chain));
-      const sure = this.#overridesFor(container, chain);
+      const sure = this.#overrides.seenBy(container, chain);
       // A holder may keep to the overrides that it was built for, in its disposer even once they
       // have ended. A disposer also runs in the call chain of whoever began the disposal.
-      const unsure = this.#overrides.filter((override) => {
+      const unsure = this.#overrides.all.filter((override) => {
         if (sure.includes(override)) return false;
         if (byDisposer) return !override.ended && (!holder.original || !override.handle);
         return !holder.original && !!override.container && !override.ending;
       });
-      const overrides = this.#overrides.filter((o) => sure.includes(o) || unsure.includes(o));
+      const overrides = this.#overrides.all.filter((o) => sure.includes(o) || unsure.includes(o));
       const remembers = edge.mode === 'proxy';
       const terms = {
         optional: edge.inner === 'optional',
@@ -402,10 +342,10 @@ class Run implements Stage {
   #open({ target, name, supply }: Of<'open'>): unknown {
     const host = this.#hostOf(target);
     const outer = 'container' in host ? host : undefined;
-    return this.#attempt(
+    return this.#operations.attempt(
       `${host.id}.createScope(${name ?? ''})`,
       () => void this.#adopt(host.real.createScope(name), host, outer, name, supply),
-      (result) => this.#requireNoError(result, [host]),
+      (result) => this.#operations.requireNoError(result, [host]),
     );
   }
 
@@ -427,12 +367,12 @@ class Run implements Stage {
       if (step.throws) throw new Planned('the work threw', history.now());
       scope.completed = true;
     };
-    return this.#attempt(
+    return this.#operations.attempt(
       `${host.id}.runInScope(${name ?? ''})`,
       () => host.real.runInScope(name, body),
       (result) => {
         if (scope) scope.ended ??= history.now();
-        this.#requireNoError(result, [host, outer], 'DISPOSAL_FAILED');
+        this.#operations.requireNoError(result, [host, outer], 'DISPOSAL_FAILED');
       },
     );
   }
@@ -441,10 +381,10 @@ class Run implements Stage {
     const scope = this.#scopeAt(step.scope);
     if (!scope) return undefined;
     const inner = { ...chain, ambient: [...chain.ambient, scope] };
-    return this.#attempt(
+    return this.#operations.attempt(
       `${scope.id}.run()`,
       () => scope.real.run(() => this.#steps(step, inner)),
-      (result) => this.#requireNoError(result, [scope]),
+      (result) => this.#operations.requireNoError(result, [scope]),
     );
   }
 
@@ -452,7 +392,7 @@ class Run implements Stage {
     const { history } = this;
     const { ending, stopping } = host as ContainerModel;
     const isFirst = !stopping && !endingOf(host);
-    const isBusy = [...this.#providers.inFlight.values()].some((runs) => runs > 0);
+    const isBusy = history.running.size > 0;
     history.reach('disposal: begins while something is being built', isBusy);
     history.reach('disposal: a second one overlaps', ending && !host.ended);
     if ('container' in host) host.ending ??= history.now();
@@ -460,7 +400,7 @@ class Run implements Stage {
     this.onStopped();
     const { options, settle } = this.limits.begin(sync ? 'none' : limit, 'disposal');
     this.#disposingSync = sync;
-    return this.#attempt(
+    return this.#operations.attempt(
       `${host.id}.${sync ? 'disposeSync' : 'dispose'}(${options ? limit : ''})`,
       () => (sync ? host.real.disposeSync() : host.real.dispose(options)),
       (result) => {
@@ -475,7 +415,7 @@ class Run implements Stage {
         host.ended ??= history.now();
         if (options?.signal?.aborted)
           this.#judge.endings.aborted(host, (result as { error?: unknown }).error, isFirst);
-        this.#requireNoError(result, [], 'DISPOSAL_FAILED');
+        this.#operations.requireNoError(result, [], 'DISPOSAL_FAILED');
       },
     );
   }
@@ -485,18 +425,18 @@ class Run implements Stage {
     if (!scope) return undefined;
     const wait: Wait = { scope, began: this.history.now() };
     const work = this.pause('waitUntil').then(() => (wait.ended = this.history.now()));
-    return this.#attempt(
+    return this.#operations.attempt(
       `${scope.id}.waitUntil()`,
       () => scope.real.waitUntil(work),
       (result) => {
         if ('value' in result) this.#judge.endings.waits.push(wait);
-        this.#requireNoError(result, [scope]);
+        this.#operations.requireNoError(result, [scope]);
       },
     );
   }
 
   #start(container: LiveContainer, limit: Limit, chain: Chain): unknown {
-    const overrides = this.#overridesFor(container, chain);
+    const overrides = this.#overrides.seenBy(container, chain);
     const { starts } = this.#judge;
     // A second call on the same terms shares the result of the one under way.
     const shared = starts.find(
@@ -516,98 +456,11 @@ class Run implements Stage {
     const sharing = starts.filter(({ began }) => began === start.began);
     for (const each of sharing) each.isLimited = limit !== 'none' || !!shared?.isLimited;
     const { options, settle } = this.limits.begin(limit, 'start');
-    return this.#attempt(
+    return this.#operations.attempt(
       `${container.id}.start(${options ? limit : ''})`,
       () => container.real.start(options),
       (result) => (settle(), this.#judge.started(start, result)),
     );
-  }
-
-  #newOverride(n: number, container?: LiveContainer) {
-    const { multi } = this.scenario.graph;
-    const key = n % multi.length;
-    const id = `o${this.#overrides.length}`;
-    const mock = this.#providers.instanceOf(undefined, [], id);
-    const override: LiveOverride = {
-      id,
-      key,
-      mock,
-      container,
-      inside: container ? [container] : [],
-    };
-    const add = () => [this.#overrides, this.#judge.overrides].forEach((all) => all.push(override));
-    return {
-      override,
-      add,
-      token: this.#providers.tokens[key]!,
-      value: multi[key] ? [mock] : mock,
-    };
-  }
-
-  #override(step: Of<'override'>): unknown {
-    const container = step.container === undefined ? undefined : this.#containers[step.container];
-    const { override, add, token, value } = this.#newOverride(step.key, container);
-    this.history.reach(container ? 'override: of a container' : 'override: of every container');
-    return this.#attempt(
-      `${override.id} = ${container ? `${container.id}.override` : 'overrideDependency'}(${token.name})`,
-      () => {
-        override.handle = container
-          ? container.real.override(token, value)
-          : overrideDependency(token, value);
-        add();
-      },
-      (result) => this.#requireNoError(result, [container]),
-    );
-  }
-
-  #withOverride(step: Of<'withOverride'>, chain: Chain): unknown {
-    const { override, add, token, value } = this.#newOverride(step.key);
-    this.history.reach('override: of a call chain');
-    add();
-    const body = async () => {
-      await this.#steps(step, { ...chain, overrides: [...chain.overrides, override] });
-      this.history.log(`the function of ${override.id} returns`);
-      override.ending = this.history.now();
-    };
-    return this.#attempt(
-      `${override.id} = overrideDependency(${token.name}, fn)`,
-      () => overrideDependency(token, value, body),
-      (result) => this.#restored([override], result),
-    );
-  }
-
-  #restore(override: LiveOverride | undefined): unknown {
-    if (!override?.handle || override.ended) return undefined;
-    override.ending ??= this.history.now();
-    return this.#attempt(
-      `${override.id}.restore()`,
-      () => override.handle!.restore(),
-      (result) => this.#restored([override], result),
-    );
-  }
-
-  #clearOverrides(container: LiveContainer): unknown {
-    const own = this.#overrides.filter((o) => o.container === container && !o.ending);
-    // The container's own disposal may have ended them already.
-    const awaited = endingOf(container) ? [] : own;
-    for (const override of own) override.ending = this.history.now();
-    return this.#attempt(
-      `${container.id}.clearOverrides()`,
-      () => container.real.clearOverrides(),
-      (result) => this.#restored(awaited, result),
-    );
-  }
-
-  #restored(overrides: readonly LiveOverride[], result: Result): void {
-    for (const override of overrides) override.ended ??= this.history.now();
-    this.#requireNoError(result, [], 'DISPOSAL_FAILED');
-  }
-}
-
-function countReports(report: LifecycleError): void {
-  for (const error of report.errors) {
-    if (error instanceof Planned) error.reports.add(report);
-    else if (error instanceof LifecycleError) countReports(error);
   }
 }
 
