@@ -63,11 +63,13 @@ export class Endings {
   aborted(owner: Owner, error: unknown, isFirst: boolean): void {
     const { history } = this.world;
     for (const instance of history.instances) {
-      const { id, spec, owned, home, built, disposing, disposed } = instance;
+      const { id, spec, owned, built, disposing, disposed } = instance;
+      const home = spec?.life === 'singleton' ? this.#containerOf(instance) : instance.home;
       if (!owned || !home || !isWithin(home, owner) || built.turn === history.turn) continue;
       history.require(disposing, 'an aborted disposal starts every disposer', id);
-      if (disposed || !isFirst || home !== owner || !instance.original) continue;
-      if (this.wasRolledBack(instance)) continue;
+      if (disposed || !isFirst || home !== owner || this.wasRolledBack(instance)) continue;
+      // An override that ended earlier may have begun the disposer.
+      if (!instance.original && this.world.overrides.length > 0) continue;
       history.reach('limit: an error names what is unfinished');
       const isNamed = (error as Error | undefined)?.message.includes(`k${spec!.key}:`);
       history.require(isNamed, 'an aborted disposal names what is unfinished', id);

@@ -12,6 +12,13 @@ function countReports(report: LifecycleError): void {
   }
 }
 
+/** What a disposal was waiting for is listed in no order. */
+function showError(error: unknown): string {
+  const lines = String((error as Error).message).split('\n');
+  if (error instanceof LifecycleError) lines.sort();
+  return `${codeOf(error)} ${JSON.stringify(lines.join('\n'))}`;
+}
+
 export class Operations {
   readonly unsettled = new Set<string>();
   count = 0;
@@ -26,11 +33,9 @@ export class Operations {
     const id = `(${++this.count}) ${label}`;
     const settle = (result: Result) => {
       this.unsettled.delete(id);
-      const text =
-        'error' in result
-          ? `${codeOf(result.error)} ${JSON.stringify((result.error as Error).message)}`
-          : show(result.value);
-      this.history.log(`${id} => ${text}`);
+      this.history.log(
+        `${id} => ${'error' in result ? showError(result.error) : show(result.value)}`,
+      );
       if ('error' in result && result.error instanceof LifecycleError) countReports(result.error);
       then(result);
     };

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { container, index, oneIn, plain, weighted } from '../choices.js';
 import { graphOf, hotGraph, racyGraph, rawGraph, serverGraph } from './graphs.js';
-import type { Action, Scenario, Step } from './scenario.js';
+import type { Action, Limit, Scenario, Step } from './scenario.js';
 
 const key = weighted([0, 6], [1, 4], [2, 2], [3, 2], [4, 1], [5, 1]);
 const name = weighted(['request', 4], [undefined, 2], ['session', 3], ['job', 1]);
@@ -103,13 +103,39 @@ const OPENING: readonly Step[] = [
 
 const anySteps = fc.oneof(...FOCUSES.map((focus) => stepsOf(focus)));
 
-/** A start and then a while of serving, or a start on its own. */
+const ROOT = { container: 0 };
+const startWith = (limit: Limit): Step => ({ type: 'start', when: 0, container: 0, limit });
+
+const ASK: Step = {
+  type: 'ask',
+  when: 0,
+  target: ROOT,
+  key: 0,
+  how: 'getAsync',
+  given: 0,
+  follow: true,
+  times: 1,
+};
+const endings = fc.oneof(
+  limit.map((limit): Step[] => [
+    startWith('none'),
+    { type: 'dispose', when: 'settled', target: ROOT, sync: false, limit },
+  ]),
+  key.map((key): Step[] => [
+    { type: 'override', when: 0, container: 0, key: key + 1 },
+    ASK,
+    { type: 'restore', when: 'settled', override: 0 },
+  ]),
+);
+
+/** A start on its own, one that a while of serving follows, or callers who meet an early end. */
 const serverSteps = fc
-  .tuple(limit, oneIn(4), stepsOf(SERVING))
-  .map(([limit, isAlone, steps]): Step[] => [
-    { type: 'start', when: 0, container: 0, limit },
-    ...(isAlone ? [] : steps),
-  ]);
+  .oneof(
+    fc.tuple(limit.map(startWith)),
+    fc.tuple(limit.map(startWith), stepsOf(SERVING)),
+    fc.tuple(endings, stepsOf({ start: 0 }, 1)),
+  )
+  .map((parts) => parts.flat());
 
 /** A graph of providers, and what callers do with it. */
 export const scenarios: fc.Arbitrary<Scenario> = fc
@@ -118,7 +144,7 @@ export const scenarios: fc.Arbitrary<Scenario> = fc
       { weight: 4, arbitrary: fc.tuple(rawGraph, anySteps, oneIn(3)) },
       { weight: 3, arbitrary: fc.tuple(racyGraph, anySteps, oneIn(3)) },
       { weight: 3, arbitrary: fc.tuple(hotGraph, stepsOf(HOT), oneIn(3)) },
-      { weight: 4, arbitrary: fc.tuple(serverGraph, serverSteps, fc.boolean()) },
+      { weight: 6, arbitrary: fc.tuple(serverGraph, serverSteps, weighted([false, 1], [true, 2])) },
     ),
     weighted([false, 1], [true, 5]),
   )
