@@ -36,6 +36,7 @@ export interface Stage {
 // The graph is made at run time, so the compiler cannot check it.
 const injectInto = inject as (deps: unknown[], fn: unknown, options?: object) => () => unknown;
 
+const HOLDERS: Record<string, (dep: never) => unknown> = { lazy, lazyAsync, proxy: lazyProxy };
 const TOLD = { container: Container, dependent };
 
 class Holder {
@@ -75,7 +76,7 @@ export class Providers {
     if (this.graph.multi[key]) dep = all(dep as never);
     else if (inner === 'keyed') dep = keyed(this.#families[key]!);
     else if (inner === 'optional' || mode === 'optional') dep = optional(dep as never);
-    const hold = { lazy, lazyAsync, proxy: lazyProxy }[via === 'thunk' ? 'lazy' : (mode as string)];
+    const hold = HOLDERS[via === 'thunk' ? 'lazy' : mode];
     return (hold ? hold(dep as never) : dep) as never;
   }
 

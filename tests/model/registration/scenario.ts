@@ -67,7 +67,7 @@ const rawDef = fc.record({
   ),
 });
 
-function defOf(raw: Raw<typeof rawDef>): Def {
+function defOf(raw: Omit<Raw<typeof rawDef>, 'key'> & { key: number }): Def {
   const life = raw.life === 'scoped' && raw.key > 0 ? 'singleton' : raw.life;
   const above = KEYS.length - raw.key - 1;
   const edges = raw.edges.flatMap(({ to, mode }): Edge[] => {
