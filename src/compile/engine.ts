@@ -9,7 +9,7 @@ import { VOID } from '../resolve/cache.js';
 import { abort, closeFrame, openFrame } from '../resolve/construction.js';
 import { isHeard } from '../resolve/events.js';
 import { running } from '../resolve/frame.js';
-import { finish, invoke, receive, resolve } from '../resolve/interpret.js';
+import { awaitArgument, finish, invoke, resolve } from '../resolve/interpret.js';
 import { hasCheck, keepInScope } from '../resolve/keep.js';
 import { Pending } from '../resolve/pending.js';
 import { join, share, suspend, suspendedOf } from '../resolve/waiting.js';
@@ -43,7 +43,7 @@ export const ENGINE = {
   invoke,
   isOpen,
   Pending,
-  receive,
+  awaitArgument,
   suspend,
   suspendedOf,
   join,

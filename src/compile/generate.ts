@@ -82,7 +82,7 @@ export function generate(
     const isUnderWay = `${constant(plan)}.active>0&&p.isUnderWay(${node.index})`;
     let absent = isInline ? `if(${isUnderWay})${interpret}else{${build(node)}}` : interpret;
     if (waits && first !== node)
-      absent = `if(${variable(first!)}===${constant(WAITING)}&&p.isDeferring)${value}=${variable(first!)};else ${interpret}`;
+      absent = `if(${variable(first!)}===${constant(WAITING)})${value}=p.mention(${node.index});else ${interpret}`;
     return `${found}else if(${value}===undefined){${absent}}`;
   };
 

@@ -14,18 +14,19 @@ import type { Node, Tree } from './unfold.js';
  */
 export class WaitingExecution extends Execution {
   /** Cleared by `list`. */
-  isDeferring = true;
+  private isDeferring = true;
   /** The arguments of each node that is waiting for some. */
   private readonly args: (unknown[] | undefined)[];
   /** What stands for the value of each node that has none yet. */
   private readonly pendings: (Pending | undefined)[];
-  /** The node of the instance that it waits for. */
-  private awaited: Node | undefined = undefined;
+  /** Whether the parent of each node has yet to be given its value, or told to wait for it. */
+  private readonly isOwed: (boolean | undefined)[];
 
   constructor(engine: Engine, tree: Tree) {
     super(engine, tree, true);
     this.args = new Array(tree.nodes.length);
     this.pendings = new Array(tree.nodes.length);
+    this.isOwed = new Array(tree.nodes.length);
   }
 
   override run(code: Code, scope: ScopeState | undefined): unknown {
@@ -35,7 +36,7 @@ export class WaitingExecution extends Execution {
 
   protected override end(): void {
     // What threw has left the root with nothing to wait for.
-    if (!this.args[0]) this.list();
+    if (!this.args[0] && this.scope!.unlisted === this) this.list();
     this.frames?.forEach(
       (frame, i) => this.args[i] || frame!.pending || this.engine.closeFrame(frame!),
     );
@@ -54,22 +55,36 @@ export class WaitingExecution extends Execution {
     return this.take(index, super.settle(index, result, args, requester));
   }
 
+  /** Takes a later mention of an instance that is not there yet. */
+  mention(index: number): unknown {
+    return this.isDeferring ? this.owe(this.tree.nodes[index]!) : this.interpret(index);
+  }
+
   private take(index: number, result: unknown): unknown {
     if (!this.engine.Pending.is(result)) return result;
     const node = this.tree.nodes[index]!;
     const scope = this.scope!;
-    this.link(node, result);
     const isOwn = node.source === 'slot' && (node.plan.recipe.scope ?? scope.name) === scope.name;
-    if (this.awaited || !isOwn || node.mentions[0] !== node || !node.parent) this.list();
-    if (!this.isDeferring) return WAITING;
-    scope.unlisted?.list();
-    scope.unlisted = this;
-    this.awaited = node;
-    result.take((hasFailed, value) => {
-      if (!this.isDeferring) return;
-      this.pendings[index] = undefined;
-      this.pass(node, hasFailed, value);
-    });
+    const isFirst = scope.unlisted !== this && node.mentions[0] === node && node.parent;
+    this.link(node, result);
+    // A deferred factory has turned out to be async. Its parent is told in its turn.
+    if (this.isOwed[index]) return (this.list(), WAITING);
+    if (!isOwn || !isFirst) this.list();
+    if (this.isDeferring) {
+      scope.unlisted?.list();
+      scope.unlisted = this;
+      result.take((hasFailed, value) => {
+        if (!this.isDeferring) return;
+        this.pendings[index] = undefined;
+        this.pass(node, hasFailed, value);
+      });
+    }
+    return this.owe(node);
+  }
+
+  private owe(node: Node): unknown {
+    if (this.isDeferring) this.isOwed[node.index] = true;
+    else this.tellParent(node);
     return WAITING;
   }
 
@@ -89,7 +104,7 @@ export class WaitingExecution extends Execution {
     // Whoever asks for it must look for it among the scope's tasks.
     node.plan.active++;
     if (!this.isDeferring) this.suspend(node);
-    return WAITING;
+    return this.owe(node);
   }
 
   /** Takes a node off the deferred ones, and gives its arguments. */
@@ -100,14 +115,16 @@ export class WaitingExecution extends Execution {
     return args;
   }
 
-  /** Hands every deferred construction to the interpreter. */
+  /** Hands every deferred construction to the interpreter, in the order that it would have met them. */
   list(): void {
+    if (!this.isDeferring) return;
     this.stopDeferring();
     const visit = (node: Node): void => {
       node.deps.forEach(visit);
       if (this.args[node.index]) this.suspend(node);
+      if (this.isOwed[node.index]) this.tellParent(node);
     };
-    if (this.awaited) visit(this.tree.nodes[0]!);
+    visit(this.tree.nodes[0]!);
   }
 
   private stopDeferring(): void {
@@ -116,19 +133,22 @@ export class WaitingExecution extends Execution {
   }
 
   private suspend(node: Node): void {
-    const { receive, suspend, suspendedOf, join, share } = this.engine;
     const args = this.undefer(node);
-    const frame = this.frame(node);
-    frame.deps = node.deps.map(({ plan }) => plan);
-    frame.args = args;
-    node.deps.forEach((dep, i) => {
-      const first = dep.mentions[0]!;
-      if (args[i] !== WAITING) return receive(frame, args[i]);
-      if (first === dep || this.pendings[dep.index]) return receive(frame, this.pendingOf(dep));
-      const target = suspendedOf(dep.plan, this.scope).find(({ call }) => call === frame.call);
-      receive(frame, target ? join(target, frame) : share(this.pendingOf(first), dep.plan, frame));
-    });
-    this.link(node, suspend(frame));
+    const deps = node.deps.map(({ plan }) => plan);
+    const frame = Object.assign(this.frame(node), { args, deps, asked: deps.length });
+    this.link(node, this.engine.suspend(frame));
+  }
+
+  /** Has the frame of the node's parent wait for it. */
+  private tellParent(node: Node): void {
+    const { awaitArgument, suspendedOf, join, share } = this.engine;
+    const { parent, plan, index, mentions } = node;
+    if (!parent) return;
+    const frame = this.frame(parent);
+    let pending = mentions[0] === node ? this.pendingOf(node) : this.pendings[index];
+    const target = pending ? undefined : suspendedOf(plan, this.scope)[0];
+    pending ??= target ? join(target, frame) : share(this.pendingOf(mentions[0]!), plan, frame);
+    awaitArgument(frame, parent.deps.indexOf(node), pending);
   }
 
   /** Gives the result of a node to those that wait for it, in the order that they asked. */
@@ -139,10 +159,10 @@ export class WaitingExecution extends Execution {
       if (!parent) this.stopDeferring();
       else if (!this.engine.isOpen(this.scope)) this.list();
       if (!parent || !this.isDeferring) break;
-      const args = this.args[parent.index];
-      const place = parent.deps.indexOf(mention);
-      if (args?.[place] !== WAITING) continue;
-      args[place] = result;
+      if (!this.isOwed[mention.index]) continue;
+      this.isOwed[mention.index] = false;
+      const args = this.args[parent.index]!;
+      args[parent.deps.indexOf(mention)] = result;
       if (!args.includes(WAITING)) this.construct(parent);
     }
     this.pendings[node.index]?.settle(hasFailed, result);

@@ -39,12 +39,16 @@ export function resolve(plan: Plan, by: Asker): unknown {
   return result === UNBUILT ? build(open(plan, by)) : result;
 }
 
-/** Takes the result of the step to the next dependency of `frame`. */
-export function receive(frame: Frame, result: unknown): void {
-  const index = frame.asked++;
-  if (!(frame.call.wait && Pending.is(result))) return void (frame.args![index] = result);
+/** Has `frame` go on once `pending` has given it that argument, and it has all the others. */
+export function awaitArgument(frame: Frame, index: number, pending: Pending): void {
   frame.missing++;
-  result.take((hasFailed, value) => resume(frame, index, hasFailed, value));
+  pending.take((hasFailed, value) => resume(frame, index, hasFailed, value));
+}
+
+/** Takes the result of the step to the next dependency of `frame`. */
+function receive(frame: Frame, result: unknown): void {
+  if (frame.call.wait && Pending.is(result)) awaitArgument(frame, frame.asked++, result);
+  else frame.args![frame.asked++] = result;
 }
 
 /** Asks for the dependencies of `frame`, up to one that must be built. Gives that one's frame. */
