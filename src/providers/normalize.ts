@@ -13,7 +13,7 @@ import { openerOf } from './resource.js';
 
 type Options = ProviderFields<unknown> & { readonly deps?: unknown };
 
-const SOURCES = [
+export const SOURCES = [
   'useValue',
   'useClass',
   'useFactory',

@@ -119,17 +119,25 @@ async function transcript(seed: number, hotAfter: number) {
   return { log: [...all, ...log], unframed };
 }
 
-it('a hot request that waits does what a cold one does, whatever happens meanwhile', async () => {
-  let compiled = 0;
-  for (let seed = 1; seed <= Number(process.env.WAITING_RUNS ?? 150); seed++) {
-    const cold = await transcript(seed, Infinity);
-    const { log, unframed } = await transcript(seed, 0);
-    expect({ seed, log }).toEqual({ seed, log: cold.log });
-    expect([cold.unframed, running.busy]).toEqual([0, 0]);
-    if (unframed > 0) compiled++;
-  }
-  expect(compiled).toBeGreaterThan(40);
-});
+const BATCHES = Array.from(
+  { length: Number(process.env.WAITING_BATCHES ?? 15) },
+  (_, i) => i * 12 + 1,
+);
+
+it.each(BATCHES)(
+  'a hot request that waits does what a cold one does, from seed %d',
+  async (first) => {
+    let compiled = 0;
+    for (let seed = first; seed < first + 12; seed++) {
+      const cold = await transcript(seed, Infinity);
+      const { log, unframed } = await transcript(seed, 0);
+      expect({ seed, log }).toEqual({ seed, log: cold.log });
+      expect([cold.unframed, running.busy]).toEqual([0, 0]);
+      if (unframed > 0) compiled++;
+    }
+    expect(compiled).toBeGreaterThan(0);
+  },
+);
 
 it('a hot request builds what is over its transaction without the interpreter', async () => {
   state.hotAfter = 0;

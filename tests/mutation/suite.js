@@ -13,7 +13,7 @@ const HOT_AFTER = { interpreted: Infinity, compiled: 0 };
 
 /** Tests that repeat what others do, many times over, or that need the stack of plain code. */
 const SLOW =
-  /thousands of (times|requests)|hundreds|[12]0,000|100 callers|^a chain through (?!async resolvers)|dropped scope that/;
+  /thousands of (times|requests)|hundreds|[12]0,000|100 callers|^a chain through (?!async resolvers)|dropped scope that|whatever the constructors do|stack starts at/;
 
 /** Files that collect garbage or heat graphs. In both modes they would take most of the run. */
 const ONE_MODE = {

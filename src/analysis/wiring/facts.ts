@@ -1,5 +1,6 @@
 // What a reading of the program has found out about its wiring.
 import type ts from 'typescript';
+import { SOURCES } from '../../providers/normalize.js';
 import {
   ClassValue,
   Foreign,
@@ -57,15 +58,7 @@ export interface Need<K = KeyValue> extends Manner {
   readonly only?: ContainerFact;
 }
 
-export const SOURCES = [
-  'useValue',
-  'useClass',
-  'useFactory',
-  'useResource',
-  'useExisting',
-  'useAssisted',
-  'supplied',
-] as const;
+export { SOURCES };
 
 export interface Provider {
   readonly key: KeyValue;
