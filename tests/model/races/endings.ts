@@ -60,14 +60,16 @@ export class Endings {
   }
 
   /** Judges a disposal of `owner` that has settled because its signal was aborted. */
-  aborted(owner: Owner, error: unknown, isFirst: boolean): void {
+  aborted(owner: Owner, error: unknown, isOnly: boolean): void {
     const { history } = this.world;
     for (const instance of history.instances) {
       const { id, spec, owned, built, disposing, disposed } = instance;
       const home = spec?.life === 'singleton' ? this.#containerOf(instance) : instance.home;
       if (!owned || !home || !isWithin(home, owner) || built.turn === history.turn) continue;
+      // What arrives after the waiting has ended is stopped and disposed on its own.
+      if (this.#isHurried(built) && !disposing && instance.stopping) continue;
       history.require(disposing, 'an aborted disposal starts every disposer', id);
-      if (disposed || !isFirst || home !== owner || this.wasRolledBack(instance)) continue;
+      if (disposed || !isOnly || home !== owner || this.wasRolledBack(instance)) continue;
       // An override that ended earlier may have begun the disposer.
       if (!instance.original && this.world.overrides.length > 0) continue;
       history.reach('limit: an error names what is unfinished');
@@ -93,8 +95,10 @@ export class Endings {
       history.reach('disposal: a disposer fails');
       const detail = `${message}: ${reports.size} times`;
       const isUnheard = reports.size === 0 && isLate && this.#isHurried(at);
+      // A second disposal that hurries the first shares the failures that follow.
+      const isShared = reports.size > 1 && this.#isHurried(at);
       history.require(
-        reports.size === 1 || isUnheard,
+        reports.size === 1 || isUnheard || isShared,
         'a failed disposer is reported once',
         detail,
       );

@@ -53,6 +53,8 @@ class Run implements Stage {
   readonly #overrides: Overrides;
   readonly #providers: Providers;
   readonly #judge: Judge;
+  /** Any one of their callers may be given a failure. */
+  readonly #disposedAgain = new Set<Host>();
   #disposerCalls = 0;
   #disposingSync = false;
 
@@ -391,7 +393,7 @@ class Run implements Stage {
   #dispose(host: Host, sync: boolean, limit: Limit = 'none'): unknown {
     const { history } = this;
     const { ending, stopping } = host as ContainerModel;
-    const isFirst = !stopping && !endingOf(host);
+    if (stopping || endingOf(host)) this.#disposedAgain.add(host);
     const isBusy = history.running.size > 0;
     history.reach('disposal: begins while something is being built', isBusy);
     history.reach('disposal: a second one overlaps', ending && !host.ended);
@@ -414,7 +416,11 @@ class Run implements Stage {
         host.ending ??= history.now();
         host.ended ??= history.now();
         if (options?.signal?.aborted)
-          this.#judge.endings.aborted(host, (result as { error?: unknown }).error, isFirst);
+          this.#judge.endings.aborted(
+            host,
+            (result as { error?: unknown }).error,
+            !this.#disposedAgain.has(host),
+          );
         this.#operations.requireNoError(result, [], 'DISPOSAL_FAILED');
       },
     );

@@ -63,26 +63,29 @@ export class Judge {
 
   constructor(readonly history: History) {}
 
-  /** Takes note of the graph as it is now. */
+  /** Takes note of the graph as it is now, with where the providers of earlier times would lead. */
   noteGraph(tables: readonly Table[]): void {
-    const note = (table: Table, { entry, inner }: Answer): void => {
+    const note = ({ entry, inner }: Answer): void => {
       const known = this.#ledTo.get(entry) ?? new Set();
       this.#ledTo.set(entry, known);
-      const keys = entry.def.edges.flatMap((edge) =>
-        edge.mode === 'lazy' ? [] : table.targetsOf(edge),
-      );
-      for (const dep of keys.flatMap((key) => table.answers(key))) known.add(dep.entry);
-      if (inner && known.add(inner.entry)) note(table, inner);
+      if (inner && known.add(inner.entry)) note(inner);
     };
     for (const table of tables) {
-      for (const answer of KEYS.flatMap((key) => table.answers(key)))
-        note(table.viewOf(answer), answer);
+      const answers = KEYS.map((key) => table.answers(key));
+      answers.flat().forEach(note);
+      for (const [{ def, table: own }, known] of this.#ledTo) {
+        if (def.life === 'singleton' && own !== table) continue;
+        for (const edge of def.edges.filter(({ mode }) => mode !== 'lazy')) {
+          for (const key of table.targetsOf(edge))
+            answers[key]!.forEach((dep) => known.add(dep.entry));
+        }
+      }
     }
   }
 
   /**
-   * Whether a removal may have taken `thing`. It may go with a provider that came after it was
-   * built, if its own provider has led there since.
+   * Whether a removal may have taken `thing`. It may go with a provider that it was not built
+   * from, if its own provider has led there at some other time.
    */
   #isAffected(thing: Thing, by: Moment): boolean {
     const entries = new Set([...partsOf(thing)].map(({ entry }) => entry));
@@ -227,6 +230,9 @@ export class Judge {
       if (life !== 'singleton') continue;
       for (const part of partsOf(thing)) {
         if (part === thing || !part.ended) continue;
+        // A second removal does not wait for a construction that the first has cancelled.
+        const since = staleSince(thing);
+        if (before(since, thing.built) && staleSince(part) && staleSince(part) !== since) continue;
         history.require(
           before(ended, part.disposing),
           'dependents are disposed first',
