@@ -32,7 +32,14 @@ export class PlanInstance implements Instance {
   }
 
   needs(): Set<Plan> {
-    return reachedBy([this.plan]);
+    const plans = reachedBy([this.plan]);
+    // A singleton still holds what it was given before a provider was replaced.
+    for (const plan of plans) {
+      for (const old of plan.registry.sources?.of.get(plan) ?? []) {
+        if (!plans.has(old)) reachedBy([old]).forEach((each) => plans.add(each));
+      }
+    }
+    return plans;
   }
 
   needsLazily(): Set<Plan> | undefined {

@@ -479,6 +479,21 @@ describe('removal', () => {
     expect(log).toEqual(['users', 'pool']);
   });
 
+  it('keeps the order of a lazy cycle whose transient was replaced', async () => {
+    const log: string[] = [];
+    const dispose = (value: string) => log.push(value);
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', deps: [lazy(USERS)], dispose })
+      .register(QUERY, { useFactory: (pool) => pool, deps: [POOL] })
+      .register(USERS, { useFactory: () => 'users', deps: [QUERY], dispose });
+    container.get(USERS);
+    container.register(QUERY, { useFactory: () => 'file', replace: true });
+
+    await container.dispose();
+
+    expect(log).toEqual(['users', 'pool']);
+  });
+
   it('disposes dependents first when two removals overlap', async () => {
     const log: string[] = [];
     const flushed = gate();
