@@ -1,4 +1,5 @@
 import { requireFunction, requireOptions, unknownWord, wrongArgument } from '../errors/options.js';
+import { restack } from '../errors/stack.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../keys/resolver.js';
@@ -39,9 +40,13 @@ function requireModule(module: Module): void {
 }
 
 function add(registry: Registry, key: Key, provider: unknown, isDefault: boolean): void {
-  requireOpen(registry);
-  const plan = register(registry, key, provider, isDefault);
-  if (plan?.recipe.kind === 'value') ownValue(plan);
+  try {
+    requireOpen(registry);
+    const plan = register(registry, key, provider, isDefault);
+    if (plan?.recipe.kind === 'value') ownValue(plan);
+  } catch (error) {
+    throw restack(error, isDefault ? METHODS.given : METHODS.register);
+  }
 }
 
 /** Holds providers and singletons, and opens scopes. As a key, it gives the container that is asked. */
@@ -149,7 +154,7 @@ export class Container extends Host {
     const plan = recentPlan(registry, key);
     // The comparisons are a sixth of a warm call quicker than tests of truth and a call.
     if (plan?.built === true && (running.busy === 0 || isUnobserved())) return plan.value as T;
-    return request(this, plan ?? lookupOften(registry, key), GET) as T;
+    return request(this, plan ?? lookupOften(registry, key), METHODS.get) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
@@ -212,5 +217,5 @@ export class Container extends Host {
   }
 }
 
-const GET = Container.prototype.get;
+const METHODS = Container.prototype;
 Object.defineProperty(Container, IS_CONTAINER, { value: true });

@@ -1,4 +1,4 @@
-import { LifecycleError, ResolutionError } from './errors.js';
+import { DIError } from './errors.js';
 
 /** A public function that is running. */
 export type Called = (...args: never[]) => unknown;
@@ -6,8 +6,7 @@ export type Called = (...args: never[]) => unknown;
 const restacked = /* @__PURE__ */ new WeakSet<object>();
 
 function needsStack(error: unknown): error is Error {
-  const isOurs = error instanceof ResolutionError || error instanceof LifecycleError;
-  return isOurs && !restacked.has(error);
+  return error instanceof DIError && !restacked.has(error);
 }
 
 /** Makes the stack of our own error start at the call of `called`. The innermost call wins. */
