@@ -44,6 +44,9 @@ function retryAfter(other: Frame, by: Asker): Pending {
   return Pending.after(woken, () => {
     edgeListeners.delete(wake);
     other.waiters = other.waiters?.filter((each) => each !== parent);
+    // Its provider, or one that it was being built from, has been removed.
+    const { cancelledBy } = other;
+    if (cancelledBy?.isCutOff) throw disposed(cancelledBy.label(), chainTo(other.plan, parent));
     // A start that has failed meanwhile begins nothing more.
     if (!parent && call.start?.hasFailed) return undefined;
     const isGone = (each: OverrideState): boolean =>

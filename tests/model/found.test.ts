@@ -514,6 +514,24 @@ describe('removal', () => {
     expect(log).toEqual(['users', 'pool']);
   });
 
+  it('does not run a removed provider again for a caller under an override', async () => {
+    const connected = gate<string>();
+    const connect = vi.fn(() => connected);
+    const container = new Container().register(POOL, connect);
+    const first = container.getAsync(POOL);
+    const override = container.override(QUERY, 'mock');
+    const results = Promise.allSettled([first, container.getAsync(POOL)]);
+
+    const removal = container.unregister(POOL);
+    connected.open('pool');
+    await removal;
+
+    const refusal = { reason: { code: 'DISPOSED' } };
+    expect(await results).toMatchObject([refusal, refusal]);
+    expect(connect).toHaveBeenCalledOnce();
+    await override.restore();
+  });
+
   it('disposes a default value that has taken over from that of a module', async () => {
     const log: string[] = [];
     const dispose = (value: string) => log.push(value);
