@@ -27,12 +27,13 @@ export function disposalFailed(
 /** The failures of `run`, with those of an earlier disposal of `owner` that nobody was given. */
 function takeFailures({ disposal, closed }: Owner, run: Run): Failure[] {
   const { isForced, run: first } = disposal!;
-  if (first !== run && closed && !isForced) run.failures.unshift(...first.failures.splice(0));
+  if (first !== run && !first.isAwaited && closed && !isForced)
+    run.failures.unshift(...first.failures.splice(0));
   return run.failures.length > 0 ? run.failures.splice(0) : run.failures;
 }
 
 /** Runs the disposal of `owner` within `limits`. */
-function runDisposal(owner: Owner, limits: Limits | undefined, done: (run: Run) => void): void {
+function runDisposal(owner: Owner, limits: Limits | undefined, done: (run: Run) => void): Run {
   const run = new Run(limits?.timeoutMs);
   const signal = limits?.signal;
   const unlisten = afterAbort(signal, () => {
@@ -40,6 +41,7 @@ function runDisposal(owner: Owner, limits: Limits | undefined, done: (run: Run) 
     run.giveUp(() => new LifecycleError('DISPOSAL_FAILED', message, [], { cause: signal!.reason }));
   });
   run.start(drain(owner, run), () => (unlisten?.(), done(run)));
+  return run;
 }
 
 /** Disposes `owner`, or waits for the disposal under way. Each failure goes to one `done` only. */
@@ -48,13 +50,14 @@ export function beginDisposal(
   limits: Limits | undefined,
   done: (failures: readonly Failure[]) => void,
 ): void {
-  runDisposal(owner, limits, (run) => {
+  const begun = runDisposal(owner, limits, (run) => {
     if (!run.refusal) return done(takeFailures(owner, run));
     // A turn shows which of the promises that it did not wait for were fulfilled already.
     void Promise.resolve().then(() =>
       done(takeFailures(owner, run).filter(({ isMoot }) => !isMoot)),
     );
   });
+  begun.isAwaited = true;
 }
 
 /** Begins a disposal that nobody waits for. The next caller gets its failures. */

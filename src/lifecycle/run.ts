@@ -20,6 +20,8 @@ export interface Failure {
 export class Run {
   /** Those that no caller has been given yet. */
   readonly failures: Failure[] = [];
+  /** Whether a caller is going to take them. */
+  isAwaited = false;
   /** Whether it has called a `stop`. */
   hasStopped = false;
   /** Once it waits no more: the error for each thing that it would have waited for. */

@@ -55,7 +55,7 @@ test('the declarations have no private or internal member', () => {
 });
 
 test("the declarations mention none of the engine's classes", () => {
-  const internal = ['engine', 'lifecycle']
+  const internal = ['lifecycle', 'registry', 'resolve', 'overrides', 'start', 'compile']
     .map((folder) => join(root, 'src', folder))
     .flatMap((folder) =>
       readdirSync(folder, { recursive: true }).map((file) => join(folder, `${file}`)),

@@ -96,6 +96,13 @@ describe('dispose with a signal', () => {
     expect([await isWaiting(shutdown), log]).toEqual([true, ['repo']]);
   });
 
+  it('reports to its own caller, though a second call follows in the same tick', async () => {
+    const c = new Container().register(db, stuck([], 'db'));
+    c.get(db);
+    const ends = [asyncFault(c.dispose({ signal: AbortSignal.abort() })), c.dispose()];
+    expect(await Promise.all(ends)).toEqual(['DISPOSAL_FAILED', undefined]);
+  });
+
   it('leaves no listener on the signal', async () => {
     const { signal } = new AbortController();
     const c = new Container().register(db, { ...holding(), dispose: turn });
