@@ -297,3 +297,60 @@ it('a class that is loaded again takes over its token in a container that surviv
   await turn();
   expect(log).toEqual(['first']);
 });
+
+describe('a removal', () => {
+  it('takes what a singleton was built from, though a transient between them has been replaced', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(db, closing(log, 'db'))
+      .register(part, holding(db))
+      .register(config, holding(part))
+      .register(server, closing(log, 'server', config));
+    c.get(server);
+    c.register(part, { useValue: 1, replace: true }).validate();
+    await c.unregister(db);
+    expect(log).toEqual(['server', 'db']);
+  });
+
+  it('leaves alone a construction that does not depend on it, and cancels one that does', async () => {
+    const slow = gate<string>();
+    const c = new Container()
+      .register(config, { useValue: 1 })
+      .register(db, () => slow)
+      .register(cache, { useFactory: () => slow, deps: [config] });
+    const asked = [
+      c.getAsync(db),
+      c.getAsync(cache).catch(({ message }) => message.split('\n')[0]),
+    ];
+    const removed = c.unregister(config);
+    slow.open('db');
+    await removed;
+    expect(await Promise.all(asked)).toEqual(['db', 'The provider is disposed.']);
+  });
+
+  it('does not wait for another that has nothing to do with it', async () => {
+    const c = new Container()
+      .register(db, { ...holding(), dispose: () => gate() })
+      .register(cache, closing([], 'cache'));
+    await c.start();
+    void c.unregister(db);
+    expect(await isWaiting(c.unregister(cache))).toBe(false);
+  });
+
+  it('may be awaited by a factory that it cancels', async () => {
+    const c: Container = new Container()
+      .register(config, { useValue: 1 })
+      .register(db, { useFactory: () => turn().then(() => c.unregister(config)), deps: [config] });
+    expect(await asyncFault(c.getAsync(db))).toBe('DISPOSED');
+  });
+
+  it("keeps others' decorators, and does nothing for a module that was never installed", async () => {
+    const module = defineModule('module', (c) => c.decorate(config, (text) => `${text} module`));
+    const c = new Container()
+      .register(config, () => 'text')
+      .decorate(config, (text) => `${text} own`);
+    await c.uninstall(module);
+    await c.install(module).uninstall(module);
+    expect(c.get(config)).toBe('text own');
+  });
+});

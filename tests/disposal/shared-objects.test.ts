@@ -189,3 +189,46 @@ it('a dispose symbol that is defined after the import is heeded', async () => {
   }
   expect(log).toEqual(['other', 'conn', 'other', 'conn']);
 });
+
+describe('an object that several providers give', () => {
+  it('is disposed once by each container', async () => {
+    const object = { dispose: vi.fn() };
+    const containers = [0, 1].map(() => new Container().register(db, () => object));
+    for (const c of containers) c.get(db);
+    for (const c of containers) await c.dispose();
+    expect(object.dispose).toHaveBeenCalledTimes(2);
+  });
+
+  it('is not disposed unasked while any provider with a dispose option still has it', async () => {
+    const object = { dispose: vi.fn() };
+    const c = new Container()
+      .register(conn, { useFactory: () => object, dispose() {} })
+      .register(alias, () => object);
+    const [first, second] = [c.createScope(), c.createScope()];
+    for (const scope of [first, second]) scope.get(conn);
+    await first.dispose();
+    await c.runInScope(() => c.get(alias));
+    expect(object.dispose).not.toHaveBeenCalled();
+  });
+
+  it('stays borrowed when the scope is supplied something else after it', async () => {
+    const object = { dispose: vi.fn() };
+    const c = new Container()
+      .register(conn, { supplied: true })
+      .register(other, { supplied: true })
+      .register(alias, () => object);
+    await c.runInScope((scope) => scope.supply(conn, object).supply(other, 1).get(alias));
+    expect(object.dispose).not.toHaveBeenCalled();
+  });
+
+  it('is not another that only shares its method, or that a disposer builds', async () => {
+    const dispose = vi.fn();
+    const c: Container = new Container()
+      .register(db, () => ({ dispose }))
+      .register(conn, { useFactory: () => ({ dispose }), deps: [db] })
+      .register(alias, () => ({ dispose }))
+      .register(other, { ...holding(conn), dispose: () => c.get(alias) });
+    await c.runInScope(() => c.get(other));
+    expect(dispose).toHaveBeenCalledTimes(2);
+  });
+});

@@ -57,7 +57,14 @@ function lighten(code) {
 
 /** Gives a function from an AsyncLocalStorage to a new copy of the package, with its `state`. */
 export async function compileSource() {
-  const contents = ['index', 'testing/index', 'testing/vitest', 'context/state', 'resolve/frame']
+  const contents = [
+    'index',
+    'testing/index',
+    'testing/vitest',
+    'context/state',
+    'resolve/frame',
+    'container/seam',
+  ]
     .map((name) => `export * from './src/${name}.js';`)
     .join('\n');
   const code = await bundle({
