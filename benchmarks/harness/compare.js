@@ -3,7 +3,7 @@ import { formatRatio } from '../report/format.js';
 import { workloads } from '../workloads/index.js';
 import { callInOwnProcess } from './isolate.js';
 import { measure } from './measure.js';
-import { median, spread } from './statistics.js';
+import { spread } from './statistics.js';
 
 /** A process that gives a single sample is quick and noisy, so a round has several. */
 const SINGLE_SAMPLES_PER_ROUND = 4;
@@ -17,7 +17,8 @@ export async function timeCase(workloadId, library, timeMs) {
 
 /**
  * Times the libraries on a workload and returns a row for each. They take turns, a fresh process
- * each time, so that a slow spell on the machine falls on all of them.
+ * each time, so that a slow spell on the machine falls on all of them. A neighbour can halve the
+ * speed of a whole process, and nothing makes one quicker, so each library's fastest round counts.
  */
 export function compare(workload, libraries, { rounds, timeMs }) {
   const entrants = libraries.filter((library) => enters(library, workload));
@@ -30,7 +31,11 @@ export function compare(workload, libraries, { rounds, timeMs }) {
     }
   }
 
-  const rows = [...times].map(([library, ns]) => ({ library, ns: median(ns), spread: spread(ns) }));
+  const rows = [...times].map(([library, ns]) => ({
+    library,
+    ns: Math.min(...ns),
+    spread: spread(ns),
+  }));
   rows.sort((a, b) => a.ns - b.ns);
   const fastestPeer = rows.find(({ library }) => library.role === 'peer');
   const byHand = rows.find(({ library }) => library.role === 'limit');

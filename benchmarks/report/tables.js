@@ -1,7 +1,7 @@
 import { formatRatio, formatTime } from './format.js';
 
 export function comparisonTable({ id, title, note }, rows) {
-  const header = ['Library', 'Median', 'Spread', 'Speed / best peer', 'Time / by hand', 'Target'];
+  const header = ['Library', 'Fastest', 'Spread', 'Speed / best peer', 'Time / by hand', 'Target'];
   const cells = rows.map(({ library, ns, spread, speed, timeOverHand, target, met }) => [
     library.label,
     formatTime(ns),

@@ -152,7 +152,7 @@ export class Container extends Host {
   override get<T>(key: Key<T>): T {
     const { registry } = this;
     const plan = recentPlan(registry, key);
-    // The comparisons are a sixth of a warm call quicker than tests of truth and a call.
+    // This is the whole of a warm call, so the idle case is spelt out.
     if (plan?.built === true && (running.busy === 0 || isUnobserved())) return plan.value as T;
     return request(this, plan ?? lookupOften(registry, key), METHODS.get) as T;
   }
