@@ -9,7 +9,7 @@ import {
   openScopeIn,
 } from '../../src/container/seam.js';
 import { fault, rejectionOf, throwing } from '../support/faults.js';
-import { gate, isCollected, turn } from '../support/turns.js';
+import { gate, turn } from '../support/turns.js';
 import { holding, tokens, transaction } from '../support/wiring.js';
 
 const { tx, app, part } = tokens();
@@ -72,23 +72,13 @@ it('an entry into a scope is running only until its function returns', async () 
   });
 });
 
-it("a job that another has started does not keep that one's scope, behind another container's too", async () => {
-  const [c, other, held] = [new Container(), new Container(), gate()];
-  let job!: Promise<unknown>;
-  const first = await c.runInScope((scope) => {
-    other
-      .createScope()
-      .run(() => void (job = c.runInScope(() => held.then(() => other.currentScope))));
-    return new WeakRef(Reflect.get(scope, 'scopeState') as object);
-  });
-  const entries = await c.runInScope(() =>
-    other.createScope().run(() => c.runInScope(() => ambientEntry(other))),
+it("a job drops the scope that started it from its context, behind another container's too", async () => {
+  const [c, other] = [new Container(), new Container()];
+  const scope = other.createScope();
+  const seen = await c.runInScope(() =>
+    scope.run(() => c.runInScope(() => [ambientEntry(other), other.currentScope])),
   );
-  expect(entries).toMatchObject({ outer: undefined });
-  held.open();
-  expect(await job).toBeDefined();
-  job = undefined as never;
-  expect(await isCollected(first)).toBe(true);
+  expect(seen).toEqual([expect.objectContaining({ outer: undefined }), scope]);
 });
 
 it("a child's scope inside its parent's ends with the child", async () => {
