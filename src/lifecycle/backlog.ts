@@ -131,7 +131,10 @@ export function* reduceBacklog(top: Owner, run: Run, drain: (inner: Owner) => St
     const backlog = backlogOf(owner, top, run);
     for (const inner of backlog.needed) needed.add(inner);
     backlog.obstacles.forEach(watch);
-    for (const inner of backlog.ready) if (!inner.disposal) yield* drain(inner);
+    // With nothing left to wait for, an owner is needed only by what has been given up on.
+    const isStuck = owner === top && backlog.ready.length + backlog.obstacles.length === 0;
+    for (const inner of isStuck ? backlog.needed : backlog.ready)
+      if (!inner.disposal) yield* drain(inner);
   }
 
   yield* inspect(top);

@@ -1,7 +1,8 @@
 import { state } from '../context/state.js';
+import { finishOf } from '../lifecycle/backlog.js';
 import { addInstance, addTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
 import { forgetSingleton, type Plan, type Registry } from './registry.js';
-import { sourcesOf } from './sources.js';
+import { heldPlans, sourcesOf } from './sources.js';
 
 /** A second owner of all that was built from removed providers. */
 export class Removal extends Owner {
@@ -21,18 +22,6 @@ export class Removal extends Owner {
 /** Notes that a plan, or all the plans of a module, are gone. */
 export function markRemoved(registry: Registry, removed: object): void {
   (registry.removed ??= new WeakMap()).set(removed, (registry.root.removedAt = ++state.clock));
-}
-
-/** The plans of the singletons that `registry` holds or is building. */
-export function heldPlans(registry: Registry): Plan[] {
-  const others = [
-    ...instancesOf(registry).map(({ holder }) => holder as Plan),
-    ...tasksOf(registry).map(({ holderPlan }) => holderPlan as Plan),
-  ];
-  return [
-    ...registry.singletons,
-    ...others.filter(({ recipe }) => recipe.lifetime === 'singleton'),
-  ];
 }
 
 /** Those of `plans`, and of what they lead to, that were built from something removed after `since`. */
@@ -87,10 +76,16 @@ export function evict(registry: Registry, removal: Removal): void {
 /** Has `removal` see first to what an earlier one is still disposing, if that uses its instances. */
 export function followEarlier(registries: readonly Registry[], removal: Removal): void {
   const own = instancesOf(removal).map(({ holder }) => holder as Plan);
-  const instances = registries.flatMap(instancesOf);
-  for (const earlier of new Set(instances.flatMap(({ owners }) => owners))) {
-    if (earlier === removal || !(earlier instanceof Removal)) continue;
+  const owners = [
+    ...registries.flatMap(instancesOf).flatMap(({ owners }) => owners),
+    ...registries.flatMap(tasksOf).map(({ cancelledBy }) => cancelledBy),
+  ];
+  for (const earlier of new Set(owners) as Set<Removal | undefined>) {
+    if (earlier === removal || !earlier?.isCutOff) continue;
     if (!own.some((plan) => earlier.sources.has(plan))) continue;
-    for (const instance of instancesOf(earlier)) addInstance(removal, instance);
+    // What its constructions give is its alone, and must go first.
+    if (earlier.tasks?.size && earlier.disposal)
+      (removal.waits ??= new Set()).add(finishOf(earlier));
+    else for (const instance of instancesOf(earlier)) addInstance(removal, instance);
   }
 }

@@ -1,8 +1,9 @@
 import { requireKey, type Key } from '../keys/key.js';
 import type { Recipe } from '../providers/recipe.js';
 import { reachedBy } from './edges.js';
-import { evict, followEarlier, heldPlans, markRemoved, Removal } from './evict.js';
+import { evict, followEarlier, markRemoved, Removal } from './evict.js';
 import { withChildren } from './lookup.js';
+import { heldPlans } from './sources.js';
 import type { Plan, Registry } from './registry.js';
 
 /** Makes a change that removes providers, and gives the owner of all that was built from them. */

@@ -15,6 +15,7 @@ function waitsForCaller(owner: Owner): boolean {
     const { scope, plan, call, cancelledBy } = frame;
     if (isWithin(scope, owner) || isWithin(plan.registry, owner)) return true;
     if (call.overrides?.includes(owner) || cancelledBy === owner) return true;
+    if (cancelledBy && owner.isCutOff) return true;
   }
   return isDisposerOf(owner);
 }

@@ -31,7 +31,7 @@ function onNode(name: string): Check[] {
   return [
     check('import', 'module', []),
     check('require', 'commonjs', []),
-    check(NO_CODE_GENERATION, 'module', [NO_CODE_GENERATION], { codeGeneration: false }),
+    check(NO_CODE_GENERATION, 'module', [NO_CODE_GENERATION], { code: 'refused' }),
   ];
 }
 
@@ -55,15 +55,15 @@ const workerd = packedCheck(`workerd ${versionOf('workerd')}, in a fetch handler
     'workerd.capnp',
   ]);
   assert.equal(status, 0, stderr);
-  checkSmoke(stdout + stderr, { codeGeneration: false });
+  checkSmoke(stdout + stderr, { code: 'not tried' });
 });
 
-const chromium = (variant: string, sources: string, codeGeneration: boolean) =>
+const chromium = (variant: string, sources: string) =>
   packedCheck(`Chromium, minified, ${variant}`, async (project) => {
     const script = bundle(project, 'out/main.js', { minify: true });
     const policy = `default-src 'none'; script-src ${sources}`;
     const { logged, version } = await runInChromium(script, policy);
-    checkSmoke(logged, { codeGeneration, asyncContext: false });
+    checkSmoke(logged, { code: 'not tried', asyncContext: false });
     return version;
   });
 
@@ -73,6 +73,6 @@ export const runtimes: Check[] = [
   bun,
   deno,
   workerd,
-  chromium('under a policy without unsafe-eval', `'self'`, false),
-  chromium('under a policy with unsafe-eval', `'self' 'unsafe-eval'`, true),
+  chromium('under a policy without unsafe-eval', `'self'`),
+  chromium('under a policy with unsafe-eval', `'self' 'unsafe-eval'`),
 ];

@@ -589,3 +589,50 @@ describe('a start that is taken back', () => {
     expect(log).toEqual(['cache']);
   });
 });
+
+describe('a removal', () => {
+  const [pool, users, slow] = ['pool', 'users', 'slow'].map((name) => Token.singleton(name));
+  const flag = new Token('flag');
+
+  it("takes a child's singleton that was built for an override, before the key was shadowed", async () => {
+    const parent = new Container().register(pool!, () => 'parent');
+    const child = parent
+      .createChild()
+      .register(users!, { useFactory: (...all) => all, deps: [pool!, flag] });
+    using _ = parent.override(flag, 'mock');
+    child.get(users!);
+    child.register(pool!, () => 'child');
+    await parent.unregister(pool!);
+    expect(child.get(users!)).toEqual(['child', 'mock']);
+  });
+
+  it('waits for a construction that an earlier one has cancelled, if that holds its instance', async () => {
+    const [log, opening] = [[] as string[], gate()];
+    const c = new Container()
+      .register(flag, { useValue: 1 })
+      .register(pool!, { useFactory: () => 1, dispose: () => log.push('pool') })
+      .register(slow!, {
+        useFactory: () => opening,
+        deps: [pool!, flag],
+        dispose: () => log.push('slow'),
+      });
+    const ends = [c.getAsync(slow!).catch(() => {}), c.unregister(flag), c.unregister(pool!)];
+    await turn();
+    opening.open();
+    await Promise.all(ends);
+    expect(log).toEqual(['slow', 'pool']);
+  });
+});
+
+it('a shutdown that gives up on a scope goes on to the child container that serves that scope', async () => {
+  const [stuck, own] = [Token.scoped('stuck'), Token.scoped('own')];
+  const dispose = vi.fn();
+  const parent = new Container().register(stuck, () => gate());
+  const child = parent.createChild().register(own, { useFactory: () => 1, dispose });
+  const scope = parent.createScope();
+  scope.run(() => child.get(own));
+  void scope.getAsync(stuck);
+  void scope.dispose();
+  await expect(parent.dispose({ timeoutMs: 1 })).rejects.toMatchObject({ code: 'DISPOSAL_FAILED' });
+  expect(dispose).toHaveBeenCalledOnce();
+});

@@ -394,6 +394,10 @@ class Run implements Stage {
     const { history } = this;
     const { ending, stopping } = host as ContainerModel;
     if (stopping || endingOf(host)) this.#disposedAgain.add(host);
+    // A signal does not hurry the disposal of something around its host.
+    const isForced = host.inside.some(
+      (outer) => endingOf(outer) ?? (outer as ContainerModel).stopping,
+    );
     const isBusy = history.running.size > 0;
     history.reach('disposal: begins while something is being built', isBusy);
     history.reach('disposal: a second one overlaps', ending && !host.ended);
@@ -415,7 +419,7 @@ class Run implements Stage {
         }
         host.ending ??= history.now();
         host.ended ??= history.now();
-        if (options?.signal?.aborted)
+        if (options?.signal?.aborted && !isForced)
           this.#judge.endings.aborted(
             host,
             (result as { error?: unknown }).error,
