@@ -71,7 +71,7 @@ function cycleThrough(
   );
   for (const [frame] of waitsFor) {
     if (frame === target) {
-      const own = pathTo(parent);
+      const own = pathTo(parent).filter(({ key }) => key);
       const path = [...own, target.plan];
       for (let next = target; !own.includes(next.plan); path.push(next.plan))
         next = waitsFor.get(next)!;

@@ -636,3 +636,12 @@ it('a shutdown that gives up on a scope goes on to the child container that serv
   await expect(parent.dispose({ timeoutMs: 1 })).rejects.toMatchObject({ code: 'DISPOSAL_FAILED' });
   expect(dispose).toHaveBeenCalledOnce();
 });
+
+it('names a cycle through an optional edge that an earlier call has left behind', async () => {
+  const [a, b] = [Token.singleton('a'), Token.singleton('b')];
+  const c: Container = new Container()
+    .register(a, { useFactory: () => 1, deps: [optional(b)] })
+    .register(b, () => turn().then(() => c.getAsync(a)));
+  expect(() => c.get(a)).toThrow('is async');
+  await expect(c.getAsync(a)).rejects.toMatchObject({ code: 'CIRCULAR_DEPENDENCY' });
+});

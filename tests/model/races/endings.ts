@@ -72,6 +72,8 @@ export class Endings {
       if (disposed || !isOnly || home !== owner || this.wasRolledBack(instance)) continue;
       // An override that ended earlier may have begun the disposer.
       if (!instance.original && this.world.overrides.length > 0) continue;
+      // Such a transient is disposed under the key of the provider that passed it on.
+      if (spec!.life === 'transient' && spec!.disposal === 'method') continue;
       history.reach('limit: an error names what is unfinished');
       const isNamed = (error as Error | undefined)?.message.includes(`k${spec!.key}:`);
       history.require(isNamed, 'an aborted disposal names what is unfinished', id);
