@@ -56,7 +56,8 @@ export function connections(host: ReturnType<typeof onHttp1>) {
       // header may hold any, for a second.
       await until(() => {
         gc!();
-        expect(scopes.slice(0, 2).map((scope) => scope.deref())).toEqual([undefined, undefined]);
+        // Counted, since the error of a failed attempt would itself keep a scope that it showed.
+        expect(scopes.slice(0, 2).filter((scope) => scope.deref()).length).toBe(0);
       });
       expect(closings()).toBe(0);
     });
