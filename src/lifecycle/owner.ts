@@ -78,11 +78,16 @@ export abstract class Owner {
   tasks: Bag<Task> | undefined = undefined;
   /** Work that waits for one of its tasks, and makes tasks of its own only when they are asked for. */
   unlisted: { list(): void } | undefined = undefined;
-  inner: Set<Owner> | undefined = undefined;
+  /**
+   * The owners inside it that it knows, in no order. Not a `Set`: the tables that a busy one has
+   * outgrown still point at their members, which carries finished requests into the old heap.
+   */
+  inner: Owner[] | undefined = undefined;
+  /** Its index in the `inner` of its parent and of its host, or -1. */
+  inParent = -1;
+  inHost = -1;
   /** The promises of `waitUntil`. */
   waits: Set<Promise<unknown>> | undefined = undefined;
-  /** Whether its parent and its host know it. */
-  isKnown = false;
   /** Whether no lazy edge leads to its instances any more, so that they go last built first. */
   declare readonly isCutOff?: boolean;
 
@@ -125,38 +130,45 @@ export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
 
 /** Whether there is more to see to than the owner's own instances. */
 export function hasBacklog({ inner, tasks, waits }: Owner): boolean {
-  return !!(inner?.size || tasks?.size || waits?.size);
+  return !!(inner?.length || tasks?.size || waits?.size);
 }
 
 export function holdsNothing(owner: Owner): boolean {
   return !owner.instances?.size && !hasBacklog(owner);
 }
 
+function place(owner: Owner, outer: Owner, index: number): void {
+  if (outer === owner.parent) owner.inParent = index;
+  else owner.inHost = index;
+}
+
 function attach(owner: Owner, outer: Owner | undefined): void {
   // One that has closed gave up on this owner after a timeout.
   if (!outer || outer.closed) return;
-  (outer.inner ??= new Set()).add(owner);
+  place(owner, outer, (outer.inner ??= []).push(owner) - 1);
   makeKnown(outer);
 }
 
-export function detach(owner: Owner, outer: Owner | undefined): void {
-  owner.isKnown = false;
-  if (outer?.inner?.delete(owner) && outer.parent) letGo(outer);
+export function detach(owner: Owner, outer: Owner): void {
+  const index = outer === owner.parent ? owner.inParent : owner.inHost;
+  if (index < 0) return;
+  const last = outer.inner!.pop()!;
+  if (last !== owner) place((outer.inner![index] = last), outer, index);
+  place(owner, outer, -1);
+  letGo(outer);
 }
 
 /** Tells the ancestors of an owner that it has come to hold something. */
 export function makeKnown(owner: Owner): void {
-  if (owner.isKnown) return;
-  owner.isKnown = true;
-  attach(owner, owner.parent);
-  attach(owner, owner.host);
+  if (owner.inParent < 0) attach(owner, owner.parent);
+  if (owner.inHost < 0) attach(owner, owner.host);
 }
 
 /** Lets the ancestors of an owner forget it, if it holds nothing and is not being disposed. */
 export function letGo(owner: Owner): void {
   if ((owner.disposal && !owner.closed) || !holdsNothing(owner)) return;
-  detach(owner, owner.parent);
-  detach(owner, owner.host);
+  if (owner.parent) detach(owner, owner.parent);
+  if (owner.host) detach(owner, owner.host);
 }
 
 export function addInstance(owner: Owner, instance: Instance): void {
