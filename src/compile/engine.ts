@@ -9,7 +9,7 @@ import { VOID } from '../resolve/cache.js';
 import { abort, closeFrame, openFrame } from '../resolve/construction.js';
 import { isHeard } from '../resolve/events.js';
 import { running } from '../resolve/frame.js';
-import { awaitArgument, finish, invoke, resolve } from '../resolve/interpret.js';
+import { awaitArgument, finish, resolve } from '../resolve/interpret.js';
 import { hasCheck, keepInScope } from '../resolve/keep.js';
 import { Pending } from '../resolve/pending.js';
 import { join, share, suspend, suspendedOf } from '../resolve/waiting.js';
@@ -40,7 +40,6 @@ export const ENGINE = {
   finish,
   resolve,
   keepInScope,
-  invoke,
   isOpen,
   Pending,
   awaitArgument,

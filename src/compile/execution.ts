@@ -45,15 +45,15 @@ export class Execution {
   }
 
   /** Runs code that calls the user's. */
-  protected guard(code: Code, callsFactory: boolean): unknown {
+  protected guard(code: Code, callsFactory: boolean, args?: unknown[]): unknown {
     const { state, running, storage } = this.engine;
     state.interrupted = false;
     running.program = this;
     running.busy++;
     try {
-      if (!callsFactory || !state.contextStays) return code(this.scope, this);
+      if (!callsFactory || !state.contextStays) return code(this.scope, this, args);
       // Should a factory return a promise after all, `settle` tells this context whose it is.
-      return storage.run((this.context = this.engine.copyContext()), code, this.scope, this);
+      return storage.run((this.context = this.engine.copyContext()), code, this.scope, this, args);
     } catch (thrown) {
       throw this.at < 0 ? thrown : this.engine.abort(this.frame(), thrown, true);
     } finally {
@@ -92,7 +92,8 @@ export class Execution {
     const { tasks, unlisted } = this.scope!;
     if (unlisted !== (this as object)) unlisted?.list();
     const { plan } = this.tree.nodes[index]!;
-    return !!tasks?.list().some((task) => (task as Frame).plan === plan);
+    if (tasks) for (const task of tasks.list()) if ((task as Frame).plan === plan) return true;
+    return false;
   }
 
   /** Leaves the whole step at a node to the interpreter, whose errors need no wrapping. */

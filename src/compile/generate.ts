@@ -2,26 +2,25 @@ import type { ScopeState } from '../resolve/scope-state.js';
 import type { Engine } from './engine.js';
 import type { Node, Tree } from './unfold.js';
 
-export type Code = (scope: ScopeState | undefined, execution: object) => unknown;
+export type Code = (scope: ScopeState | undefined, execution: object, args?: unknown[]) => unknown;
+
+/**
+ * Code that waits comes in two parts. One starts a call. The other makes the deferred construction
+ * at `execution.at`, from its `args`. Code that does not wait is bound to its one execution.
+ */
+type Part = 'start' | 'resume' | object;
 
 /** In code for a call that waits: the value of a node that is not there yet. */
 export const WAITING = Symbol('waiting');
 
 /**
- * Writes a tree out as one function. This is the one place that says when it hands over: `p.interpret`
+ * Writes a tree out as code. This is the one place that says when it hands over: `p.interpret`
  * leaves a whole step to the interpreter, `p.settle` a result that needs more than storing, and
- * `p.defer` a construction whose arguments are not all there. The
- * source holds only this file's own text and integers. All else, names included, is a constant.
+ * `p.defer` a construction whose arguments are not all there. The source holds only this file's own
+ * text and integers. All else, names included, is a constant.
  */
-export function generate(
-  engine: Engine,
-  {
-    nodes,
-    needsScope,
-  }: Tree /** The one execution that runs it. Code that waits has none, and is given its own at each call. */,
-  execution?: object,
-): Code {
-  const waits = !execution;
+export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part): Code {
+  const waits = typeof part === 'string';
   const constants = new Map<unknown, string>();
   const constant = (value: unknown): string => {
     if (!constants.has(value)) constants.set(value, `c${constants.size}`);
@@ -86,10 +85,22 @@ export function generate(
     return `${found}else if(${value}===undefined){${absent}}`;
   };
 
-  const body = `${needsScope ? 'const slots=s.slots;' : ''}${step(nodes[0]!)}return v0`;
+  const resumption = (node: Node): string => {
+    const args = node.deps.map((dep, i) => `${variable(dep)}=a[${i}];`).join('');
+    return `case ${node.index}:${args}${construct(node)}return ${variable(node)};`;
+  };
+
+  const body =
+    part === 'resume'
+      ? `switch(p.at){${nodes
+          .filter(({ deps }) => deps.length > 0)
+          .map(resumption)
+          .join('')}}`
+      : `${step(nodes[0]!)}return v0`;
+  const locals = `let odd,r,${nodes.map(variable).join()};${needsScope ? 'const slots=s.slots;' : ''}`;
   // The number keeps the runtime from sharing one function's type feedback between two graphs.
   const source =
     `'use strict';const[${[...constants.values()].join()}]=c;` +
-    `return function graph${++engine.state.clock}(s${waits ? ',p' : ''}){let odd,r,${nodes.map(variable).join()};${body}}`;
-  return new Function('p', 'g', 'c', source)(execution, engine.state, [...constants.keys()]);
+    `return function graph${++engine.state.clock}(s${waits ? ',p,a' : ''}){${locals}${body}}`;
+  return new Function('p', 'g', 'c', source)(part, engine.state, [...constants.keys()]);
 }

@@ -4,14 +4,14 @@ import type { Engine } from './engine.js';
 import { Execution } from './execution.js';
 import { generate, type Code } from './generate.js';
 import type { Tree } from './unfold.js';
-import { WaitingExecution } from './waiting-execution.js';
+import { WaitingExecution, type WaitingCode } from './waiting-execution.js';
 
 /** The code of a tree. Generating it throws where the runtime refuses. */
 export class CompiledProgram implements Program {
   readonly isProvisional: boolean;
   private readonly code: Code;
   /** For a call in a scope that may have to wait. */
-  private readonly waitingCode: Code | undefined;
+  private readonly waitingCode: WaitingCode | undefined;
   /** Runs that do not wait never overlap, because a nested call is interpreted. */
   private readonly execution: Execution;
 
@@ -22,7 +22,10 @@ export class CompiledProgram implements Program {
     this.isProvisional = tree.isProvisional;
     this.execution = new Execution(engine, tree, false);
     this.code = generate(engine, tree, this.execution);
-    this.waitingCode = tree.mayWait && tree.needsScope ? generate(engine, tree) : undefined;
+    this.waitingCode =
+      tree.mayWait && tree.needsScope
+        ? { start: generate(engine, tree, 'start'), resume: generate(engine, tree, 'resume') }
+        : undefined;
   }
 
   fits(scope: ScopeState | undefined, wait: boolean): boolean {
@@ -33,6 +36,6 @@ export class CompiledProgram implements Program {
 
   run(scope: ScopeState | undefined, wait: boolean): unknown {
     if (!wait || !this.waitingCode) return this.execution.run(this.code, scope);
-    return new WaitingExecution(this.engine, this.tree).run(this.waitingCode, scope);
+    return new WaitingExecution(this.engine, this.tree, this.waitingCode).start(scope);
   }
 }

@@ -7,6 +7,8 @@ export interface Node {
   readonly index: number;
   readonly plan: Plan;
   readonly parent: Node | undefined;
+  /** Which of its parent's arguments it is. */
+  readonly position: number;
   /** Where the value is looked for first. */
   source: 'singleton' | 'slot' | 'resolver' | undefined;
   /** Whether it is built in place when it is not found. Otherwise the interpreter takes the step. */
@@ -63,7 +65,7 @@ export function unfold(engine: Engine, root: Plan): Tree {
   };
   const scoped = new Map<Plan, Node[]>();
 
-  const visit = (plan: Plan, parent: Node | undefined, holder: Plan | undefined): Node => {
+  const visit = (plan: Plan, parent: Node | undefined, position: number, holder?: Plan): Node => {
     const { recipe } = plan;
     const isScoped = recipe.lifetime === 'scoped';
     const isSound = !(isScoped && holder && engine.outlives(holder, plan));
@@ -77,6 +79,7 @@ export function unfold(engine: Engine, root: Plan): Tree {
       index: nodes.length,
       plan,
       parent,
+      position,
       source: undefined,
       isInline: false,
       deps: [],
@@ -112,11 +115,13 @@ export function unfold(engine: Engine, root: Plan): Tree {
     tree.callsFactory ||= node.isInline && isFactory;
     tree.mayWait ||= !node.isInline || isFactory;
     if (node.isInline) {
-      node.deps = engine.depsOf(plan).map((dep) => visit(dep, node, isScoped ? plan : holder));
+      node.deps = engine
+        .depsOf(plan)
+        .map((dep, i) => visit(dep, node, i, isScoped ? plan : holder));
     }
     return node;
   };
 
-  visit(root, undefined, undefined);
+  visit(root, undefined, 0);
   return tree;
 }

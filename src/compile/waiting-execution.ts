@@ -6,6 +6,11 @@ import { Execution } from './execution.js';
 import { WAITING, type Code } from './generate.js';
 import type { Node, Tree } from './unfold.js';
 
+export interface WaitingCode {
+  readonly start: Code;
+  readonly resume: Code;
+}
+
 /**
  * A run for a call that can wait. The usual request waits for one async instance of its scope, such
  * as a transaction. The constructions over that are only noted, with their arguments so far, and are
@@ -22,15 +27,19 @@ export class WaitingExecution extends Execution {
   /** Whether the parent of each node has yet to be given its value, or told to wait for it. */
   private readonly isOwed: (boolean | undefined)[];
 
-  constructor(engine: Engine, tree: Tree) {
+  constructor(
+    engine: Engine,
+    tree: Tree,
+    private readonly code: WaitingCode,
+  ) {
     super(engine, tree, true);
     this.args = new Array(tree.nodes.length);
     this.pendings = new Array(tree.nodes.length);
     this.isOwed = new Array(tree.nodes.length);
   }
 
-  override run(code: Code, scope: ScopeState | undefined): unknown {
-    const result = super.run(code, scope);
+  start(scope: ScopeState | undefined): unknown {
+    const result = this.run(this.code.start, scope);
     return result === WAITING ? this.pendingOf(this.tree.nodes[0]!) : result;
   }
 
@@ -148,7 +157,7 @@ export class WaitingExecution extends Execution {
     let pending = mentions[0] === node ? this.pendingOf(node) : this.pendings[index];
     const target = pending ? undefined : suspendedOf(plan, this.scope)[0];
     pending ??= target ? join(target, frame) : share(this.pendingOf(mentions[0]!), plan, frame);
-    awaitArgument(frame, parent.deps.indexOf(node), pending);
+    awaitArgument(frame, node.position, pending);
   }
 
   /** Gives the result of a node to those that wait for it, in the order that they asked. */
@@ -162,7 +171,7 @@ export class WaitingExecution extends Execution {
       if (!this.isOwed[mention.index]) continue;
       this.isOwed[mention.index] = false;
       const args = this.args[parent.index]!;
-      args[parent.deps.indexOf(mention)] = result;
+      args[mention.position] = result;
       if (!args.includes(WAITING)) this.construct(parent);
     }
     this.pendings[node.index]?.settle(hasFailed, result);
@@ -171,14 +180,15 @@ export class WaitingExecution extends Execution {
   private construct(node: Node): void {
     const { plan, index } = node;
     const args = this.undefer(node);
-    const code = (): unknown => this.settle(index, this.engine.invoke({ plan, args }), args);
     this.at = index;
     let result: unknown;
     try {
-      result = this.guard(code, this.engine.isFactory(plan.recipe));
+      result = this.guard(this.code.resume, this.engine.isFactory(plan.recipe), args);
     } catch (error) {
       return this.pass(node, true, error);
     }
-    if (result !== WAITING) this.pass(node, false, result);
+    if (result === WAITING) return;
+    if (this.frames?.[index]) this.engine.closeFrame(this.frames[index], 'create');
+    this.pass(node, false, result);
   }
 }

@@ -16,9 +16,12 @@ export interface InjectOptions<Async extends boolean = boolean> {
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;
 
-function append(values: unknown[], args: readonly unknown[]): unknown[] {
-  for (const arg of args) values.push(arg);
-  return values;
+/** Spreading or pushing would take as long as all the rest of a warm call. */
+function joined(values: readonly unknown[], args: readonly unknown[]): unknown[] {
+  const all = new Array<unknown>(values.length + args.length);
+  for (let i = 0; i < all.length; i++)
+    all[i] = i < values.length ? values[i] : args[i - values.length];
+  return all;
 }
 
 /**
@@ -44,7 +47,7 @@ export function injecting(
     return requestAsync(from, arrange ? from.registry.plan(group) : from.registry.planOnce(group));
   };
   const argumentsOf = (values: unknown, args: unknown[]): unknown[] =>
-    arrange ? arrange(values as unknown[], args) : append(values as unknown[], args);
+    arrange ? arrange(values as unknown[], args) : joined(values as unknown[], args);
   const kind = tagOf(fn);
 
   if (options?.async || kind === 'AsyncFunction') {
@@ -74,7 +77,9 @@ export function injecting(
   }
   return function injected(...args) {
     const from = container ?? ambientOrigin();
-    const values = deps(args).map((link) => valueOf(link, from, injected));
+    const links = deps(args);
+    const values = new Array<unknown>(links.length);
+    for (let i = 0; i < links.length; i++) values[i] = valueOf(links[i]!, from, injected);
     return fn.apply(this, argumentsOf(values, args));
   };
 }

@@ -1,10 +1,9 @@
-import { noop } from '../context/promises.js';
 import { LifecycleError } from '../errors/errors.js';
 import { explain, reasonOf } from '../errors/wording.js';
 import { hasEnded, isDisposerOf } from './access.js';
 import { disposeInstance } from './dispose-instance.js';
-import { close, drain } from './drain.js';
-import { afterAbort, type Limits } from './limits.js';
+import { closeIfEmpty, drain } from './drain.js';
+import type { Limits } from './limits.js';
 import { addInstance, holdsNothing, instancesOf, type Instance, type Owner } from './owner.js';
 import { Run, type Failure } from './run.js';
 
@@ -32,37 +31,27 @@ function takeFailures({ disposal, closed }: Owner, run: Run): Failure[] {
   return run.failures.length > 0 ? run.failures.splice(0) : run.failures;
 }
 
-/** Runs the disposal of `owner` within `limits`. */
-function runDisposal(owner: Owner, limits: Limits | undefined, done: (run: Run) => void): Run {
-  const run = new Run(limits?.timeoutMs);
-  const signal = limits?.signal;
-  const unlisten = afterAbort(signal, () => {
-    const message = 'Unfinished when the signal was aborted.';
-    run.giveUp(() => new LifecycleError('DISPOSAL_FAILED', message, [], { cause: signal!.reason }));
-  });
-  run.start(drain(owner, run), () => (unlisten?.(), done(run)));
-  return run;
-}
-
 /** Disposes `owner`, or waits for the disposal under way. Each failure goes to one `done` only. */
 export function beginDisposal(
   owner: Owner,
   limits: Limits | undefined,
   done: (failures: readonly Failure[]) => void,
 ): void {
-  const begun = runDisposal(owner, limits, (run) => {
+  const run = new Run(limits);
+  run.isAwaited = true;
+  run.start(drain(owner, run), () => {
     if (!run.refusal) return done(takeFailures(owner, run));
     // A turn shows which of the promises that it did not wait for were fulfilled already.
     void Promise.resolve().then(() =>
       done(takeFailures(owner, run).filter(({ isMoot }) => !isMoot)),
     );
   });
-  begun.isAwaited = true;
 }
 
 /** Begins a disposal that nobody waits for. The next caller gets its failures. */
 export function disposeQuietly(owner: Owner, limits?: Limits): void {
-  runDisposal(owner, limits, noop);
+  const run = new Run(limits);
+  run.start(drain(owner, run));
 }
 
 /**
@@ -71,7 +60,8 @@ export function disposeQuietly(owner: Owner, limits?: Limits): void {
  */
 export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   let isLate = false;
-  runDisposal(owner, undefined, (run) => {
+  const run = new Run();
+  run.start(drain(owner, run), () => {
     if (run.failures.length === 0) return;
     const error = disposalFailed(run.failures.splice(0), causedBy);
     if (!isLate) throw error;
@@ -110,8 +100,7 @@ function cannotWait(what: string): LifecycleError {
 }
 
 export function disposeSync(owner: Owner): void {
-  if (owner.closed || (owner.disposal && isDisposerOf(owner))) return;
-  if (holdsNothing(owner) && !owner.disposal) return close(owner);
+  if (owner.closed || (owner.disposal && isDisposerOf(owner)) || closeIfEmpty(owner)) return;
   const asyncPart = asyncPartOf(owner);
   if (asyncPart) throw cannotWait(asyncPart);
   const run = new Run(undefined, true);

@@ -15,11 +15,26 @@ import {
 } from './owner.js';
 import type { Run, Steps } from './run.js';
 
-export function close(owner: Owner): void {
+function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
   owner.closed = state.interrupted = true;
   owner.outcome = owner.opener = undefined;
   owner.release();
+}
+
+/** Closes `owner` if there is nothing else to its disposal, and says whether it has. */
+export function closeIfEmpty(owner: Owner): boolean {
+  const isEmpty = !owner.disposal && holdsNothing(owner);
+  if (isEmpty) close(owner);
+  return isEmpty;
+}
+
+/** Waits for the promises of `waitUntil`, and for those that are added meanwhile. */
+function* awaitAll(waits: Set<Promise<unknown>>, run: Run): Steps {
+  for (const promise of waits) {
+    yield* run.waitFor('waitUntil', promise);
+    waits.delete(promise);
+  }
 }
 
 /** Stops each singleton in `owner` and inside it, last built first, and those built meanwhile. */
@@ -55,12 +70,7 @@ export function* drain(owner: Owner, run: Run, isForced = false): Steps {
     finished: undefined,
     finish: undefined,
   });
-  if (owner.waits) {
-    for (const promise of owner.waits) {
-      yield* run.waitFor('waitUntil', promise);
-      owner.waits.delete(promise);
-    }
-  }
+  if (owner.waits) yield* awaitAll(owner.waits, run);
   if (!owner.isScope()) yield* stopAll(owner, run);
   refuseCallers(owner, disposal);
 

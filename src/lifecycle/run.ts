@@ -1,6 +1,6 @@
 import { noop } from '../context/promises.js';
 import { LifecycleError } from '../errors/errors.js';
-import { afterTimeout } from './limits.js';
+import { afterAbort, afterTimeout, type Limits, type Signal } from './limits.js';
 
 /**
  * The steps of a disposal, written once for `dispose` and `disposeSync`. Each yield is something
@@ -30,12 +30,24 @@ export class Run {
   private done: () => void = noop;
   private wait: Wait | undefined = undefined;
   private stopTimer: (() => void) | undefined = undefined;
+  private unlisten: (() => void) | undefined = undefined;
+  private readonly timeoutMs: number | undefined;
 
   constructor(
-    private readonly timeoutMs?: number,
+    limits?: Limits,
     /** Whether its caller cannot wait. */
     readonly isSync = false,
-  ) {}
+  ) {
+    this.timeoutMs = limits?.timeoutMs;
+    if (limits?.signal) this.heed(limits.signal);
+  }
+
+  private heed(signal: Signal): void {
+    const message = 'Unfinished when the signal was aborted.';
+    const refusal = (): Error =>
+      new LifecycleError('DISPOSAL_FAILED', message, [], { cause: signal.reason });
+    this.unlisten = afterAbort(signal, () => this.giveUp(refusal));
+  }
 
   /** Takes the steps, as far as it can at once. `done` is called after the last. */
   start(steps: Steps, done: () => void = noop): void {
@@ -66,7 +78,8 @@ export class Run {
     }
     if (step.done) {
       const { done } = this;
-      this.steps = undefined;
+      this.unlisten?.();
+      this.steps = this.unlisten = undefined;
       this.done = noop;
       return done();
     }
@@ -75,6 +88,7 @@ export class Run {
       () => this.resume(wait, false, undefined),
       (error: unknown) => this.resume(wait, true, error),
     );
+    if (this.timeoutMs === undefined) return;
     this.stopTimer = afterTimeout(this.timeoutMs, () => {
       const message = `Timed out after ${this.timeoutMs} ms.`;
       this.resume(wait, true, new LifecycleError('DISPOSAL_FAILED', message));

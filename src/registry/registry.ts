@@ -92,20 +92,20 @@ export class Registry extends Owner {
   /** The newest provider of each key. */
   providers = new Map<Key, Plan>();
   /** The same, from `given`. */
-  defaults: Map<Key, Plan> | undefined;
+  defaults: Map<Key, Plan> | undefined = undefined;
   /** The default values that wait behind a module's. They are not its own until they take over. */
-  spares: WeakSet<Plan> | undefined;
-  decorators: Map<Key, readonly Decorator[]> | undefined;
-  modules: Map<object, Installation> | undefined;
-  installing: Installation | undefined;
+  spares: WeakSet<Plan> | undefined = undefined;
+  decorators: Map<Key, readonly Decorator[]> | undefined = undefined;
+  modules: Map<object, Installation> | undefined = undefined;
+  installing: Installation | undefined = undefined;
   /** On a root: the plans of keys that nobody registered, such as marked classes. */
-  implied: WeakMap<Key, Plan> | undefined;
+  implied: WeakMap<Key, Plan> | undefined = undefined;
   /** On a root: the class that each key was found to be provided by, through `provides`. */
-  provided: Map<Key, Key> | undefined;
+  provided: Map<Key, Key> | undefined = undefined;
   /** Its plans for recipes and plans that are not its own. They keep their slots for good. */
-  adopted: WeakMap<Plan | Recipe, Plan> | undefined;
+  adopted: WeakMap<Plan | Recipe, Plan> | undefined = undefined;
   /** What keys have been found to mean, at the version `checkedAt`. */
-  derived: WeakMap<Key, Plan> | undefined;
+  derived: WeakMap<Key, Plan> | undefined = undefined;
   /** On an open root: plans by token id, which is several times quicker than a `Map`. */
   recent: Plan[] = NO_RECENT;
   /** The count of class marks that `recent` holds for. A mark can change what a key means. */
@@ -117,7 +117,7 @@ export class Registry extends Owner {
   changes = 0;
   checkedAt = -1;
   /** When it removed each of some plans and modules. */
-  removed: WeakMap<object, number> | undefined;
+  removed: WeakMap<object, number> | undefined = undefined;
   /** On a root: when anything was last removed. */
   removedAt = 0;
   /** When it last let go of what was built from removed providers. */
@@ -125,14 +125,15 @@ export class Registry extends Owner {
 
   singletons: Plan[] = [];
   /** What the first `count` of them were built from, as noted at `version`. */
-  sources: { of: WeakMap<Plan, Set<Plan>>; count: number; readonly version: number } | undefined;
+  sources: { of: WeakMap<Plan, Set<Plan>>; count: number; readonly version: number } | undefined =
+    undefined;
   slotCount = 0;
   /** By the signal that they listen for. */
-  listeners: Map<string, Set<object>> | undefined;
+  listeners: Map<string, Set<object>> | undefined = undefined;
   /** On a root: whether disposal has more to heed than the order of building. */
   hasLazyEdges = false;
   /** Called once it has closed. */
-  onRelease: ((registry: Registry) => void) | undefined;
+  onRelease: ((registry: Registry) => void) | undefined = undefined;
 
   constructor(
     readonly container: object,

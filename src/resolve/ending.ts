@@ -1,8 +1,8 @@
 import { isDisposerOf } from '../lifecycle/access.js';
 import { beginDisposal, disposalFailed, disposeQuietly } from '../lifecycle/dispose.js';
-import { close } from '../lifecycle/drain.js';
+import { closeIfEmpty } from '../lifecycle/drain.js';
 import { requireLimits, type Limits } from '../lifecycle/limits.js';
-import { holdsNothing, isWithin, type Owner } from '../lifecycle/owner.js';
+import { isWithin, type Owner } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';
 import { NO_DEPS } from '../providers/recipe.js';
 import { currentFrame } from './frame.js';
@@ -18,13 +18,6 @@ function waitsForCaller(owner: Owner): boolean {
     if (cancelledBy && owner.isCutOff) return true;
   }
   return isDisposerOf(owner);
-}
-
-/** Closes `owner` if there is nothing else to its disposal, and says whether it has. */
-function closeIfEmpty(owner: Owner): boolean {
-  const isEmpty = !owner.disposal && holdsNothing(owner);
-  if (isEmpty) close(owner);
-  return isEmpty;
 }
 
 /** Disposes `owner`, and hands `done` the failures that are this caller's to report. */

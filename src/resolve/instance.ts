@@ -2,6 +2,7 @@ import { state } from '../context/state.js';
 import { nameOf } from '../errors/wording.js';
 import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecycle/disposer.js';
 import { instancesOf, type Instance, type Owner } from '../lifecycle/owner.js';
+import { isWrapperOf } from '../lifecycle/wrappers.js';
 import { isFactory, NO_DEPS, runsUserCode } from '../providers/recipe.js';
 import { reachedBy } from '../registry/edges.js';
 import type { Plan } from '../registry/registry.js';
@@ -72,51 +73,25 @@ export function stopOf({ recipe: { stop } }: Plan, value: unknown): Disposer | u
 function isClaimed({ registry }: Plan, scope: ScopeState | undefined, value: unknown): boolean {
   for (let each = scope; each; each = each.outer) if (each.borrowed?.includes(value)) return true;
   const owner = scope ?? registry;
-  const isInDisposal = owner.disposal && instancesOf(owner).some((each) => each.value === value);
-  return isInDisposal || registry.claims.has(value);
+  if (owner.disposal) for (const each of instancesOf(owner)) if (each.value === value) return true;
+  return registry.claims.has(value);
 }
 
-const PROBE = Symbol('tenon-di probe');
-
-/** Whether what is read on `outer` comes from `inner`, as with a Proxy or a prototype. */
-function forwardsTo(outer: object, inner: object): boolean {
-  try {
-    Object.defineProperty(inner, PROBE, { value: true, configurable: true });
-    return !!Reflect.get(outer, PROBE);
-  } catch {
-    // It is frozen, and then so is a Proxy of it.
-    return (
-      Object.isPrototypeOf.call(inner, outer) ||
-      (!Object.isExtensible(inner) && hasSameValues(outer, inner))
-    );
-  } finally {
-    Reflect.deleteProperty(inner, PROBE);
-  }
-}
-
-function hasSameValues(outer: object, inner: object): boolean {
-  const names = [...Reflect.ownKeys(outer), ...Reflect.ownKeys(inner)];
-  return names.every((name) => Reflect.get(outer, name) === Reflect.get(inner, name));
-}
-
-/** Whether `value`, whose disposer is `method`, would only dispose the dependency `arg` over again. */
-function isWrapperOf(
+/** Whether `value`, whose disposer is `method`, only wraps one of the `args` that it was made from. */
+function wrapsArgument(
   plan: Plan,
+  scope: ScopeState | undefined,
   value: object,
   method: unknown,
-  arg: object,
-  isInner: boolean,
+  args: readonly unknown[],
 ): boolean {
-  if (plan.registry.claims.isStandIn(arg)) return false;
-  const inner = ownDisposer(arg);
-  // A copy, as from spreading, has the very method of what a decorator wraps.
-  const isCopy =
-    isInner &&
-    inner?.method === method &&
-    Reflect.ownKeys(value).some(
-      (name) => Object.getOwnPropertyDescriptor(value, name)!.value === method,
-    );
-  return !!inner && (isCopy || forwardsTo(value, arg));
+  return args.some(
+    (arg, i) =>
+      isObject(arg) &&
+      isClaimed(plan, scope, arg) &&
+      !plan.registry.claims.isStandIn(arg) &&
+      isWrapperOf(value, method, arg, plan.recipe.wraps && i === 0),
+  );
 }
 
 /** How to dispose what `plan` has just built from `args`, if that falls to it. It claims the value. */
@@ -142,11 +117,7 @@ export function disposerOf(
   if (isFactory(recipe) && registry.claims.has(value)) return undefined;
   const disposer = ownDisposer(value);
   if (!disposer || isClaimed(plan, scope, value)) return undefined;
-  const isWrapper = (arg: unknown, i: number): boolean =>
-    isObject(arg) &&
-    isClaimed(plan, scope, arg) &&
-    isWrapperOf(plan, value, disposer.method, arg, recipe.wraps && i === 0);
-  const wraps = isFactory(recipe) && args.some(isWrapper);
+  const wraps = isFactory(recipe) && wrapsArgument(plan, scope, value, disposer.method, args);
   registry.claims.add(value);
   return wraps ? undefined : disposer;
 }

@@ -64,7 +64,7 @@ function gather(frame: Frame): Frame | undefined {
   return undefined;
 }
 
-export function invoke({ plan: { recipe }, args }: Pick<Frame, 'plan' | 'args'>): unknown {
+function invoke({ plan: { recipe }, args }: Frame): unknown {
   const make = recipe.make as ((...args: unknown[]) => unknown) &
     (new (...args: unknown[]) => unknown);
   if (recipe.kind === 'class') return new make(...args!);
