@@ -1,5 +1,6 @@
 // All that integrations may know of the engine, beyond the public API.
-import { copyContext } from '../context/context.js';
+import { copyContext, currentContext, storage } from '../context/context.js';
+import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { barredBy, timeOfCall } from '../lifecycle/access.js';
 import { COMPLETED } from '../lifecycle/disposer.js';
@@ -48,6 +49,18 @@ export function enter<A extends unknown[], R>(scope: Scope, fn: (...args: A) => 
   context.server = context.frame ?? context.server;
   context.frame = undefined;
   return enterScope(scope.scopeState, context, fn, ...args);
+}
+
+/** Has the rest of the running callback, and all that it starts, carry `mark`. */
+export function markChain(mark: object): void {
+  state.contextOn = state.contextStays = true;
+  const context = copyContext();
+  context.mark = mark;
+  storage.enterWith?.(context);
+}
+
+export function markOfChain(): unknown {
+  return currentContext()?.mark;
 }
 
 /** Whether `scope` still takes calls. */

@@ -9,11 +9,13 @@ export interface Context {
   overrides?: unknown;
   disposing?: unknown;
   container?: unknown;
+  mark?: unknown;
 }
 
 export interface ContextStorage {
   getStore(): Context | undefined;
   run<A extends unknown[], R>(context: Context, fn: (...args: A) => R, ...args: A): R;
+  enterWith?(context: Context): void;
   disable?(): void;
   /** Set where a context ends at the first `await`. */
   readonly syncOnly?: true;
@@ -54,6 +56,7 @@ export function copyContext<C extends Context>(context = currentContext<C>()): C
     overrides: context?.overrides,
     disposing: context?.disposing,
     container: context?.container,
+    mark: context?.mark,
   } as C;
 }
 

@@ -1,3 +1,4 @@
+import { hiddenField } from '../context/hidden-field.js';
 import { shared, state } from '../context/state.js';
 import { isObject } from './disposer.js';
 
@@ -7,31 +8,7 @@ interface Tally {
   count: number;
 }
 
-/** Returning `target` makes a subclass add its private fields to that object. */
-const Adopter = function (target: object): object {
-  return target;
-} as unknown as new (target: object) => object;
-
-/**
- * Keeps a tally on any object, unseen by its owner. A WeakMap would do, but one entry per request is
- * a large part of a server's garbage collection.
- */
-const Tagged = shared(
-  'tagged',
-  () =>
-    class extends Adopter {
-      readonly #tally: Tally;
-
-      constructor(target: object, tally: Tally) {
-        super(target);
-        this.#tally = tally;
-      }
-
-      static tallyOf(target: object): Tally | undefined {
-        return #tally in target ? target.#tally : undefined;
-      }
-    },
-);
+const tallies = shared('tallies', hiddenField<Tally>);
 
 /**
  * The objects that a provider has given and that are not yet disposed, so that no other provider
@@ -39,12 +16,12 @@ const Tagged = shared(
  */
 export class Claims {
   private readonly id = ++state.clock;
-  /** For objects that another container has tagged, or that take no tag. */
-  private untagged: WeakMap<object, Tally> | undefined = undefined;
+  /** For objects that hold another container's tally. */
+  private foreign: WeakMap<object, Tally> | undefined = undefined;
 
   private tallyOf(value: object): Tally | undefined {
-    const tally = Tagged.tallyOf(value);
-    return tally?.id === this.id ? tally : this.untagged?.get(value);
+    const tally = tallies.get(value);
+    return tally?.id === this.id ? tally : this.foreign?.get(value);
   }
 
   has(value: unknown): boolean {
@@ -56,11 +33,7 @@ export class Claims {
     const known = this.tallyOf(value);
     if (known) return void known.count++;
     const tally = { id: this.id, count: 1 };
-    try {
-      new Tagged(value, tally);
-    } catch {
-      (this.untagged ??= new WeakMap()).set(value, tally);
-    }
+    (tallies.get(value) ? (this.foreign ??= new WeakMap()) : tallies).set(value, tally);
   }
 
   /** Claims for good an object that must not be touched, since that would build what it stands for. */

@@ -1,5 +1,7 @@
-import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
+import { markChain, markOfChain } from '../../container/seam.js';
+import { hiddenField } from '../../context/hidden-field.js';
+import { shared } from '../../context/state.js';
 
 /** The beginning of a request on a node:http server. */
 interface Arrival {
@@ -13,28 +15,26 @@ interface Arrival {
  */
 export type Chain = 'own' | 'rival' | 'unknown';
 
-const arrivals = new WeakMap<object, Arrival>();
-let storage: AsyncLocalStorage<Arrival> | undefined;
+const arrivals = shared('arrivals', () => ({ of: hiddenField<Arrival>(), areMarked: false }));
 
 /** From now on, marks the call chain of each request that a node:http server receives. */
 export function markArrivals(): void {
-  // Not imported, since Hono's adapter also runs where these modules are missing.
-  const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
+  // Not imported, since Hono's adapter also runs where this module is missing.
   const channels = globalThis.process?.getBuiltinModule?.('node:diagnostics_channel');
-  if (storage || !hooks || !channels) return;
-  const marks = (storage = new hooks.AsyncLocalStorage<Arrival>());
+  if (arrivals.areMarked || !channels) return;
+  arrivals.areMarked = true;
   channels.subscribe('http.server.request.start', (message) => {
     const { request, response } = message as { request: object; response: ServerResponse };
     const arrival = { response };
-    arrivals.set(request, arrival);
-    marks.enterWith(arrival);
+    arrivals.of.set(request, arrival);
+    markChain(arrival);
   });
 }
 
 /** Notes that `request` has reached an adapter, and tells in whose call chain. */
 export function reach(request: object): Chain {
-  const own = arrivals.get(request);
-  const current = storage?.getStore();
+  const own = arrivals.of.get(request);
+  const current = markOfChain() as Arrival | undefined;
   if (own) own.response = undefined;
   if (own && own === current) return 'own';
   const response = current?.response;

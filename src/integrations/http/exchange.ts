@@ -25,18 +25,20 @@ function isSuccess(status: number): boolean {
  */
 export class Exchange {
   abortGraceMs = DEFAULT_GRACE_MS;
-  onError: ((error: unknown) => unknown) | undefined;
+  onError: ((error: unknown) => unknown) | undefined = undefined;
   /** Called when a shutdown, or the end of a session, rolls the work back. */
-  onRollBack: (() => void) | undefined;
+  onRollBack: (() => void) | undefined = undefined;
   /** Called when the disposal is over. */
-  onDisposed: (() => void) | undefined;
+  onDisposed: (() => void) | undefined = undefined;
+  /** The `setup` functions that have run, so that a middleware that is met twice runs its own once. */
+  readonly setups: unknown[] = [];
 
   private hasReplied = false;
   private hasLeft = false;
   private isRolledBack = false;
-  private writtenStatus: number | undefined;
-  private timer: ReturnType<typeof setTimeout> | undefined;
-  private disposal: Promise<boolean> | undefined;
+  private writtenStatus: number | undefined = undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private disposal: Promise<boolean> | undefined = undefined;
 
   constructor(
     readonly scope: Scope,

@@ -1,5 +1,6 @@
 import type { Container } from '../../container/container.js';
 import { pendingSingletons } from '../../container/seam.js';
+import { hiddenField } from '../../context/hidden-field.js';
 import type { Exchange } from './exchange.js';
 import type { RequestScopeOptions } from './options.js';
 import { isAmbient, RequestScopes, type Framework } from './request-scopes.js';
@@ -28,14 +29,15 @@ export interface FetchAdapter<Context> {
 }
 
 /** By a framework's context, and by the `Request` itself. */
-const exchangesOf = new WeakMap<object, Exchange[]>();
+const exchangesOf = hiddenField<Exchange[]>();
 
 function exchangesFor(context: object, request: Request): Exchange[] {
   // One `Request` can be served twice, so its exchange is this call's only if it is ambient.
   const exchanges =
     (context === request ? undefined : exchangesOf.get(context)) ??
     (exchangesOf.get(request) ?? []).filter(({ scope }) => isAmbient(scope));
-  exchangesOf.set(context, exchanges).set(request, exchanges);
+  exchangesOf.set(context, exchanges);
+  exchangesOf.set(request, exchanges);
   return exchanges;
 }
 

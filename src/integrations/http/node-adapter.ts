@@ -1,4 +1,5 @@
 import type { Container } from '../../container/container.js';
+import { hiddenField } from '../../context/hidden-field.js';
 import { markArrivals, reach } from './arrival.js';
 import type { Exchange } from './exchange.js';
 import type { NodeRequest, NodeResponse } from './node-types.js';
@@ -24,7 +25,7 @@ export interface NodeAdapter<Request> {
   resume<R>(request: Request, fn: () => R): R;
 }
 
-const exchangesByRequest = new WeakMap<object, Exchange[]>();
+const exchangesByRequest = hiddenField<Exchange[]>();
 
 /** A body's events come from the socket, so a parser that calls `next` in one has lost the scope. */
 function bindBodyEvents(req: NodeRequest, exchanges: Exchange[]): void {

@@ -13,9 +13,10 @@ export interface Call {
 function lengthIn(args: unknown[]): unknown {
   const headers = args.at(-1);
   if (typeof headers !== 'object' || headers === null) return undefined;
-  const list = (Array.isArray(headers) ? headers : Object.entries(headers)).flat();
+  const list = Array.isArray(headers) ? headers.flat() : Object.keys(headers);
   const at = list.findIndex((name) => /^content-length$/i.test(String(name)));
-  return at < 0 ? undefined : list[at + 1];
+  if (at < 0) return undefined;
+  return Array.isArray(headers) ? list[at + 1] : Reflect.get(headers, list[at]);
 }
 
 function sizeOf([chunk, encoding]: unknown[]): number {

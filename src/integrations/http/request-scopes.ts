@@ -38,13 +38,12 @@ export function isAmbient(scope: Scope): boolean {
 
 /** Runs `fn` with the scope of each exchange ambient. */
 export function resume<R>(exchanges: readonly Exchange[], fn: () => R): R {
-  const lost = exchanges.filter(({ scope }) => !isAmbient(scope));
-  return lost.reduceRight(
-    (inner, { scope }) =>
-      () =>
-        enter(scope, inner),
-    fn,
-  )();
+  let inner = fn;
+  for (let i = exchanges.length - 1; i >= 0; i--) {
+    const { scope } = exchanges[i]!;
+    if (!isAmbient(scope)) inner = (enter<[], R>).bind(undefined, scope, inner);
+  }
+  return inner();
 }
 
 /** Frameworks take a falsy error for success, and some strings for commands. */
@@ -70,9 +69,6 @@ function after<T, R>(
   const waiting = Promise.resolve(result as PromiseLike<T>);
   return waiting.then(goOn, (thrown) => fail(asError(thrown))) as Promise<Awaited<R>>;
 }
-
-/** The `setup` functions that have run, so that a middleware that is met twice runs its own once. */
-const setups = new WeakMap<Exchange, unknown[]>();
 
 /** Opens the scopes of one `requestScope`, whatever the transport. */
 export class RequestScopes<Request> {
@@ -155,9 +151,8 @@ export class RequestScopes<Request> {
   private setUp(exchange: Exchange, request: Request): unknown {
     const { setup } = this.options;
     this.framework.attach?.(request, exchange.scope);
-    const done = setups.get(exchange) ?? [];
-    if (!setup || done.includes(setup)) return undefined;
-    setups.set(exchange, [...done, setup]);
+    if (!setup || exchange.setups.includes(setup)) return undefined;
+    exchange.setups.push(setup);
     return setup(exchange.scope, request);
   }
 }
