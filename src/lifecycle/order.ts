@@ -16,16 +16,18 @@ export function dependenciesFirst(built: Instance[]): Instance[] {
   const place = (instance: Instance): void => {
     if (!waiting.delete(instance)) return;
     const targets = instance.needsLazily();
-    for (const later of targets ? waiting : []) {
-      if (targets!.has(later.plan) && !later.needs().has(instance.plan)) pull(later);
-    }
+    for (const later of targets ? waiting : []) if (targets!.has(later.plan)) pull(later, instance);
     ordered.push(instance);
   };
-  // What a target was built from must move ahead with it.
-  const pull = (target: Instance): void => {
+  // What a target was built from must move ahead with it, or else it stays.
+  const pull = (target: Instance, holder: Instance): boolean => {
     const needs = target.needs();
-    for (const other of waiting) if (other.at < target.at && needs.has(other.plan)) place(other);
+    if (needs.has(holder.plan)) return false;
+    for (const other of waiting) {
+      if (other.at < target.at && needs.has(other.plan) && !pull(other, holder)) return false;
+    }
     place(target);
+    return true;
   };
   built.forEach(place);
   return ordered;

@@ -17,8 +17,8 @@ export interface Instance {
   readonly at: number;
   /** What built it. */
   readonly plan: object;
-  /** What built the shared instance that it goes with, which may be itself. */
-  readonly holder: object;
+  /** What the singleton that it goes with, which may be itself, was built from. */
+  readonly sources: object | undefined;
   /** Takes it out of the cache that shares it. */
   forget: (() => void) | undefined;
   /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
@@ -39,8 +39,8 @@ export interface Instance {
 export interface Task {
   /** Where its instance will live, then whatever else it must not outlive. */
   readonly owners: readonly Owner[] | undefined;
-  /** What builds the shared instance that it is part of. */
-  readonly holderPlan: object;
+  /** What the singleton that it is part of is being built from. */
+  readonly sources: object | undefined;
   /** Once set, that owner disposes its result, and nobody is given it. */
   cancelledBy: Owner | undefined;
   label(): string;

@@ -6,7 +6,7 @@ import type { Failure } from '../lifecycle/run.js';
 import type { Registry } from '../registry/registry.js';
 import { dispose, disposeThen } from '../resolve/ending.js';
 import { running, type Frame } from '../resolve/frame.js';
-import { OverrideState, overriding, usedFor, without } from './override.js';
+import { OverrideState, overriding, usedIn, without } from './override.js';
 import { overrider } from './overrider.js';
 
 /** The handle of an override. `using` and `await using` end it too. */
@@ -19,10 +19,9 @@ function end(override: OverrideState): void {
   override.hasEnded = true;
   // Every construction under the override was listed. Only its dependents are waited for, and the
   // others go on as if it had never been.
-  const unrelated = (tasksOf(override) as Frame[]).filter((frame) => {
-    const { plan, call } = frame.holder ?? frame;
-    return !usedFor(plan, call).includes(override);
-  });
+  const unrelated = (tasksOf(override) as Frame[]).filter(
+    (frame) => !usedIn(frame.holder ?? frame).includes(override),
+  );
   for (const frame of unrelated) {
     dropTask(override, frame);
     frame.call = without(frame.call, (each) => each === override);

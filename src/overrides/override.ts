@@ -118,16 +118,34 @@ export function replacing(
 }
 
 /** The overrides of `call` whose values an instance of `plan` would be built with. */
-export function usedFor(plan: Plan, call: Call): readonly OverrideState[] {
+export function usedFor(
+  plan: Plan,
+  call: Call,
+  given: readonly Plan[] = [],
+): readonly OverrideState[] {
   const overrides = overridesOf(call);
   if (overrides.length === 0) return overrides;
   const used = new Set<OverrideState | undefined>();
-  reachedBy([plan], (each) => {
+  reachedBy([plan, ...given], (each) => {
     const override = replacing(each, overrides);
     used.add(override);
     return override;
   });
   return overrides.filter((each) => used.has(each));
+}
+
+/**
+ * The same for the instance that `frame` is part of. If a provider has been replaced since that
+ * began, it may hold a mock that its plan no longer leads to.
+ */
+export function usedIn(frame: Frame): readonly OverrideState[] {
+  const { plan, deps, sources } = frame.holder ?? frame;
+  const hasChanged = deps !== plan.deps || plan.linkedAt !== plan.registry.version();
+  return usedFor(
+    plan,
+    frame.call,
+    !hasChanged ? [] : sources?.plan === plan ? sources.list() : deps,
+  );
 }
 
 /** Names a set of overrides. */

@@ -7,7 +7,7 @@ import { load, UNBUILT } from '../resolve/cache.js';
 import { chainTo } from '../resolve/events.js';
 import type { Asker, Call, Frame, Overrider } from '../resolve/frame.js';
 import { resolve } from '../resolve/interpret.js';
-import { cache, disposerIn, entrust, requireAccepted, valueIn } from '../resolve/keep.js';
+import { cacheResult, disposerIn, entrust, requireAccepted, valueIn } from '../resolve/keep.js';
 import { asSeenBy, requireScope, requireUnspent } from '../resolve/lifetimes.js';
 import { obtain, requireBuildable } from '../resolve/obtain.js';
 import { Pending } from '../resolve/pending.js';
@@ -21,6 +21,7 @@ import {
   overriding,
   replacing,
   usedFor,
+  usedIn,
   visibleTo,
   without,
   type OverrideState,
@@ -100,7 +101,7 @@ export const overrider: Overrider = {
     // A mock is the test's own, even when a factory passes it on.
     const isTests = kind !== 'resource' && dispose === undefined && isMock(value, call);
     // A transient goes with the instance that it was built for.
-    const used = usedFor(frame.holderPlan, call);
+    const used = usedIn(frame);
     const instance = entrust(frame, value, isTests ? undefined : disposerIn(frame, result), used);
     if (instance && holder && holder !== frame)
       parts.set(holder, [...(parts.get(holder) ?? []), instance]);
@@ -110,7 +111,7 @@ export const overrider: Overrider = {
     if (holder !== frame) return value;
     overriding.usedBy.set(frame, used);
     if (used.length === 0) {
-      cache(plan, scope, value, instance);
+      cacheResult(frame, value, instance);
     } else {
       const cached = cacheOf(scope ?? plan.registry, used).set(plan, value);
       instance!.forget = () => cached.delete(plan);
@@ -122,8 +123,7 @@ export const overrider: Overrider = {
   close(frame) {
     for (const part of parts.get(frame)?.splice(0) ?? []) {
       if (!part.owners[0].instances?.has(part)) continue;
-      for (const override of usedFor(frame.plan, frame.call))
-        if (!override.closed) addInstance(override, part);
+      for (const override of usedIn(frame)) if (!override.closed) addInstance(override, part);
     }
   },
 };

@@ -6,14 +6,12 @@ import { linksIn } from '../providers/read-deps.js';
 import { alwaysDisposes, recipe } from '../providers/recipe.js';
 import { planOf } from './lookup.js';
 import type { Plan } from './registry.js';
-import { noteSources } from './sources.js';
 
 /** The declared dependencies, linked once and again only after a change. */
 export function depsOf(plan: Plan): readonly Plan[] {
   const { registry } = plan;
   const version = registry.version();
   if (plan.linkedAt !== version) {
-    if (plan.linkedAt >= 0) noteSources(registry);
     plan.deps = linksIn(plan.recipe).map((link) => planOf(link, registry));
     plan.linkedAt = version;
   }
@@ -33,6 +31,16 @@ export function reachedBy(roots: Iterable<Plan>, stops?: (plan: Plan) => unknown
     plan.seen?.forEach((dep) => reached.add(dep));
   }
   return reached;
+}
+
+/** Like `reachedBy`, with what the singletons on the way were given before a change. */
+export function neededBy(roots: Iterable<Plan>): Set<Plan> {
+  const plans = reachedBy(roots);
+  for (const { sources } of plans) {
+    for (const old of sources)
+      if (!plans.has(old)) reachedBy([old]).forEach((each) => plans.add(each));
+  }
+  return plans;
 }
 
 /** Whether an instance of `plan` is good only for the scope that it was asked for in. */
@@ -93,7 +101,6 @@ export function noteEdge(dependent: Plan, plan: Plan, isOutdated = false): void 
     const entry = entryOf(each, dependent);
     const before = seen.get(entry);
     if (before === each || (before && (isOutdated || !isLasting(each)))) continue;
-    if (before) noteSources(dependent.registry);
     seen.set(entry, isLasting(each) ? each : each.registry.root.plan(recipe(each.key, 'group')));
     // A plan that loses its entry leaves behind all that it led to.
     if (before) for (const old of reachedBy([before])) noteEdge(dependent, old, true);

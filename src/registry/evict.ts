@@ -1,8 +1,16 @@
 import { state } from '../context/state.js';
 import { finishOf } from '../lifecycle/backlog.js';
-import { addInstance, addTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
+import {
+  addInstance,
+  addTask,
+  instancesOf,
+  Owner,
+  tasksOf,
+  type Instance,
+  type Task,
+} from '../lifecycle/owner.js';
 import { forgetSingleton, type Plan, type Registry } from './registry.js';
-import { heldPlans, sourcesOf } from './sources.js';
+import { withSources, type Sources } from './sources.js';
 
 /** A second owner of all that was built from removed providers. */
 export class Removal extends Owner {
@@ -24,50 +32,65 @@ export function markRemoved(registry: Registry, removed: object): void {
   (registry.removed ??= new WeakMap()).set(removed, (registry.root.removedAt = ++state.clock));
 }
 
-/** Those of `plans`, and of what they lead to, that were built from something removed after `since`. */
-function builtFromRemoved(plans: readonly Plan[], since: number): Set<Plan> {
-  const dependents = new Map<Plan, Plan[]>(plans.map((plan) => [plan, []]));
-  const stale = new Set<Plan>();
-  for (const [plan] of dependents) {
-    const own = plan.source ?? plan;
-    const isGone = (what?: object): boolean => (own.registry.removed?.get(what!) ?? 0) > since;
-    if (isGone(own) || isGone(own.recipe.module)) stale.add(plan);
-    for (const dep of sourcesOf(plan)) {
-      if (!dependents.has(dep)) dependents.set(dep, []);
-      dependents.get(dep)!.push(plan);
-    }
+/** A singleton, with what it was built from. */
+type Built = readonly [plan: Plan, sources: readonly Plan[]];
+
+function builtOf({ sources }: Instance | Task): Built {
+  return [(sources as Sources).plan, (sources as Sources).list()];
+}
+
+/** The plans that were removed after `since`, and those of the singletons built from one. */
+function staleAmong(singletons: readonly Built[], since: number): Set<Plan> {
+  const dependents = new Map<Plan, Plan[]>();
+  for (const [plan, sources] of singletons) {
+    for (const each of [plan, ...sources])
+      if (!dependents.get(each)?.push(plan)) dependents.set(each, [plan]);
   }
+  const stale = new Set([...dependents.keys()].filter((plan) => wasRemoved(plan, since)));
   for (const plan of stale) for (const dependent of dependents.get(plan)!) stale.add(dependent);
   return stale;
 }
 
+function wasRemoved(plan: Plan, since: number): boolean {
+  const own = plan.source ?? plan;
+  const { removed } = own.registry;
+  return [own, own.recipe.module].some((what) => (removed?.get(what!) ?? 0) > since);
+}
+
 /** Makes `registry` forget the singletons that were built from removed providers. `removal` takes them. */
 export function evict(registry: Registry, removal: Removal): void {
-  const stale = builtFromRemoved(heldPlans(registry), registry.evictedAt);
+  const since = registry.evictedAt;
   registry.evictedAt = state.clock;
-  const used = new Set(stale);
-  for (const plan of used) {
-    removal.sources.add(plan);
-    for (const dep of sourcesOf(plan)) used.add(dep);
-  }
-  for (const plan of registry.singletons) {
-    if (!stale.has(plan)) continue;
+  const isForSingleton = ({ owners, sources }: Instance | Task): unknown =>
+    sources && owners![0] === registry;
+  const instances = instancesOf(registry).filter(isForSingleton);
+  const tasks = tasksOf(registry).filter((task) => isForSingleton(task) && !task.cancelledBy);
+  // Those that are cached for an override, or still being built, are not among `singletons`.
+  const current = [
+    ...registry.singletons.map((plan): Built => [plan, plan.sources]),
+    ...[...instances.filter(({ forget }) => forget), ...tasks].map(builtOf),
+  ];
+  const stale = staleAmong(current, since);
+  const isStale = ([plan, sources]: Built): boolean =>
+    [plan, ...sources].some((each) => stale.has(each) || wasRemoved(each, since));
+  const taken = instances.filter((instance) => isStale(builtOf(instance)));
+
+  const gone = current.filter(([plan]) => stale.has(plan));
+  const used = [...gone, ...taken.map(builtOf)].flat(2);
+  for (const plan of withSources(used)) removal.sources.add(plan);
+  for (const [plan] of gone) {
     forgetSingleton(plan);
-    // It is linked anew when it is built again, and a child must still find that it was stale.
+    // A child must find that it was stale, even once it has been built again.
     (registry.removed ??= new WeakMap()).set(plan, registry.root.removedAt);
   }
-  const { singletons, sources } = registry;
-  registry.singletons = singletons.filter(({ built }) => built);
-  if (sources)
-    sources.count = singletons.slice(0, sources.count).filter(({ built }) => built).length;
-  for (const instance of instancesOf(registry)) {
-    if (instance.owners[0] !== registry || !stale.has(instance.holder as Plan)) continue;
+  registry.singletons = registry.singletons.filter(({ built }) => built);
+  for (const instance of taken) {
     instance.forget?.();
     instance.forget = undefined;
     addInstance(removal, instance);
   }
-  for (const task of tasksOf(registry)) {
-    if (task.cancelledBy || !stale.has(task.holderPlan as Plan)) continue;
+  for (const task of tasks) {
+    if (!stale.has((task.sources as Sources).plan)) continue;
     task.cancelledBy = removal;
     addTask(removal, task);
   }
@@ -75,7 +98,7 @@ export function evict(registry: Registry, removal: Removal): void {
 
 /** Has `removal` see first to what an earlier one is still disposing, if that uses its instances. */
 export function followEarlier(registries: readonly Registry[], removal: Removal): void {
-  const own = instancesOf(removal).map(({ holder }) => holder as Plan);
+  const own = instancesOf(removal).map(({ sources }) => (sources as Sources).plan);
   const owners = [
     ...registries.flatMap(instancesOf).flatMap(({ owners }) => owners),
     ...registries.flatMap(tasksOf).map(({ cancelledBy }) => cancelledBy),

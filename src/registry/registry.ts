@@ -21,6 +21,8 @@ export interface Plan {
   /** Whether it is a singleton that is built. Its instance is then `value`. */
   built: boolean;
   value: unknown;
+  /** What that instance was built from. */
+  sources: readonly Plan[];
   /** A scoped instance's place in the scopes of `registry`, or -1 before it needs one. */
   slot: number;
   deps: readonly Plan[];
@@ -72,6 +74,7 @@ function createPlan(recipe: Recipe, registry: Registry, source: Plan | undefined
     previous: undefined,
     built: false,
     value: undefined,
+    sources: NO_DEPS,
     slot: -1,
     deps: NO_DEPS,
     linkedAt: -1,
@@ -124,9 +127,6 @@ export class Registry extends Owner {
   evictedAt = this.openedAt;
 
   singletons: Plan[] = [];
-  /** What the first `count` of them were built from, as noted at `version`. */
-  sources: { of: WeakMap<Plan, Set<Plan>>; count: number; readonly version: number } | undefined =
-    undefined;
   slotCount = 0;
   /** By the signal that they listen for. */
   listeners: Map<string, Set<object>> | undefined = undefined;
@@ -251,7 +251,7 @@ export function storeSingleton(plan: Plan, value: unknown): void {
 export function forgetSingleton(plan: Plan): void {
   plan.built = false;
   plan.value = undefined;
-  plan.registry.sources?.of.delete(plan);
+  plan.sources = NO_DEPS;
 }
 
 export function slotOf(plan: Plan): number {

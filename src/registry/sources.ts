@@ -1,47 +1,42 @@
-import { instancesOf, tasksOf } from '../lifecycle/owner.js';
-import type { Plan, Registry } from './registry.js';
+import { isWithin } from '../lifecycle/owner.js';
+import { NO_DEPS } from '../providers/recipe.js';
+import type { Plan } from './registry.js';
 
-/** The plans that `plan` is built from, as it was last linked. A lazy edge looks again at each use. */
-export function linkedTo(plan: Plan): Plan[] {
-  return plan.recipe.kind === 'lazy' ? [] : [...plan.deps, ...(plan.seen?.values() ?? [])];
-}
-
-/** The same, with what a singleton was built from before its edges changed. */
-export function sourcesOf(plan: Plan): Plan[] {
-  return [...linkedTo(plan), ...(plan.registry.sources?.of.get(plan) ?? [])];
-}
-
-/** The plans of the singletons that the instances and tasks of `registry` are part of. */
-function ownedPlans(registry: Registry): Plan[] {
-  return [
-    ...instancesOf(registry).map(({ holder }) => holder as Plan),
-    ...tasksOf(registry).map(({ holderPlan }) => holderPlan as Plan),
-  ].filter(({ recipe }) => recipe.lifetime === 'singleton');
-}
-
-/** The plans of the singletons that `registry` holds or is building. */
-export function heldPlans(registry: Registry): Plan[] {
-  return [...registry.singletons, ...ownedPlans(registry)];
+/** `roots`, and all that the singletons among them were built from. */
+export function withSources(roots: Iterable<Plan>): Set<Plan> {
+  const plans = new Set(roots);
+  for (const { sources } of plans) for (const source of sources) plans.add(source);
+  return plans;
 }
 
 /**
- * Records what the singletons of `registry` were built from. Call it before an edge is changed: a
- * singleton keeps what it was given, even when that key has come to mean something else.
+ * What one construction of a singleton, and the transients in it, have asked for. The edges of a
+ * plan change with its container, but an instance keeps what it was given.
  */
-export function noteSources(registry: Registry): void {
-  const { singletons, sources: known } = registry;
-  const version = registry.version();
-  if (known?.version === version) return;
-  // Those still being built, and those built for an override, are not among `singletons`.
-  const others = ownedPlans(registry).filter(({ built }) => !built);
-  if (singletons.length + others.length === 0) return;
-  const of = known?.of ?? new WeakMap<Plan, Set<Plan>>();
-  registry.sources = { of, version, count: singletons.length };
-  for (const plan of [...singletons.slice(known?.count), ...others]) {
-    const sources = new Set(linkedTo(plan));
-    for (const each of sources) {
-      if (each.recipe.lifetime !== 'singleton') linkedTo(each).forEach((dep) => sources.add(dep));
+export class Sources {
+  private declared: readonly Plan[] = NO_DEPS;
+  private others: Set<Plan> | undefined = undefined;
+
+  constructor(readonly plan: Plan) {}
+
+  /** Notes the declared dependencies of the singleton, or of something that is built for it. */
+  addDeps(of: Plan, deps: readonly Plan[]): void {
+    if (of === this.plan) this.declared = deps;
+    else for (const dep of deps) this.add(dep);
+  }
+
+  /** It keeps no plan that serves one call, and of a child container only what that was built from. */
+  add(asked: Plan): void {
+    const { registry } = this.plan;
+    for (const each of isWithin(registry, asked.registry) ? [asked] : withSources([asked])) {
+      const plan = each.source ?? each;
+      const { key, kind, role } = plan.recipe;
+      const isProvider = key && kind !== 'missing' && kind !== 'list' && role !== 'created';
+      if (isProvider && isWithin(registry, plan.registry)) (this.others ??= new Set()).add(plan);
     }
-    if (sources.size > 0) of.set(plan, new Set([...(of.get(plan) ?? []), ...sources]));
+  }
+
+  list(): readonly Plan[] {
+    return this.others ? [...this.declared, ...this.others] : this.declared;
   }
 }

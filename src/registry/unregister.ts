@@ -1,16 +1,12 @@
 import { requireKey, type Key } from '../keys/key.js';
 import type { Recipe } from '../providers/recipe.js';
-import { reachedBy } from './edges.js';
 import { evict, followEarlier, markRemoved, Removal } from './evict.js';
 import { withChildren } from './lookup.js';
-import { heldPlans } from './sources.js';
 import type { Plan, Registry } from './registry.js';
 
 /** Makes a change that removes providers, and gives the owner of all that was built from them. */
 export function removing(registry: Registry, change: () => void): Removal {
   const registries = withChildren(registry);
-  // Links every edge while it still leads to the providers that are about to go.
-  reachedBy(registries.flatMap(heldPlans));
   change();
   registry.changed();
   const removal = new Removal();

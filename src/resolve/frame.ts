@@ -4,6 +4,7 @@ import { nameOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
 import type { Owner, Task } from '../lifecycle/owner.js';
 import type { Plan, Registry } from '../registry/registry.js';
+import { Sources } from '../registry/sources.js';
 import type { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
@@ -80,6 +81,8 @@ export interface CallContext extends Context {
 export class Frame implements Task, Asker {
   /** The nearest singleton or scoped construction, this one included. */
   readonly holder: Frame | undefined;
+  /** Those of the nearest singleton construction, this one included. */
+  readonly sources: Sources | undefined;
   readonly depth: number;
   /** When it began. */
   at = state.clock;
@@ -109,7 +112,9 @@ export class Frame implements Task, Asker {
     /** Replaced when an override ends that it has not used. */
     public call: Call,
   ) {
-    this.holder = plan.recipe.lifetime === 'transient' ? parent?.holder : this;
+    const { lifetime } = plan.recipe;
+    this.sources = lifetime === 'singleton' ? new Sources(plan) : parent?.sources;
+    this.holder = lifetime === 'transient' ? parent?.holder : this;
     this.depth = parent ? parent.depth + 1 : 1;
   }
 

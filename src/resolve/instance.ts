@@ -4,8 +4,9 @@ import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecyc
 import { instancesOf, type Instance, type Owner } from '../lifecycle/owner.js';
 import { isWrapperOf } from '../lifecycle/wrappers.js';
 import { isFactory, NO_DEPS, runsUserCode } from '../providers/recipe.js';
-import { reachedBy } from '../registry/edges.js';
+import { neededBy, reachedBy } from '../registry/edges.js';
 import type { Plan } from '../registry/registry.js';
+import type { Sources } from '../registry/sources.js';
 import { emit, isHeard } from './events.js';
 import type { ScopeState } from './scope-state.js';
 
@@ -23,7 +24,7 @@ export class PlanInstance implements Instance {
     readonly value: unknown,
     readonly disposer: Disposer | undefined,
     owner: Owner,
-    readonly holder: Plan = plan,
+    readonly sources: Sources | undefined = undefined,
   ) {
     this.owners = [owner];
   }
@@ -33,14 +34,8 @@ export class PlanInstance implements Instance {
   }
 
   needs(): Set<Plan> {
-    const plans = reachedBy([this.plan]);
-    // A singleton still holds what it was given before a provider was replaced.
-    for (const plan of plans) {
-      for (const old of plan.registry.sources?.of.get(plan) ?? []) {
-        if (!plans.has(old)) reachedBy([old]).forEach((each) => plans.add(each));
-      }
-    }
-    return plans;
+    const { plan, sources } = this;
+    return neededBy(sources?.plan === plan ? [plan, ...sources.list()] : [plan]);
   }
 
   needsLazily(): Set<Plan> | undefined {

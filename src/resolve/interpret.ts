@@ -53,8 +53,12 @@ function receive(frame: Frame, result: unknown): void {
 
 /** Asks for the dependencies of `frame`, up to one that must be built. Gives that one's frame. */
 function gather(frame: Frame): Frame | undefined {
-  const deps = (frame.deps ??= depsOf(frame.plan));
-  frame.args ??= new Array(deps.length);
+  if (!frame.deps) {
+    frame.deps = depsOf(frame.plan);
+    frame.args = new Array(frame.deps.length);
+    frame.sources?.addDeps(frame.plan, frame.deps);
+  }
+  const { deps } = frame;
   while (frame.asked < deps.length) {
     const dep = deps[frame.asked]!;
     const result = step(dep, frame);

@@ -9,6 +9,7 @@ import { gathers, NO_DEPS } from '../providers/recipe.js';
 import type { Resource } from '../providers/resource.js';
 import { rejected } from '../registry/faults.js';
 import type { Plan } from '../registry/registry.js';
+import { Sources } from '../registry/sources.js';
 import { forget, store } from './cache.js';
 import { chainTo, fail } from './events.js';
 import type { Frame } from './frame.js';
@@ -65,7 +66,7 @@ export function entrust(
   const ended = (disposer || isShared ? owners : overrides).find(hasEnded);
   let instance: Instance | undefined;
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
-    instance = new PlanInstance(plan, value, disposer, owner, frame.holderPlan);
+    instance = new PlanInstance(plan, value, disposer, owner, frame.sources);
     instance.stop = stop;
     // An owner that is still open must wait for a late disposer before those of its dependencies.
     for (const each of ended ? [owner] : owners)
@@ -96,11 +97,20 @@ export function keep(frame: Frame, result: unknown): unknown {
   const instance = disposer || !isPlain ? entrust(frame, value, disposer) : undefined;
   // Checked only now, so that a value that fails is still disposed in its turn.
   requireAccepted(plan, frame.parent, value);
-  if (isShared) cache(plan, scope, value, instance);
+  if (isShared) cacheResult(frame, value, instance);
   return value;
 }
 
-export function cache(
+export function cacheResult(frame: Frame, value: unknown, instance: Instance | undefined): void {
+  const { plan, scope, parent, sources } = frame;
+  cache(plan, scope, value, instance);
+  if (scope) return;
+  plan.sources = sources!.list();
+  // Only now is it known what lies behind another container's singleton.
+  if (parent?.sources && parent.sources.plan.registry !== plan.registry) parent.sources.add(plan);
+}
+
+function cache(
   plan: Plan,
   scope: ScopeState | undefined,
   value: unknown,
@@ -122,7 +132,13 @@ export function keepInScope(plan: Plan, scope: ScopeState, value: unknown): void
 export function ownValue(plan: Plan): void {
   const { make, dispose, stop } = plan.recipe;
   if (!dispose && !stop) return;
-  const instance = new PlanInstance(plan, make!(), optionDisposer(dispose, make!()), plan.registry);
+  const instance = new PlanInstance(
+    plan,
+    make!(),
+    optionDisposer(dispose, make!()),
+    plan.registry,
+    new Sources(plan),
+  );
   instance.stop = stopOf(plan, instance.value);
   instance.forget = () => forget(plan, undefined);
   addInstance(plan.registry, instance);

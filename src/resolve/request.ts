@@ -62,6 +62,7 @@ function scopeOf(
  * with it, so the constructions that asked for one are told too. Gives those to tell from here on.
  */
 function noteCall(caller: Frame, plan: Plan): readonly Plan[] | undefined {
+  caller.sources?.add(plan);
   const { dependents } = caller.call;
   const all = [...(dependents ?? []), caller.plan];
   for (const dependent of all) noteEdge(dependent, plan);

@@ -312,6 +312,48 @@ describe('a removal', () => {
     expect(log).toEqual(['server', 'db']);
   });
 
+  it('leaves alone a singleton whose key was given another provider after it was built', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(part, holding())
+      .register(server, closing(log, 'server', part));
+    const built = c.get(server);
+    c.register(part, { useValue: 1, replace: true });
+    await c.unregister(part);
+    expect([c.get(server) === built, log]).toEqual([true, []]);
+  });
+
+  it('leaves alone a singleton that met the provider only in an attempt that failed', async () => {
+    const log: string[] = [];
+    let isFirst = true;
+    const c = new Container().register(db, holding()).register(server, {
+      useFactory: ({ get }) => (isFirst ? (get(db), throwing(new Error('down'))()) : {}),
+      dispose: () => void log.push('server'),
+    });
+    thrownBy(() => c.get(server));
+    isFirst = false;
+    const built = c.get(server);
+    await c.unregister(db);
+    expect([c.get(server) === built, log]).toEqual([true, []]);
+  });
+
+  it.each(['before', 'by'])(
+    "takes a singleton that holds a child's, built %s its factory, that holds the provider",
+    async (when) => {
+      const log: string[] = [];
+      const c = new Container().register(db, closing(log, 'db'));
+      const child = c.createChild().register(cache, holding(db));
+      c.register(server, {
+        useFactory: () => ({ held: child.get(cache) }),
+        dispose: () => void log.push('server'),
+      });
+      if (when === 'before') child.get(cache);
+      c.get(server);
+      await c.unregister(db);
+      expect(log).toEqual(['server', 'db']);
+    },
+  );
+
   it('leaves alone a construction that does not depend on it, and cancels one that does', async () => {
     const slow = gate<string>();
     const c = new Container()

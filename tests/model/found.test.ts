@@ -645,3 +645,48 @@ it('names a cycle through an optional edge that an earlier call has left behind'
   expect(() => c.get(a)).toThrow('is async');
   await expect(c.getAsync(a)).rejects.toMatchObject({ code: 'CIRCULAR_DEPENDENCY' });
 });
+
+describe('with a provider that is replaced under an override', () => {
+  const [app, repo, db, url] = ['app', 'repo', 'db', 'url'].map((name) => Token.singleton(name));
+  const logged = (log: string[], name: string, ...deps: unknown[]) =>
+    ({ useFactory: () => ({}), deps, dispose: () => void log.push(name) }) as never;
+
+  it('disposes a lazy target before what it was built from', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(app, logged(log, 'app', lazy(repo)))
+      .register(repo, logged(log, 'repo', db))
+      .register(db, logged(log, 'db', url));
+    c.override(url, 'mock');
+    [app, repo].forEach((key) => c.get(key));
+    c.register(db, { useValue: 1, replace: true });
+    await c.dispose();
+    expect(log).toEqual(['app', 'repo', 'db']);
+  });
+
+  it('keeps the order of building where a lazy target holds its holder at one remove', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(app, logged(log, 'app', repo))
+      .register(repo, logged(log, 'repo', db))
+      .register(db, logged(log, 'db', url, lazy(app)));
+    c.override(url, 'mock');
+    c.get(repo);
+    c.register(db, { useFactory: () => 1, deps: [url], replace: true }).get(app);
+    await c.dispose();
+    expect(log).toEqual(['app', 'repo', 'db']);
+  });
+
+  it('does not keep the mock in a singleton that was being built meanwhile', async () => {
+    const c = new Container()
+      .register(db, { useFactory: (mock) => turn().then(() => ({ mock })), deps: [url] })
+      .register(url, { useValue: 'real' });
+    const child = c.createChild().register(repo, { useFactory: (held) => ({ held }), deps: [db] });
+    const override = c.override(url, 'mock');
+    const building = child.getAsync(repo);
+    child.register(db, { useValue: 'own' });
+    expect(await building).toEqual({ held: { mock: 'mock' } });
+    await override.restore();
+    expect(await child.getAsync(repo)).toEqual({ held: 'own' });
+  });
+});

@@ -1,6 +1,6 @@
 // Holds what callers and providers were given, and what was disposed, against the tables.
 import { before, codeOf, inEarlierTurn, type History, type Moment } from '../history.js';
-import { KEYS, type Edge } from './scenario.js';
+import type { Edge } from './scenario.js';
 import { reach, type Answer, type Entry, type Table } from './tables.js';
 
 /** What every generated provider gives. */
@@ -58,40 +58,20 @@ export class Judge {
   /** Whether such a change removed something, or ended an override. */
   mayCancel = false;
 
-  /** All that each provider has led to at some time. */
-  readonly #ledTo = new Map<Entry, Set<Entry>>();
+  /** When something was removed while instances that were built for an override were about. */
+  readonly looseRemovals: Moment[] = [];
+  /** What a module registered before it threw. Its values go when that module is next uninstalled. */
+  readonly takenBack = new Set<Entry>();
 
   constructor(readonly history: History) {}
 
-  /** Takes note of the graph as it is now, with where the providers of earlier times would lead. */
-  noteGraph(tables: readonly Table[]): void {
-    const note = ({ entry, inner }: Answer): void => {
-      const known = this.#ledTo.get(entry) ?? new Set();
-      this.#ledTo.set(entry, known);
-      if (inner && known.add(inner.entry)) note(inner);
-    };
-    for (const table of tables) {
-      const answers = KEYS.map((key) => table.answers(key));
-      answers.flat().forEach(note);
-      for (const [{ def, table: own }, known] of this.#ledTo) {
-        if (def.life === 'singleton' && own !== table) continue;
-        for (const edge of def.edges.filter(({ mode }) => mode !== 'lazy')) {
-          for (const key of table.targetsOf(edge))
-            answers[key]!.forEach((dep) => known.add(dep.entry));
-        }
-      }
-    }
-  }
-
-  /**
-   * Whether a removal may have taken `thing`. It may go with a provider that it was not built
-   * from, if its own provider has led there at some other time.
-   */
+  /** Whether a removal may have taken `thing` by then. An original can go with a mocked twin. */
   #isAffected(thing: Thing, by: Moment): boolean {
-    const entries = new Set([...partsOf(thing)].map(({ entry }) => entry));
-    for (const entry of entries) this.#ledTo.get(entry)?.forEach((dep) => entries.add(dep));
-    const isBetween = ({ removed }: Entry) => before(thing.built, removed) && before(removed, by);
-    return thing.life === 'singleton' && (!!staleSince(thing) || [...entries].some(isBetween));
+    const isBetween = (moment: Moment) => before(thing.built, moment) && before(moment, by);
+    return (
+      thing.life === 'singleton' &&
+      (before(staleSince(thing), by) || this.looseRemovals.some(isBetween))
+    );
   }
 
   /** Judges a value that was given for `edge` in `table`. */
@@ -225,7 +205,10 @@ export class Judge {
       );
       if (!disposing) continue;
       const isDue =
-        before(this.closing, disposing) || isUnsure || this.#isAffected(thing, disposing);
+        before(this.closing, disposing) ||
+        isUnsure ||
+        this.takenBack.has(thing.entry) ||
+        this.#isAffected(thing, disposing);
       history.require(isDue, 'what a removal does not affect stays', `${id} was disposed`);
       if (life !== 'singleton') continue;
       for (const part of partsOf(thing)) {

@@ -37,6 +37,7 @@ export class Run implements Stage {
   #installing: Installing | undefined;
   #entries = 0;
   #calls = 0;
+  #restoring = 0;
   #unsettled = 0;
   /** Whether a construction may be under way. */
   #isBusy = false;
@@ -162,7 +163,6 @@ export class Run implements Stage {
   }
 
   #changed(cancels: boolean): void {
-    this.judge.noteGraph(this.#tables);
     this.judge.isUnsteady ||= this.#isBusy;
     this.judge.mayCancel ||= this.#isBusy && cancels;
     for (const [value, expected] of this.#spares) {
@@ -238,7 +238,9 @@ export class Run implements Stage {
     try {
       this.#containers[table.index]!.install(this.#modules[module]!, { replace });
     } catch (error) {
-      this.history.reach('module: is taken back', table.uninstall(module).length);
+      const gone = table.uninstall(module);
+      for (const entry of gone) this.judge.takenBack.add(entry);
+      this.history.reach('module: is taken back', gone.length);
       throw error;
     } finally {
       this.#installing = outer;
@@ -251,6 +253,7 @@ export class Run implements Stage {
     this.history.log(`${label} removes [${gone.map(({ id }) => id)}]`);
     for (const entry of gone) entry.removed = began;
     this.history.reach('removal: under an override', gone.length && this.#overrides.size);
+    if (gone.length && this.#overrides.size + this.#restoring) this.judge.looseRemovals.push(began);
     this.#changed(gone.length > 0);
     await remove();
     this.history.log(`${label} is done`);
@@ -316,6 +319,7 @@ export class Run implements Stage {
     this.#changed(this.#overrides.size > 0);
     this.#overrides.clear();
     this.judge.mocked.clear();
-    return this.#containers[0]!.clearOverrides();
+    this.#restoring++;
+    return this.#containers[0]!.clearOverrides().finally(() => this.#restoring--);
   }
 }
