@@ -1,8 +1,7 @@
 import type { Plan } from '../registry/registry.js';
 import type { Program } from '../resolve/hot.js';
-import type { Engine } from './engine.js';
 import { CompiledProgram } from './program.js';
-import { unfold } from './unfold.js';
+import { unfold, type Engine } from './unfold.js';
 
 /** For a plan that is left to the interpreter until something changes. */
 const NEVER: Program = { isProvisional: false, fits: () => false, run() {} };

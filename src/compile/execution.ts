@@ -1,8 +1,7 @@
 import type { Asker, Call, CallContext, Frame, Requester } from '../resolve/frame.js';
 import type { ScopeState } from '../resolve/scope-state.js';
-import type { Engine } from './engine.js';
 import type { Code } from './generate.js';
-import type { Node, Tree } from './unfold.js';
+import type { Engine, Node, Tree } from './unfold.js';
 
 /**
  * One run of generated code, which covers only the steps that go well. It opens no frames, and notes

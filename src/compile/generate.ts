@@ -1,6 +1,5 @@
 import type { ScopeState } from '../resolve/scope-state.js';
-import type { Engine } from './engine.js';
-import type { Node, Tree } from './unfold.js';
+import type { Engine, Node, Tree } from './unfold.js';
 
 export type Code = (scope: ScopeState | undefined, execution: object, args?: unknown[]) => unknown;
 

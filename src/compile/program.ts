@@ -1,9 +1,8 @@
 import type { Program } from '../resolve/hot.js';
 import type { ScopeState } from '../resolve/scope-state.js';
-import type { Engine } from './engine.js';
 import { Execution } from './execution.js';
 import { generate, type Code } from './generate.js';
-import type { Tree } from './unfold.js';
+import type { Engine, Tree } from './unfold.js';
 import { WaitingExecution, type WaitingCode } from './waiting-execution.js';
 
 /** The code of a tree. Generating it throws where the runtime refuses. */

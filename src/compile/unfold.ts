@@ -1,6 +1,8 @@
 import type { Kind } from '../providers/recipe.js';
 import type { Plan } from '../registry/registry.js';
-import type { Engine } from './engine.js';
+import type * as engine from './engine.js';
+
+export type Engine = typeof engine;
 
 /** One place in the unfolded graph of a hot key. */
 export interface Node {

@@ -1,10 +1,9 @@
 import type { Requester } from '../resolve/frame.js';
 import type { Pending } from '../resolve/pending.js';
 import type { ScopeState } from '../resolve/scope-state.js';
-import type { Engine } from './engine.js';
 import { Execution } from './execution.js';
 import { WAITING, type Code } from './generate.js';
-import type { Node, Tree } from './unfold.js';
+import type { Engine, Node, Tree } from './unfold.js';
 
 export interface WaitingCode {
   readonly start: Code;

@@ -1,5 +1,5 @@
 import { compile } from '#compiler';
-import { ENGINE } from '../compile/engine.js';
+import * as engine from '../compile/engine.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, reasonOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
@@ -21,6 +21,9 @@ export interface ContainerOptions {
   /** Logs each construction, wait, disposal and error. */
   readonly logger?: Logger | undefined;
 }
+
+/** A copy, since a namespace is slow to read from. */
+const ENGINE = { ...engine };
 
 const DEFAULT_SCOPES = ['session', 'request'];
 

@@ -6,33 +6,39 @@ import type { Run } from './run.js';
 export type { Outcome };
 
 /** A built value that something must stop, dispose or forget. */
-export interface Instance {
-  readonly value: unknown;
-  readonly disposer: Disposer | undefined;
-  /** Cleared once it has been called. */
-  stop: Disposer | undefined;
+export abstract class Instance {
   /** Where it lives, then whatever else it must not outlive. The first of them to end takes it. */
   readonly owners: [Owner, ...Owner[]];
   /** When it was built. */
-  readonly at: number;
-  /** What built it. */
-  readonly plan: object;
-  /** What the singleton that it goes with, which may be itself, was built from. */
-  readonly sources: object | undefined;
+  readonly at = ++state.clock;
+  /** Cleared once it has been called. */
+  stop: Disposer | undefined = undefined;
   /** Takes it out of the cache that shares it. */
-  forget: (() => void) | undefined;
+  forget: (() => void) | undefined = undefined;
   /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
-  running: true | Promise<unknown> | undefined;
+  running: true | Promise<unknown> | undefined = undefined;
   /** Whether one of its owners has begun to dispose it. */
-  isTaken: boolean;
+  isTaken = false;
 
-  label(): string;
+  constructor(
+    /** What built it. */
+    readonly plan: object,
+    readonly value: unknown,
+    readonly disposer: Disposer | undefined,
+    owner: Owner,
+    /** What the singleton that it goes with, which may be itself, was built from. */
+    readonly sources?: object,
+  ) {
+    this.owners = [owner];
+  }
+
+  abstract label(): string;
   /** All that its plan depends on, by any route. */
-  needs(): ReadonlySet<object>;
+  abstract needs(): ReadonlySet<object>;
   /** The part of that which lies behind lazy edges, if there is any. */
-  needsLazily(): ReadonlySet<object> | undefined;
+  abstract needsLazily(): ReadonlySet<object> | undefined;
   /** Told that `step` is about to run. It may give a function to tell how that has ended. */
-  begin(step: Disposer): ((failure: { readonly error: unknown } | undefined) => void) | undefined;
+  abstract begin(step: Disposer): ((failure?: { readonly error: unknown }) => void) | undefined;
 }
 
 /** A construction that has to wait, and that its owners wait for in turn. */

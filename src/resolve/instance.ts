@@ -1,7 +1,6 @@
-import { state } from '../context/state.js';
 import { nameOf } from '../errors/wording.js';
 import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecycle/disposer.js';
-import { instancesOf, type Instance, type Owner } from '../lifecycle/owner.js';
+import { Instance, instancesOf } from '../lifecycle/owner.js';
 import { isWrapperOf } from '../lifecycle/wrappers.js';
 import { isFactory, NO_DEPS, runsUserCode } from '../providers/recipe.js';
 import { neededBy, reachedBy } from '../registry/edges.js';
@@ -11,23 +10,9 @@ import { emit, isHeard } from './events.js';
 import type { ScopeState } from './scope-state.js';
 
 /** A value in the care of its owners, with the plan that built it. */
-export class PlanInstance implements Instance {
-  readonly owners: [Owner, ...Owner[]];
-  readonly at = ++state.clock;
-  stop: Disposer | undefined;
-  forget: (() => void) | undefined = undefined;
-  running: Instance['running'] = undefined;
-  isTaken = false;
-
-  constructor(
-    readonly plan: Plan,
-    readonly value: unknown,
-    readonly disposer: Disposer | undefined,
-    owner: Owner,
-    readonly sources: Sources | undefined = undefined,
-  ) {
-    this.owners = [owner];
-  }
+export class PlanInstance extends Instance {
+  declare readonly plan: Plan;
+  declare readonly sources: Sources | undefined;
 
   label(): string {
     return nameOf(this.plan.key!);

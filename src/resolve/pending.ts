@@ -12,7 +12,7 @@ let nesting = 0;
  * A taker therefore runs in the async context of whoever settles it. Only the call that it belongs
  * to may `take` it; any other goes through `settled`.
  */
-export class PendingValue {
+class PendingValue {
   /** Tells it from a user's value without touching that, which could wake a Proxy. */
   readonly #isPending = true;
   hasFailed = false;

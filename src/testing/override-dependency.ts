@@ -1,7 +1,7 @@
 import type { Key, ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../keys/resolver.js';
-import { overrideInside } from '../overrides/chained.js';
 import { override, type Override } from '../overrides/handle.js';
+import { overrideInside } from './chained-override.js';
 
 /**
  * Replaces `key` in every container, but only inside the call chain of `fn`, so concurrent tests

@@ -1,12 +1,13 @@
 import { Container, type Module } from '../container/container.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
-import { requireContainer, withDefaultContainer } from '../injection/default-container.js';
+import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
 import { recipe, type Recipe } from '../providers/recipe.js';
 import { find, membersOf } from '../registry/lookup.js';
 import { planProvider } from '../registry/register.js';
 import type { Plan, Registry } from '../registry/registry.js';
 import { requireOpen } from '../resolve/request.js';
+import { withDefaultContainer } from './chained-container.js';
 import { mockService } from './mocks.js';
 
 /** What a test container starts with. */

@@ -8,8 +8,8 @@ import {
 import { isPromise } from '../context/promises.js';
 import { requireFunction } from '../errors/options.js';
 import { requireKey, type Key } from '../keys/key.js';
-import { beginOverride, restore, restoreNow } from './handle.js';
-import type { OverrideState } from './override.js';
+import { beginOverride, restore, restoreNow } from '../overrides/handle.js';
+import type { OverrideState } from '../overrides/override.js';
 
 /** Runs `fn` with an override that only its call chain sees, and ends that when `fn` has settled. */
 export function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
