@@ -1,5 +1,6 @@
 import { bundleSize } from './bundle-size.js';
 import { heapOverRequests, memoryPerProvider } from './memory.js';
+import { promotionPerRequest } from './promotion.js';
 import { getAtScale, startUpAtScale, validateAtScale } from './scale.js';
 import { typeCheckTime } from './type-check.js';
 
@@ -13,6 +14,11 @@ export const budgets = [
   { id: 'scale-validate', title: 'The first validate() of a container', measure: validateAtScale },
   { id: 'memory', title: 'Heap per provider, its token included', measure: memoryPerProvider },
   { id: 'heap', title: 'Heap growth over a million requests', measure: heapOverRequests },
+  {
+    id: 'promotion',
+    title: 'Moved to the old heap by each served request',
+    measure: promotionPerRequest,
+  },
   { id: 'bundle', title: 'Container, Token and inject for a browser', measure: bundleSize },
   { id: 'types', title: 'Type-checking registrations in one file', measure: typeCheckTime },
 ];

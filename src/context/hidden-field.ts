@@ -11,7 +11,7 @@ const Adopter = function (target: object): object {
 
 /**
  * Use it in place of a WeakMap for what each request makes. V8 moves the values of a WeakMap, and
- * all that they refer to, into the old heap, which took a fifth of a server's time.
+ * all that they refer to, into the old heap, so a whole request would outlive its reply.
  */
 export function hiddenField<T>(): HiddenField<T> {
   /** For objects that take no new field. */

@@ -53,7 +53,7 @@ export class Token<in out T> {
   /** @internal */
   readonly check: Check | undefined;
   /** @internal Tells a token from other objects, and places it in lookup tables. */
-  readonly tokenId: number = state.tokenCount++;
+  readonly tokenId: number;
 
   constructor(name: string, options?: TokenOptions<T>) {
     requireName(name);
@@ -63,6 +63,7 @@ export class Token<in out T> {
     this.lifetime = options && lifetimeIn(options);
     this.scope = options?.scope;
     this.check = options?.check;
+    this.tokenId = state.tokenCount++;
     if (options?.factory === undefined) return;
     requireFunction(`The factory of ${name}`, options.factory);
     extras.factories.set(this, options.factory);

@@ -38,12 +38,13 @@ export function isAmbient(scope: Scope): boolean {
 
 /** Runs `fn` with the scope of each exchange ambient. */
 export function resume<R>(exchanges: readonly Exchange[], fn: () => R): R {
-  let inner = fn;
-  for (let i = exchanges.length - 1; i >= 0; i--) {
-    const { scope } = exchanges[i]!;
-    if (!isAmbient(scope)) inner = (enter<[], R>).bind(undefined, scope, inner);
-  }
-  return inner();
+  const lost = exchanges.filter(({ scope }) => !isAmbient(scope));
+  return lost.reduceRight(
+    (inner, { scope }) =>
+      () =>
+        enter(scope, inner),
+    fn,
+  )();
 }
 
 /** Frameworks take a falsy error for success, and some strings for commands. */
