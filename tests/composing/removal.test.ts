@@ -312,6 +312,18 @@ describe('a removal', () => {
     expect(log).toEqual(['server', 'db']);
   });
 
+  it('takes a singleton for a dependency of its own, beside those of its transients', async () => {
+    const log: string[] = [];
+    const c = new Container()
+      .register(db, closing(log, 'db'))
+      .register(config, holding())
+      .register(part, holding(config))
+      .register(server, closing(log, 'server', db, part));
+    c.get(server);
+    await c.unregister(db);
+    expect(log).toEqual(['server', 'db']);
+  });
+
   it('leaves alone a singleton whose key was given another provider after it was built', async () => {
     const log: string[] = [];
     const c = new Container()

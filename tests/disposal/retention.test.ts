@@ -37,6 +37,20 @@ describe('nothing is left reachable by', () => {
       },
     ],
     [
+      "a child container that a singleton's factory has used and dropped",
+      (c, data) => {
+        const once = [data];
+        const useChild = () => {
+          c.createChild()
+            .register(part, { useValue: once.pop() })
+            .register(app, holding(part))
+            .get(app);
+          return 1;
+        };
+        c.register(db, useChild).get(db);
+      },
+    ],
+    [
       'a disposed container whose child is still held',
       async (c, data) => {
         const child = c.register(db, Array.prototype.pop.bind([data])).createChild();

@@ -690,3 +690,24 @@ describe('with a provider that is replaced under an override', () => {
     expect(await child.getAsync(repo)).toEqual({ held: 'own' });
   });
 });
+
+it('disposes a lazy target before what it holds through a transient that has been replaced', async () => {
+  const [app, repo, pool, db] = ['app', 'repo', 'pool', 'db'].map((name) => Token.singleton(name));
+  const link = new Token('link');
+  const log: string[] = [];
+  const holds = (dep: unknown, name?: string) =>
+    ({
+      useFactory: () => ({}),
+      deps: dep ? [dep] : [],
+      dispose: !!name && (() => log.push(name)),
+    }) as never;
+  const c = new Container()
+    .register(app, holds(lazy(repo), 'app'))
+    .register(repo, holds(pool, 'repo'))
+    .register(pool, holds(link))
+    .register(link, holds(db))
+    .register(db, holds(undefined, 'db'));
+  [app, repo].forEach((key) => c.get(key));
+  await c.register(link, { useValue: 1, replace: true }).dispose();
+  expect(log).toEqual(['app', 'repo', 'db']);
+});
