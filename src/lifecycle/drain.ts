@@ -41,9 +41,13 @@ function* awaitAll(waits: Set<Promise<unknown>>, run: Run): Steps {
 function* stopAll(owner: Owner, run: Run): Steps {
   for (;;) {
     owner.prune?.();
-    const all = [...withInner(owner)].flatMap(instancesOf).filter(({ stop }) => stop);
+    const owners = withInner(owner);
+    const all = [...owners].flatMap(instancesOf).filter(({ stop }) => stop);
     if (all.length === 0) return;
-    for (const instance of all.sort((a, b) => b.at - a.at)) yield* stopInstance(instance, run);
+    for (const instance of all.sort((a, b) => b.at - a.at)) {
+      // The owner may have let go of it while an earlier one was stopping.
+      if (instance.owners.some((each) => owners.has(each))) yield* stopInstance(instance, run);
+    }
   }
 }
 

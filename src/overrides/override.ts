@@ -4,7 +4,6 @@ import type { Key } from '../keys/key.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { isWithin, Owner } from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
-import { isMisread } from '../registry/lookup.js';
 import type { Plan, Registry } from '../registry/registry.js';
 import {
   currentFrame,
@@ -114,7 +113,7 @@ export function replacing(
     (each) => each.key === key && (each.registry ?? registry).root === registry.root,
   );
   // `create` builds the class whatever its key gives, and a `multi` key is never one value.
-  return found && recipe.role !== 'created' && !isMisread(plan) ? found : undefined;
+  return recipe.role !== 'created' && recipe.role !== 'misread' ? found : undefined;
 }
 
 /** The overrides of `call` whose values an instance of `plan` would be built with. */

@@ -60,6 +60,8 @@ export interface Recipe {
     | 'default'
     /** It serves one call of `create`, and is nobody's provider. */
     | 'created'
+    /** It asks for a `multi` key as if that were one value, and so fails. */
+    | 'misread'
     | undefined;
   /** Whether it is a decorator. Its first dependency is then what it wraps. */
   wraps: boolean;

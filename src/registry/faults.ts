@@ -5,7 +5,6 @@ import { nameOf, nearestName } from '../errors/wording.js';
 import { isToken, type Key } from '../keys/key.js';
 import { markOf } from '../providers/marks.js';
 import { reachedBy } from './edges.js';
-import { isMisread } from './lookup.js';
 import type { Plan } from './registry.js';
 
 function name(plan: Plan): string {
@@ -48,7 +47,7 @@ export function missing(plan: Plan): Fault {
       `Call scope.supply(${wanted}, value) first.`,
     );
   }
-  if (isMisread(plan)) {
+  if (recipe.role === 'misread') {
     return fault(
       `${wanted} has only multi providers.`,
       `Read it with getAll(${wanted}) or all(${wanted}).`,

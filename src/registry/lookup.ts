@@ -147,7 +147,7 @@ export function lookup(registry: Registry, key: Key): Plan {
   const plan = find(registry, key);
   if (plan && plan.recipe.kind !== 'list') return plan;
   requireKey(key);
-  return registry.plan(recipe(key, 'missing'));
+  return registry.plan({ ...recipe(key, 'missing'), role: plan && 'misread' });
 }
 
 /** The plan of `key`, if it has been asked for lately. `key` may be anything that a JavaScript caller passes. */
@@ -182,11 +182,6 @@ export function optionalRecipe(link: Link): Recipe {
 
 export function planOf(link: Link, registry: Registry): Plan {
   return isPlanner(link) ? (link.planIn(registry) as Plan) : lookup(registry, link);
-}
-
-/** Whether `plan` asks for a `multi` key as if it were one value. */
-export function isMisread({ key, recipe, registry }: Plan): boolean {
-  return recipe.kind === 'missing' && !!find(registry, key!);
 }
 
 /** The plan of each key that is registered, given or decorated. A plan may repeat. */

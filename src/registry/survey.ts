@@ -4,7 +4,7 @@ import { NO_DEPS } from '../providers/recipe.js';
 import { captiveRoutes, type Vertex } from './captives.js';
 import { depsOf } from './edges.js';
 import { captive, chainOf, circular, failed, missing } from './faults.js';
-import { declaredPlans, isMisread } from './lookup.js';
+import { declaredPlans } from './lookup.js';
 import type { Plan, Registry } from './registry.js';
 
 export interface Survey {
@@ -61,7 +61,7 @@ export function survey(registry: Registry, isOverridden: (plan: Plan) => boolean
     const target = deps[0]!;
     if (kind === 'optional') {
       const wanted = target.recipe.kind === 'lazy' ? depsOf(target)[0]! : target;
-      if (isMissing(wanted) && !isMisread(wanted)) return NO_DEPS;
+      if (isMissing(wanted) && wanted.recipe.role !== 'misread') return NO_DEPS;
     }
     if (kind !== 'lazy' || isMissing(target)) return deps;
     roots.push(target);

@@ -1,7 +1,6 @@
 import { alwaysDisposes } from '../providers/recipe.js';
 import { depsOf, undecorated } from '../registry/edges.js';
 import { missing, noScope } from '../registry/faults.js';
-import { isMisread } from '../registry/lookup.js';
 import type { Plan } from '../registry/registry.js';
 import { load, UNBUILT } from './cache.js';
 import { fail } from './events.js';
@@ -24,7 +23,7 @@ function obtainOptional(plan: Plan, by: Asker): unknown {
   const isLazy = target.recipe.kind === 'lazy';
   if (isLazy) target = depsOf(target)[0]!;
   // Reading a `multi` key as one value is a mistake, not an absence.
-  if (isMisread(target) || isProvided(target, by)) return UNBUILT;
+  if (target.recipe.role === 'misread' || isProvided(target, by)) return UNBUILT;
   if (target.recipe.lifetime !== 'scoped') return undefined;
   // A holder that could never be given the value is told so, even while there is none.
   return isLazy ? UNBUILT : void findScope(target, by);

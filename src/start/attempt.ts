@@ -48,7 +48,7 @@ export class Attempt extends Owner implements Start {
   /** Leaves some instances to their container alone. */
   spare(isSpared: (plan: Plan) => boolean): void {
     for (const instance of instancesOf(this)) {
-      if (instance.running || !isSpared(instance.plan as Plan)) continue;
+      if (instance.isTaken || !isSpared(instance.plan as Plan)) continue;
       this.instances!.delete(instance);
       instance.owners.splice(instance.owners.indexOf(this), 1);
       if (!instance.disposer && !instance.stop && instance.owners.length === 1)

@@ -588,6 +588,51 @@ describe('a start that is taken back', () => {
 
     expect(log).toEqual(['cache']);
   });
+
+  it('leaves what another caller holds at one remove, when a shutdown is slow to stop it', async () => {
+    useFakeTimers();
+    const log: string[] = [];
+    const [stopped, app] = [gate(), gate<string>()];
+    const container = new Container()
+      .register(POOL, {
+        useFactory: () => 'pool',
+        stop: () => stopped,
+        dispose: () => log.push('pool'),
+      })
+      .register(CACHE, { useFactory: (pool) => `cache on ${pool}`, deps: [POOL] })
+      .register(APP, () => app);
+    const started = container.start({ timeoutMs: 100 }).catch((error: unknown) => error);
+    const disposed = container.dispose();
+    app.fail(new Error('no'));
+    await vi.advanceTimersByTimeAsync(50);
+    container.get(CACHE);
+
+    await vi.advanceTimersByTimeAsync(100);
+    expect(await started).toMatchObject({ cause: { code: 'PROVIDER_FAILED' } });
+    expect([container.get(CACHE), log]).toEqual(['cache on pool', []]);
+    stopped.open();
+    await disposed;
+    expect(log).toEqual(['pool']);
+  });
+
+  it('does not stop what another caller asks for while it stops something else', async () => {
+    const log: string[] = [];
+    const stopped = gate();
+    const container = new Container()
+      .register(POOL, { useFactory: () => 'pool', stop: () => log.push('pool') })
+      .register(CACHE, { useFactory: () => 'cache', stop: () => stopped })
+      .register(APP, () => Promise.reject(new Error('no')));
+    const started = container.start().catch((error: unknown) => error);
+    await turn();
+
+    container.get(POOL);
+    stopped.open();
+
+    expect(await started).toMatchObject({ code: 'PROVIDER_FAILED' });
+    expect(log).toEqual([]);
+    await container.dispose();
+    expect(log).toEqual(['pool']);
+  });
 });
 
 describe('a removal', () => {
@@ -688,6 +733,18 @@ describe('with a provider that is replaced under an override', () => {
     expect(await building).toEqual({ held: { mock: 'mock' } });
     await override.restore();
     expect(await child.getAsync(repo)).toEqual({ held: 'own' });
+  });
+
+  it('does not keep the mock of a key that gets its first provider meanwhile', async () => {
+    const c = new Container()
+      .register(db, (resolver) => ({ url: resolver.get(url) }))
+      .register(repo, { useFactory: (held) => turn().then(() => ({ held })), deps: [db] });
+    const override = c.override(url, 'mock');
+    const building = c.getAsync(repo);
+    c.register(url, { useValue: 'real' });
+    expect(await building).toEqual({ held: { url: 'mock' } });
+    await override.restore();
+    expect(await c.getAsync(repo)).toEqual({ held: { url: 'real' } });
   });
 });
 

@@ -417,8 +417,11 @@ class Run implements Stage {
           Object.assign(host, { ending, stopping });
           return;
         }
+        // A second call only waits. Its time limit does not hurry the first, which may still be stopping.
+        const { message = '' } = ((result as { error?: unknown }).error ?? {}) as Partial<Error>;
+        const hasOnlyWaited = stopping && message.includes('- container: Timed out');
         host.ending ??= history.now();
-        host.ended ??= history.now();
+        if (!hasOnlyWaited) host.ended ??= history.now();
         if (options?.signal?.aborted && !isForced)
           this.#judge.endings.aborted(
             host,
