@@ -2,7 +2,14 @@ import type { Key } from '../keys/key.js';
 import type { CreateOptions, Resolver } from '../keys/resolver.js';
 import { identity } from '../providers/recipe.js';
 import { createdPlan } from '../registry/created.js';
-import { find, lookup, lookupAll, optionalRecipe } from '../registry/lookup.js';
+import {
+  find,
+  lookup,
+  lookupAll,
+  lookupOften,
+  optionalRecipe,
+  recentPlan,
+} from '../registry/lookup.js';
 import type { Plan, Registry } from '../registry/registry.js';
 import type { Called } from '../errors/stack.js';
 import { requireKey } from '../keys/key.js';
@@ -24,7 +31,8 @@ export abstract class BaseResolver implements Resolver {
 
   /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
-    return request(this, lookup(this.registry, key), METHODS.get) as T;
+    const { registry } = this;
+    return request(this, recentPlan(registry, key) ?? lookupOften(registry, key), METHODS.get) as T;
   }
 
   /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
