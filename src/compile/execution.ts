@@ -1,4 +1,10 @@
-import type { Asker, Call, CallContext, Frame, Requester } from '../resolve/frame.js';
+import type {
+  ResolutionContext,
+  Resolution,
+  CallContext,
+  Frame,
+  Origin,
+} from '../resolve/frame.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 import type { Code } from './generate.js';
 import type { Engine, Node, Tree } from './unfold.js';
@@ -17,7 +23,7 @@ export class Execution {
   protected frames: (Frame | undefined)[] | undefined = undefined;
   private since = 0;
   private began = 0;
-  private call: Call | undefined = undefined;
+  private resolution: Resolution | undefined = undefined;
   private context: CallContext | undefined = undefined;
 
   constructor(
@@ -40,14 +46,14 @@ export class Execution {
   protected end(): void {
     if (this.frames)
       for (const frame of this.frames) if (frame && !frame.pending) this.engine.closeFrame(frame);
-    this.scope = this.frames = this.call = undefined;
+    this.scope = this.frames = this.resolution = undefined;
   }
 
   /** Runs code that calls the user's. */
   protected guard(code: Code, callsFactory: boolean, args?: unknown[]): unknown {
     const { state, running, storage } = this.engine;
     state.interrupted = false;
-    running.program = this;
+    running.compiled = this;
     running.busy++;
     try {
       if (!callsFactory || !state.contextStays) return code(this.scope, this, args);
@@ -57,16 +63,16 @@ export class Execution {
       throw this.at < 0 ? thrown : this.engine.abort(this.frame(), thrown, true);
     } finally {
       running.busy--;
-      running.program = this.context = undefined;
+      running.compiled = this.context = undefined;
     }
   }
 
-  private askerOf({ parent }: Node): Asker {
+  private contextOf({ parent }: Node): ResolutionContext {
     if (parent) return this.frame(parent);
     return {
       scope: this.scope,
       frame: undefined,
-      call: (this.call ??= { wait: this.wait, since: this.since }),
+      resolution: (this.resolution ??= { wait: this.wait, since: this.since }),
     };
   }
 
@@ -76,9 +82,9 @@ export class Execution {
     let frame: Frame | undefined = frames[node.index];
     if (!frame) {
       frame = frames[node.index] = this.engine.openFrame(
-        node.plan,
+        node.binding,
         this.scope,
-        this.askerOf(node),
+        this.contextOf(node),
         this.began,
       );
       frame.at = this.since;
@@ -86,12 +92,13 @@ export class Execution {
     return frame;
   }
 
-  /** Whether the scope has a construction of that node's plan in the background already. */
+  /** Whether the scope has a construction of that node's binding in the background already. */
   isUnderWay(index: number): boolean {
     const { tasks, unlisted } = this.scope!;
     if (unlisted !== (this as object)) unlisted?.list();
-    const { plan } = this.tree.nodes[index]!;
-    if (tasks) for (const task of tasks.list()) if ((task as Frame).plan === plan) return true;
+    const { binding } = this.tree.nodes[index]!;
+    if (tasks)
+      for (const task of tasks.list()) if ((task as Frame).binding === binding) return true;
     return false;
   }
 
@@ -99,15 +106,15 @@ export class Execution {
   interpret(index: number): unknown {
     const node = this.tree.nodes[index]!;
     this.at = ~(node.parent?.index ?? index);
-    return this.engine.resolve(node.plan, this.askerOf(node));
+    return this.engine.resolve(node.binding, this.contextOf(node));
   }
 
-  /** Takes a result that needs more than storing. `requester` is that of a factory's resolver. */
-  settle(index: number, result: unknown, args?: unknown[], requester?: Requester): unknown {
+  /** Takes a result that needs more than storing. `origin` is that of a factory's resolver. */
+  settle(index: number, result: unknown, args?: unknown[], origin?: Origin): unknown {
     const { engine } = this;
     const node = this.tree.nodes[index]!;
     if (node.needsNoFrame && !engine.state.interrupted) {
-      if (node.source === 'slot') engine.keepInScope(node.plan, this.scope!, result);
+      if (node.source === 'slot') engine.keepInScope(node.binding, this.scope!, result);
       if (this.frames?.[index]) engine.closeFrame(this.frames[index], 'create');
       return result;
     }
@@ -120,7 +127,7 @@ export class Execution {
       if (frame.pending) this.at = ~index;
       throw thrown;
     } finally {
-      if (frame.pending && requester) requester.frame = frame;
+      if (frame.pending && origin) origin.frame = frame;
       if (frame.pending && this.context) this.context.frame = frame;
     }
   }

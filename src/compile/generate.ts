@@ -29,18 +29,22 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
   const interrupted = 'g.interrupted';
 
   const construct = (node: Node): string => {
-    const { index, plan, deps, source } = node;
-    const { recipe } = plan;
+    const { index, binding, deps, source } = node;
+    const { definition } = binding;
     const value = variable(node);
     const args = deps.map(variable).join();
-    const callee = `${recipe.kind === 'class' ? 'new ' : ''}${constant(recipe.make)}`;
-    const call = `p.at=${index};${value}=${callee}(${engine.gathers(recipe) ? `[${args}]` : args});`;
+    const callee = `${definition.kind === 'class' ? 'new ' : ''}${constant(definition.make)}`;
+    const call = `p.at=${index};${value}=${callee}(${engine.takesArray(definition) ? `[${args}]` : args});`;
     const given = deps[0]?.source === 'resolver' ? ',[],r' : source === 'slot' ? `,[${args}]` : '';
     const settle = `${value}=p.settle(${index},${value}${given});`;
-    if (recipe.dispose !== undefined || engine.alwaysDisposes(recipe) || engine.hasCheck(plan))
+    if (
+      definition.dispose !== undefined ||
+      engine.alwaysDisposes(definition) ||
+      engine.hasCheck(binding)
+    )
       return call + settle;
 
-    const oddities = engine.isFactory(recipe) ? [`${value}?.then`] : [];
+    const oddities = engine.isFactory(definition) ? [`${value}?.then`] : [];
     if (source === 'slot') {
       const methods = [engine.asyncDisposeSymbol, engine.disposeSymbol].map(
         (name) => `${value}[${constant(name)}()]`,
@@ -48,7 +52,7 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
       oddities.push(`${value}===undefined`, ...methods, `${value}.dispose`);
     }
     if (oddities.length === 0) return call;
-    const cache = source === 'slot' ? `slots[${plan.slot}]=${value}` : '';
+    const cache = source === 'slot' ? `slots[${binding.slot}]=${value}` : '';
     return `${call}try{odd=${oddities.join('||')}}catch{odd=true}if(odd){${settle}}else{${cache}}`;
   };
 
@@ -62,22 +66,22 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
   };
 
   const step = (node: Node): string => {
-    const { plan, source, isInline, parent } = node;
+    const { binding, source, isInline, parent } = node;
     const value = variable(node);
     const interpret = `${value}=p.interpret(${node.index});`;
     if (source === 'resolver') {
-      const requester = `{registry:${constant(plan.registry)},scopeState:s,kind:'resolver',frame:undefined,key:${constant(parent!.plan.key)}}`;
-      return `${value}=${constant(plan.recipe.make)}(r=${requester});`;
+      const origin = `{registry:${constant(binding.registry)},scopeState:s,kind:'resolver',frame:undefined,key:${constant(parent!.binding.key)}}`;
+      return `${value}=${constant(binding.definition.make)}(r=${origin});`;
     }
     if (source === 'singleton')
-      return `if((${value}=${constant(plan)}.value)===undefined)${interpret}`;
+      return `if((${value}=${constant(binding)}.value)===undefined)${interpret}`;
     if (source !== 'slot')
       return isInline ? `if(${interrupted})${interpret}else{${build(node)}}` : interpret;
-    const { scope } = plan.recipe;
+    const { scope } = binding.definition;
     const isElsewhere = scope === undefined ? '' : `s.name!==${constant(scope)}||`;
-    const found = `${value}=slots[${engine.slotOf(plan)}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
+    const found = `${value}=slots[${engine.slotOf(binding)}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
     const [first] = node.mentions;
-    const isUnderWay = `${constant(plan)}.active>0&&p.isUnderWay(${node.index})`;
+    const isUnderWay = `${constant(binding)}.active>0&&p.isUnderWay(${node.index})`;
     let absent = isInline ? `if(${isUnderWay})${interpret}else{${build(node)}}` : interpret;
     if (waits && first !== node)
       absent = `if(${variable(first!)}===${constant(WAITING)})${value}=p.mention(${node.index});else ${interpret}`;

@@ -1,5 +1,5 @@
-import type { Kind } from '../providers/recipe.js';
-import type { Plan } from '../registry/registry.js';
+import type { Kind } from '../providers/definition.js';
+import type { Binding } from '../registry/registry.js';
 import type * as engine from './engine.js';
 
 export type Engine = typeof engine;
@@ -7,7 +7,7 @@ export type Engine = typeof engine;
 /** One place in the unfolded graph of a hot key. */
 export interface Node {
   readonly index: number;
-  readonly plan: Plan;
+  readonly binding: Binding;
   readonly parent: Node | undefined;
   /** Which of its parent's arguments it is. */
   readonly position: number;
@@ -50,12 +50,12 @@ const BUILT: readonly Kind[] = [
   'group',
 ];
 
-function isAbove(plan: Plan, node: Node | undefined): boolean {
-  return !!node && (node.plan === plan || isAbove(plan, node.parent));
+function isAbove(binding: Binding, node: Node | undefined): boolean {
+  return !!node && (node.binding === binding || isAbove(binding, node.parent));
 }
 
 /** Unfolds the graph of `root`. Whatever could go wrong at a step leaves it to the interpreter. */
-export function unfold(engine: Engine, root: Plan): Tree {
+export function unfold(engine: Engine, root: Binding): Tree {
   const nodes: Node[] = [];
   const tree = {
     nodes,
@@ -63,23 +63,28 @@ export function unfold(engine: Engine, root: Plan): Tree {
     callsFactory: false,
     mayWait: false,
     isProvisional: false,
-    isTimed: engine.isHeard(root.registry, 'error'),
+    isTimed: engine.hasListeners(root.registry, 'error'),
   };
-  const scoped = new Map<Plan, Node[]>();
+  const scoped = new Map<Binding, Node[]>();
 
-  const visit = (plan: Plan, parent: Node | undefined, position: number, holder?: Plan): Node => {
-    const { recipe } = plan;
-    const isScoped = recipe.lifetime === 'scoped';
-    const isSound = !(isScoped && holder && engine.outlives(holder, plan));
-    const mentions = (isSound && !isAbove(plan, parent) && scoped.get(plan)) || [];
+  const visit = (
+    binding: Binding,
+    parent: Node | undefined,
+    position: number,
+    cachingAncestor?: Binding,
+  ): Node => {
+    const { definition } = binding;
+    const isScoped = definition.lifetime === 'scoped';
+    const isSound = !(isScoped && cachingAncestor && engine.outlives(cachingAncestor, binding));
+    const mentions = (isSound && !isAbove(binding, parent) && scoped.get(binding)) || [];
     const node: Node = {
       mentions,
       needsNoFrame:
-        !engine.isFactory(recipe) &&
-        !engine.hasCheck(plan) &&
-        (isScoped || recipe.dispose === undefined),
+        !engine.isFactory(definition) &&
+        !engine.hasCheck(binding) &&
+        (isScoped || definition.dispose === undefined),
       index: nodes.length,
-      plan,
+      binding,
       parent,
       position,
       source: undefined,
@@ -88,38 +93,38 @@ export function unfold(engine: Engine, root: Plan): Tree {
     };
     nodes.push(node);
     mentions.push(node);
-    if (recipe === plan.registry.settings.resolver)
+    if (definition === binding.registry.settings.resolver)
       return Object.assign(node, { source: 'resolver' });
-    if (recipe.lifetime === 'singleton') {
-      tree.mayWait ||= !plan.built;
+    if (definition.lifetime === 'singleton') {
+      tree.mayWait ||= !binding.built;
       return Object.assign(node, { source: 'singleton' });
     }
 
     // A transient that needs disposing belongs to the scope.
-    tree.needsScope ||= engine.alwaysDisposes(recipe);
+    tree.needsScope ||= engine.alwaysDisposes(definition);
     if (isScoped && isSound) {
       node.source = 'slot';
       tree.needsScope = true;
-      if (recipe.kind === 'supplied' || mentions.length > 1) return node;
-      if (!scoped.has(plan)) scoped.set(plan, mentions);
+      if (definition.kind === 'supplied' || mentions.length > 1) return node;
+      if (!scoped.has(binding)) scoped.set(binding, mentions);
     }
-    const isFactory = engine.isFactory(recipe);
+    const isFactory = engine.isFactory(definition);
     // A factory that has never run needs the context that only the interpreter gives it.
-    const isUntried = isFactory && recipe.async === undefined;
+    const isUntried = isFactory && definition.async === undefined;
     node.isInline =
       isSound &&
       !isUntried &&
-      !recipe.async &&
-      BUILT.includes(recipe.kind) &&
+      !definition.async &&
+      BUILT.includes(definition.kind) &&
       nodes.length < MAX_NODES &&
-      !isAbove(plan, parent);
+      !isAbove(binding, parent);
     tree.isProvisional ||= isUntried;
     tree.callsFactory ||= node.isInline && isFactory;
     tree.mayWait ||= !node.isInline || isFactory;
     if (node.isInline) {
       node.deps = engine
-        .depsOf(plan)
-        .map((dep, i) => visit(dep, node, i, isScoped ? plan : holder));
+        .depsOf(binding)
+        .map((dep, i) => visit(dep, node, i, isScoped ? binding : cachingAncestor));
     }
     return node;
   };

@@ -1,4 +1,4 @@
-import type { Requester } from '../resolve/frame.js';
+import type { Origin } from '../resolve/frame.js';
 import type { Pending } from '../resolve/pending.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 import { Execution } from './execution.js';
@@ -54,13 +54,8 @@ export class WaitingExecution extends Execution {
     return this.take(index, super.interpret(index));
   }
 
-  override settle(
-    index: number,
-    result: unknown,
-    args?: unknown[],
-    requester?: Requester,
-  ): unknown {
-    return this.take(index, super.settle(index, result, args, requester));
+  override settle(index: number, result: unknown, args?: unknown[], origin?: Origin): unknown {
+    return this.take(index, super.settle(index, result, args, origin));
   }
 
   /** Takes a later mention of an instance that is not there yet. */
@@ -72,7 +67,8 @@ export class WaitingExecution extends Execution {
     if (!this.engine.Pending.is(result)) return result;
     const node = this.tree.nodes[index]!;
     const scope = this.scope!;
-    const isOwn = node.source === 'slot' && (node.plan.recipe.scope ?? scope.name) === scope.name;
+    const isOwn =
+      node.source === 'slot' && (node.binding.definition.scope ?? scope.name) === scope.name;
     const isFirst = scope.unlisted !== this && node.mentions[0] === node && node.parent;
     this.link(node, result);
     // A deferred factory has turned out to be async. Its parent is told in its turn.
@@ -110,16 +106,16 @@ export class WaitingExecution extends Execution {
     const node = this.tree.nodes[index]!;
     this.args[index] = args;
     // Whoever asks for it must look for it among the scope's tasks.
-    node.plan.active++;
+    node.binding.active++;
     if (!this.isDeferring) this.suspend(node);
     return this.owe(node);
   }
 
   /** Takes a node off the deferred ones, and gives its arguments. */
-  private undefer({ index, plan }: Node): unknown[] {
+  private undefer({ index, binding }: Node): unknown[] {
     const args = this.args[index]!;
     this.args[index] = undefined;
-    plan.active--;
+    binding.active--;
     return args;
   }
 
@@ -142,7 +138,7 @@ export class WaitingExecution extends Execution {
 
   private suspend(node: Node): void {
     const args = this.undefer(node);
-    const deps = node.deps.map(({ plan }) => plan);
+    const deps = node.deps.map(({ binding }) => binding);
     const frame = Object.assign(this.frame(node), { args, deps, asked: deps.length });
     this.link(node, this.engine.suspend(frame));
   }
@@ -150,12 +146,12 @@ export class WaitingExecution extends Execution {
   /** Has the frame of the node's parent wait for it. */
   private tellParent(node: Node): void {
     const { awaitArgument, suspendedOf, join, share } = this.engine;
-    const { parent, plan, index, mentions } = node;
+    const { parent, binding, index, mentions } = node;
     if (!parent) return;
     const frame = this.frame(parent);
     let pending = mentions[0] === node ? this.pendingOf(node) : this.pendings[index];
-    const target = pending ? undefined : suspendedOf(plan, this.scope)[0];
-    pending ??= target ? join(target, frame) : share(this.pendingOf(mentions[0]!), plan, frame);
+    const target = pending ? undefined : suspendedOf(binding, this.scope)[0];
+    pending ??= target ? join(target, frame) : share(this.pendingOf(mentions[0]!), binding, frame);
     awaitArgument(frame, node.position, pending);
   }
 
@@ -177,12 +173,12 @@ export class WaitingExecution extends Execution {
   }
 
   private construct(node: Node): void {
-    const { plan, index } = node;
+    const { binding, index } = node;
     const args = this.undefer(node);
     this.at = index;
     let result: unknown;
     try {
-      result = this.guard(this.code.resume, this.engine.isFactory(plan.recipe), args);
+      result = this.guard(this.code.resume, this.engine.isFactory(binding.definition), args);
     } catch (error) {
       return this.pass(node, true, error);
     }

@@ -7,8 +7,8 @@ import { hasEnded } from '../lifecycle/access.js';
 import type { Limits } from '../lifecycle/limits.js';
 import { clearOverrides, override, type Override } from '../overrides/handle.js';
 import type { Field, Provider } from '../providers/provider-types.js';
-import type { Make } from '../providers/recipe.js';
-import { lookupOften, recentPlan } from '../registry/lookup.js';
+import type { Make } from '../providers/definition.js';
+import { lookupOften, recentBinding } from '../registry/lookup.js';
 import { install, uninstall } from '../registry/modules.js';
 import { decorate, register } from '../registry/register.js';
 import { Registry } from '../registry/registry.js';
@@ -42,8 +42,8 @@ function requireModule(module: Module): void {
 function add(registry: Registry, key: Key, provider: unknown, isDefault: boolean): void {
   try {
     requireOpen(registry);
-    const plan = register(registry, key, provider, isDefault);
-    if (plan?.recipe.kind === 'value') ownValue(plan);
+    const binding = register(registry, key, provider, isDefault);
+    if (binding?.definition.kind === 'value') ownValue(binding);
   } catch (error) {
     throw restack(error, isDefault ? METHODS.given : METHODS.register);
   }
@@ -137,8 +137,8 @@ export class Container extends Host {
     const { registry } = this;
     requireOpen(registry);
     const removal = removing(registry, () => uninstall(registry, module));
-    for (const plan of registry.defaults?.values() ?? []) {
-      if (registry.spares?.delete(plan)) ownValue(plan);
+    for (const binding of registry.defaults?.values() ?? []) {
+      if (registry.spares?.delete(binding)) ownValue(binding);
     }
     await dispose(removal);
   }
@@ -151,10 +151,11 @@ export class Container extends Host {
 
   override get<T>(key: Key<T>): T {
     const { registry } = this;
-    const plan = recentPlan(registry, key);
+    const binding = recentBinding(registry, key);
     // This is the whole of a warm call, so the idle case is spelt out.
-    if (plan?.built === true && (running.busy === 0 || isUnobserved())) return plan.value as T;
-    return request(this, plan ?? lookupOften(registry, key), METHODS.get) as T;
+    if (binding?.built === true && (running.busy === 0 || isUnobserved()))
+      return binding.value as T;
+    return request(this, binding ?? lookupOften(registry, key), METHODS.get) as T;
   }
 
   /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */

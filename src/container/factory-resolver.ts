@@ -1,19 +1,19 @@
 import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import type { Resolver } from '../keys/resolver.js';
-import { recipe } from '../providers/recipe.js';
+import { createDefinition } from '../providers/definition.js';
 import { namesIn } from '../registry/names.js';
-import { running, type Requester } from '../resolve/frame.js';
+import { running, type Origin } from '../resolve/frame.js';
 import { BaseResolver } from './resolver.js';
 
-const REQUESTER = Symbol('requester');
+const ORIGIN = Symbol('origin');
 
 /** What a factory without `deps` receives. Its methods may be destructured. */
 class FactoryResolver {
-  readonly [REQUESTER]: Requester;
+  readonly [ORIGIN]: Origin;
 
-  constructor(requester: Requester) {
-    this[REQUESTER] = requester;
+  constructor(origin: Origin) {
+    this[ORIGIN] = origin;
   }
 }
 
@@ -23,7 +23,7 @@ for (const name of Object.getOwnPropertyNames(BaseResolver.prototype) as (
   if (name === 'constructor') continue;
   Object.defineProperty(FactoryResolver.prototype, name, {
     get(this: FactoryResolver) {
-      return BaseResolver.prototype[name].bind(this[REQUESTER]);
+      return BaseResolver.prototype[name].bind(this[ORIGIN]);
     },
   });
 }
@@ -40,9 +40,9 @@ function destructures(fn: object, name: string): boolean {
  * A factory that reads a service off its resolver would get `undefined`. A library's function that
  * looks for its options there means no harm, and is left alone.
  */
-function refuseService({ registry, frame }: Requester, name: string): void {
+function refuseService({ registry, frame }: Origin, name: string): void {
   if (!frame || frame !== running.frame) return;
-  const { key, make } = frame.plan.recipe;
+  const { key, make } = frame.binding.definition;
   if (make!.length === 0 || !(namesIn(registry).has(name) || destructures(make!, name))) return;
   throw invalid(
     'INVALID_PROVIDER',
@@ -58,16 +58,16 @@ Object.setPrototypeOf(
     {},
     {
       get(plain, name, resolver: Partial<FactoryResolver>) {
-        if (typeof name === 'string' && !(name in plain) && resolver[REQUESTER])
-          refuseService(resolver[REQUESTER], name);
+        if (typeof name === 'string' && !(name in plain) && resolver[ORIGIN])
+          refuseService(resolver[ORIGIN], name);
         return Reflect.get(plain, name, resolver);
       },
     },
   ),
 );
 
-export const RESOLVER_RECIPE = recipe(
+export const RESOLVER_DEFINITION = createDefinition(
   undefined,
   'resolver',
-  (from: Requester) => new FactoryResolver(from),
+  (from: Origin) => new FactoryResolver(from),
 );

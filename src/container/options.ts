@@ -3,11 +3,11 @@ import * as engine from '../compile/engine.js';
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, reasonOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
-import { recipe, type Recipe } from '../providers/recipe.js';
+import { createDefinition, type ProviderDefinition } from '../providers/definition.js';
 import type { Registry, Settings } from '../registry/registry.js';
 import { listen } from '../resolve/events.js';
-import type { Requester } from '../resolve/frame.js';
-import { RESOLVER_RECIPE } from './factory-resolver.js';
+import type { Origin } from '../resolve/frame.js';
+import { RESOLVER_DEFINITION } from './factory-resolver.js';
 
 /** Takes one line per step. `console` will do. */
 type Logger = ((message: string) => void) | { debug(message: string): void };
@@ -30,14 +30,16 @@ const DEFAULT_SCOPES = ['session', 'request'];
 /** Marks the class `Container`, in either copy of the package. */
 export const IS_CONTAINER = Symbol.for('tenon-di.container');
 
-function containerOf({ registry }: Requester): object {
+function containerOf({ registry }: Origin): object {
   // A factory that passes it on must not dispose it.
-  if (!registry.claims.has(registry.container)) registry.claims.add(registry.container);
+  if (!registry.ownership.has(registry.container)) registry.ownership.add(registry.container);
   return registry.container;
 }
 
-function builtIn(key: Key): Recipe | undefined {
-  return Object.hasOwn(key, IS_CONTAINER) ? recipe(key, 'builtIn', containerOf) : undefined;
+function builtIn(key: Key): ProviderDefinition | undefined {
+  return Object.hasOwn(key, IS_CONTAINER)
+    ? createDefinition(key, 'builtIn', containerOf)
+    : undefined;
 }
 
 export function settingsIn(options: ContainerOptions | undefined): Settings {
@@ -51,7 +53,7 @@ export function settingsIn(options: ContainerOptions | undefined): Settings {
   if (typeof jit !== 'boolean') throw wrongArgument('jit', jit, 'true or false');
   return {
     scopes: [...scopes],
-    resolver: RESOLVER_RECIPE,
+    resolver: RESOLVER_DEFINITION,
     builtIn,
     fallback: undefined,
     compile: jit ? compile?.bind(undefined, ENGINE) : undefined,

@@ -1,25 +1,25 @@
 import type { Key } from '../keys/key.js';
 import type { CreateOptions, Resolver } from '../keys/resolver.js';
-import { identity } from '../providers/recipe.js';
-import { createdPlan } from '../registry/created.js';
+import { identity } from '../providers/definition.js';
+import { bindingForCreate } from '../registry/created.js';
 import {
   find,
   lookup,
   lookupAll,
   lookupOften,
-  optionalRecipe,
-  recentPlan,
+  optionalDefinition,
+  recentBinding,
 } from '../registry/lookup.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import type { Called } from '../errors/stack.js';
 import { requireKey } from '../keys/key.js';
-import type { Requester } from '../resolve/frame.js';
+import type { Origin } from '../resolve/frame.js';
 import { isProvided } from '../resolve/obtain.js';
-import { admit, promised, request, requestAsync } from '../resolve/request.js';
+import { beginResolution, promised, request, requestAsync } from '../resolve/request.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 
-function later<T>(from: Requester, plan: () => Plan, called: Called): Promise<T> {
-  return promised(() => requestAsync(from, plan()), called, identity) as Promise<T>;
+function later<T>(from: Origin, binding: () => Binding, called: Called): Promise<T> {
+  return promised(() => requestAsync(from, binding()), called, identity) as Promise<T>;
 }
 
 /** The methods that containers, scopes and the resolver of a factory share. */
@@ -32,7 +32,11 @@ export abstract class BaseResolver implements Resolver {
   /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
     const { registry } = this;
-    return request(this, recentPlan(registry, key) ?? lookupOften(registry, key), METHODS.get) as T;
+    return request(
+      this,
+      recentBinding(registry, key) ?? lookupOften(registry, key),
+      METHODS.get,
+    ) as T;
   }
 
   /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
@@ -43,7 +47,8 @@ export abstract class BaseResolver implements Resolver {
   /** The value of `key`, or `undefined` if it has no provider. A provider that fails still throws. */
   tryGet<T>(key: Key<T>): T | undefined {
     requireKey(key);
-    return request(this, this.registry.plan(optionalRecipe(key)), METHODS.tryGet) as T | undefined;
+    return request(this, this.registry.createBinding(optionalDefinition(key)), METHODS.tryGet) as
+      T | undefined;
   }
 
   /** The values of the `multi` providers of `key`, in registration order. */
@@ -58,8 +63,8 @@ export abstract class BaseResolver implements Resolver {
 
   /** Whether `key` has a provider, a supplied value or an override. It builds nothing. */
   has(key: Key): boolean {
-    const plan = find(this.registry, key) ?? lookup(this.registry, key);
-    return isProvided(plan, admit(this, plan, false));
+    const binding = find(this.registry, key) ?? lookup(this.registry, key);
+    return isProvided(binding, beginResolution(this, binding, false));
   }
 
   /** Builds a class without registering it. The instance is the caller's to dispose. */
@@ -67,7 +72,7 @@ export abstract class BaseResolver implements Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): T {
-    return request(this, createdPlan(this.registry, type, options), METHODS.create) as T;
+    return request(this, bindingForCreate(this.registry, type, options), METHODS.create) as T;
   }
 
   /** Like `create`, and waits for async dependencies. */
@@ -75,7 +80,7 @@ export abstract class BaseResolver implements Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): Promise<T> {
-    return later(this, () => createdPlan(this.registry, type, options), METHODS.createAsync);
+    return later(this, () => bindingForCreate(this.registry, type, options), METHODS.createAsync);
   }
 }
 

@@ -6,7 +6,7 @@ import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
 import { disposalFailed } from '../lifecycle/dispose.js';
 import { COMPLETED, type Outcome } from '../lifecycle/disposer.js';
-import { letGo, makeKnown, type Task } from '../lifecycle/owner.js';
+import { detachIfEmpty, attachToParents, type Task } from '../lifecycle/owner.js';
 import type { Registry } from '../registry/registry.js';
 import { enterScope } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
@@ -77,10 +77,10 @@ export class Scope extends Host {
       .then(noop, noop)
       .then(() => {
         waits.delete(settled);
-        letGo(scopeState);
+        detachIfEmpty(scopeState);
       });
     waits.add(settled);
-    makeKnown(scopeState);
+    attachToParents(scopeState);
   }
 
   /** Opens a scope inside this one. */

@@ -2,7 +2,7 @@
 import { copyContext, currentContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
-import { barredBy, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, timeOfCall } from '../lifecycle/access.js';
 import { COMPLETED } from '../lifecycle/disposer.js';
 import { tasksOf } from '../lifecycle/owner.js';
 import { lookup } from '../registry/lookup.js';
@@ -65,7 +65,7 @@ export function markOfChain(): unknown {
 
 /** Whether `scope` still takes calls. */
 export function isOpen({ scopeState }: Scope): boolean {
-  return !barredBy(scopeState, timeOfCall(scopeState));
+  return !blockedBy(scopeState, timeOfCall(scopeState));
 }
 
 /** Like `scope.complete()`, but it does nothing once the scope's own disposal has begun. */

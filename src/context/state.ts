@@ -31,7 +31,7 @@ const INITIAL = {
 };
 
 export const state: typeof INITIAL = ((globalThis as Record<symbol, typeof INITIAL | undefined>)[
-  Symbol.for('tenon-di.state.4')
+  Symbol.for('tenon-di.state.5')
 ] ??= INITIAL);
 
 /** The part of the process-wide state that has this name. The first copy to ask makes it. */

@@ -3,19 +3,19 @@ import type { Problem } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
-import { NO_DEPS } from '../providers/recipe.js';
+import { NO_DEPS } from '../providers/definition.js';
 import { depsOf } from '../registry/edges.js';
-import { declaredPlans, find } from '../registry/lookup.js';
-import type { Plan } from '../registry/registry.js';
+import { declaredBindings, find } from '../registry/lookup.js';
+import type { Binding } from '../registry/registry.js';
 import { requireOpen } from '../resolve/request.js';
-import { surveyNow } from '../start/validate.js';
+import { analyzeCurrentGraph } from '../start/validate.js';
 import type { Graph, GraphEdge, GraphNode } from './graph.js';
 
 type EdgeKind = GraphEdge['kind'];
 
 interface Vertex {
   readonly id: string;
-  readonly plan: Plan;
+  readonly binding: Binding;
   readonly edges: Map<Vertex, EdgeKind>;
 }
 
@@ -29,17 +29,17 @@ interface Step {
 /** Of several edges between two nodes, the one that comes first here is kept. */
 const PRECEDENCE: readonly EdgeKind[] = ['direct', 'optional', 'lazy', 'runtime'];
 
-/** The keyed plans that `plan` declares, looking through modifiers and groups. */
-function declaredBy(plan: Plan, kind: EdgeKind = 'direct'): [Plan, EdgeKind][] {
-  let deps: readonly Plan[] = NO_DEPS;
+/** The keyed bindings that `binding` declares, looking through modifiers and groups. */
+function declaredBy(binding: Binding, kind: EdgeKind = 'direct'): [Binding, EdgeKind][] {
+  let deps: readonly Binding[] = NO_DEPS;
   try {
-    deps = depsOf(plan);
+    deps = depsOf(binding);
   } catch {
     // A `deps` function that throws is among the survey's problems.
   }
-  return deps.flatMap((dep): [Plan, EdgeKind][] => {
+  return deps.flatMap((dep): [Binding, EdgeKind][] => {
     if (dep.key) return [[dep, kind]];
-    const step = dep.recipe.kind;
+    const step = dep.definition.kind;
     return declaredBy(
       dep,
       step === 'lazy' || (step === 'optional' && kind !== 'lazy') ? step : kind,
@@ -47,31 +47,31 @@ function declaredBy(plan: Plan, kind: EdgeKind = 'direct'): [Plan, EdgeKind][] {
   });
 }
 
-/** What `plan` has asked for at run time, as those keys are provided now. */
-function seenBy(plan: Plan): [Plan, EdgeKind][] {
-  return [...(plan.seen?.values() ?? NO_DEPS)]
+/** What `binding` has asked for at run time, as those keys are provided now. */
+function seenBy(binding: Binding): [Binding, EdgeKind][] {
+  return [...(binding.seen?.values() ?? NO_DEPS)]
     .flatMap((seen) => (seen.key ? seen : declaredBy(seen).map(([target]) => target)))
-    .flatMap((seen): [Plan, EdgeKind][] => {
+    .flatMap((seen): [Binding, EdgeKind][] => {
       const target = find(seen.registry, seen.key!) ?? seen;
-      // A child's plan also records the ancestor's plan of its own key, which is no dependency.
-      const isSelf = plan.source && seen.key === plan.key;
+      // A child's binding also records the ancestor's binding of its own key, which is no dependency.
+      const isSelf = binding.source && seen.key === binding.key;
       // A keyed group is the trace of a provider in a short-lived child container.
-      return isSelf || target.recipe.kind === 'group' ? [] : [[target, 'runtime']];
+      return isSelf || target.definition.kind === 'group' ? [] : [[target, 'runtime']];
     });
 }
 
-function nodeOf({ id, plan }: Vertex): GraphNode {
-  const { recipe } = plan;
-  const { lifetime, scope, make, wraps, module } = recipe;
-  const name = nameOf(plan.key!);
+function nodeOf({ id, binding }: Vertex): GraphNode {
+  const { definition } = binding;
+  const { lifetime, scope, make, wraps, module } = definition;
+  const name = nameOf(binding.key!);
   const kind =
-    recipe.kind === 'list'
+    definition.kind === 'list'
       ? 'multi'
       : wraps
         ? 'decorator'
-        : recipe.kind === 'builtIn'
+        : definition.kind === 'builtIn'
           ? 'value'
-          : recipe.kind;
+          : definition.kind;
   const className: unknown = kind === 'class' && make!.name;
   return {
     id,
@@ -80,7 +80,7 @@ function nodeOf({ id, plan }: Vertex): GraphNode {
     ...(kind !== 'alias' &&
       kind !== 'multi' &&
       kind !== 'missing' &&
-      recipe.kind !== 'builtIn' && { lifetime }),
+      definition.kind !== 'builtIn' && { lifetime }),
     ...(scope !== undefined && { scope }),
     ...(module && { module: module.name }),
     ...(typeof className === 'string' && className !== '' && className !== name && { className }),
@@ -89,7 +89,7 @@ function nodeOf({ id, plan }: Vertex): GraphNode {
 
 /** Whether a problem of this `code` can be a path that has come as far as `step`. */
 function endsAt({ vertex, before }: Step, start: Vertex, code: Problem['code']): boolean {
-  const { kind, lifetime } = vertex.plan.recipe;
+  const { kind, lifetime } = vertex.binding.definition;
   if (code === 'MISSING_PROVIDER') return kind === 'missing';
   if (code === 'CIRCULAR_DEPENDENCY') return vertex === start && before !== undefined;
   return code !== 'CAPTIVE_DEPENDENCY' || lifetime === 'scoped';
@@ -111,9 +111,10 @@ function pathOf({ code, chain }: Problem, byKey: Map<Key, Vertex[]>): string[] {
         return path.reverse();
       }
       for (const [next, kind] of vertex.edges) {
-        const nextIndex = next.plan.key === chain[index + 1] ? index + 1 : index;
+        const nextIndex = next.binding.key === chain[index + 1] ? index + 1 : index;
         const mark = `${next.id} ${nextIndex}`;
-        if (kind === 'runtime' || next.plan.key !== chain[nextIndex] || taken.has(mark)) continue;
+        if (kind === 'runtime' || next.binding.key !== chain[nextIndex] || taken.has(mark))
+          continue;
         taken.add(mark);
         steps.push({ vertex: next, index: nextIndex, before: step });
       }
@@ -130,31 +131,33 @@ export function describeGraph(container: Container): Graph {
   requireContainer('The argument of describeGraph', container);
   const { registry } = container;
   requireOpen(registry);
-  const { problems } = surveyNow(registry);
+  const { problems } = analyzeCurrentGraph(registry);
 
-  const vertices = new Map<Plan, Vertex>();
+  const vertices = new Map<Binding, Vertex>();
   const byKey = new Map<Key, Vertex[]>();
-  const vertexOf = (plan: Plan): Vertex => {
-    const { kind, deps } = plan.recipe;
-    let sameKey = byKey.get(plan.key!);
-    if (!sameKey) byKey.set(plan.key!, (sameKey = []));
-    // A missing key and an empty list get a new plan at each mention, and are one node.
+  const vertexOf = (binding: Binding): Vertex => {
+    const { kind, deps } = binding.definition;
+    let sameKey = byKey.get(binding.key!);
+    if (!sameKey) byKey.set(binding.key!, (sameKey = []));
+    // A missing key and an empty list get a new binding at each mention, and are one node.
     const isBlank = kind === 'missing' || (kind === 'list' && deps.length === 0);
     let vertex = isBlank
-      ? sameKey.find(({ plan: { recipe } }) => recipe.kind === kind && recipe.deps.length === 0)
-      : vertices.get(plan);
+      ? sameKey.find(
+          ({ binding: { definition } }) => definition.kind === kind && definition.deps.length === 0,
+        )
+      : vertices.get(binding);
     if (!vertex) {
-      vertex = { id: `n${vertices.size}`, plan, edges: new Map() };
-      vertices.set(plan, vertex);
+      vertex = { id: `n${vertices.size}`, binding, edges: new Map() };
+      vertices.set(binding, vertex);
       sameKey.push(vertex);
     }
     return vertex;
   };
 
-  for (const plan of declaredPlans(registry)) vertexOf(plan);
+  for (const binding of declaredBindings(registry)) vertexOf(binding);
   // The loop also reaches the vertices that it adds.
-  for (const { plan, edges } of vertices.values()) {
-    for (const [dep, kind] of [...declaredBy(plan), ...seenBy(plan)]) {
+  for (const { binding, edges } of vertices.values()) {
+    for (const [dep, kind] of [...declaredBy(binding), ...seenBy(binding)]) {
       const target = vertexOf(dep);
       const known = edges.get(target);
       if (!known || PRECEDENCE.indexOf(kind) < PRECEDENCE.indexOf(known)) edges.set(target, kind);

@@ -3,12 +3,12 @@ import { nameOf, nearestName } from '../errors/wording.js';
 import type { ByName } from '../keys/deps.js';
 import { isToken, type Key } from '../keys/key.js';
 import { Token } from '../keys/token.js';
-import { recipe } from '../providers/recipe.js';
+import { createDefinition } from '../providers/definition.js';
 import { find, lookup } from '../registry/lookup.js';
 import { namesIn } from '../registry/names.js';
 import type { Registry } from '../registry/registry.js';
 import { fail } from '../resolve/events.js';
-import { currentFrame, pathTo, type Requester } from '../resolve/frame.js';
+import { currentFrame, pathTo, type Origin } from '../resolve/frame.js';
 import { request, requireOpen } from '../resolve/request.js';
 
 function faultOf(name: string, names: ReadonlyMap<string, readonly Key[]>): Fault {
@@ -33,7 +33,7 @@ function label(): string {
   return '[object byName]';
 }
 
-function services(from: Requester): object {
+function services(from: Origin): object {
   const { registry, frame } = from;
   /** What spreading it gives. A key that is being built would only be a cycle, and is left out. */
   const listed = (): string[] => {
@@ -55,8 +55,10 @@ function services(from: Requester): object {
     requireOpen(registry);
     if (keys?.length === 1)
       return request(from, find(registry, keys[0]!) ?? lookup(registry, keys[0]!), get);
-    const plan = registry.plan(recipe(keys?.[0] ?? new Token(name), 'missing'));
-    throw fail(faultOf(name, names), plan, currentFrame() ?? (frame?.done ? undefined : frame));
+    const binding = registry.createBinding(
+      createDefinition(keys?.[0] ?? new Token(name), 'missing'),
+    );
+    throw fail(faultOf(name, names), binding, currentFrame() ?? (frame?.done ? undefined : frame));
   }
 
   return new Proxy(
@@ -76,5 +78,6 @@ function services(from: Requester): object {
 
 /** As `deps`: one object whose properties resolve by token name or camel-cased class name. */
 export const byName = {
-  planIn: (registry: Registry) => registry.plan(recipe(undefined, 'resolver', services)),
+  bindIn: (registry: Registry) =>
+    registry.createBinding(createDefinition(undefined, 'resolver', services)),
 } as unknown as ByName;

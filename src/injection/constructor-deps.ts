@@ -1,7 +1,7 @@
 import { nameOf } from '../errors/wording.js';
 import type { Class } from '../keys/key.js';
 import { baseOf, constructorOwner, ownMarkOf, unwrapped } from '../providers/marks.js';
-import { NO_DEPS, planner, recipe, type Link } from '../providers/recipe.js';
+import { NO_DEPS, binder, createDefinition, type Dependency } from '../providers/definition.js';
 import {
   CIRCULAR_IMPORT,
   isClassType,
@@ -11,8 +11,8 @@ import {
 } from './metadata.js';
 
 /** Passes `undefined`, so that a parameter takes its default value. */
-function leftAlone(): Link {
-  return planner(recipe(undefined, 'group', () => undefined, NO_DEPS));
+function leftAlone(): Dependency {
+  return binder(createDefinition(undefined, 'group', () => undefined, NO_DEPS));
 }
 
 /** Whether the constructor could be `(...args) { super(...args) }`, with a parent that needs them. */
@@ -23,7 +23,7 @@ function mayForward(type: Class, types: unknown[]): boolean {
 }
 
 /** What the emitted types of a parent say, where a class decorator has put a subclass in its place. */
-function emittedByParent(type: Class): Link[] | undefined {
+function emittedByParent(type: Class): Dependency[] | undefined {
   const base = baseOf(type);
   if (!base || ownMarkOf(base)?.deps) return undefined;
   if (paramTypesOf(unwrapped(base))) return constructorDeps(base, false);
@@ -34,7 +34,7 @@ function emittedByParent(type: Class): Link[] | undefined {
  * The dependencies of a class's constructor, from `@Inject` and from emitted types.
  * Nothing, if there is no sign that it has a constructor of its own.
  */
-export function constructorDeps(decorated: Class, isStandard: boolean): Link[] | undefined {
+export function constructorDeps(decorated: Class, isStandard: boolean): Dependency[] | undefined {
   const type = paramTypesOf(decorated) ? decorated : unwrapped(decorated);
   const types = paramTypesOf(type);
   const params = ownMarkOf(decorated)?.params;

@@ -1,27 +1,27 @@
 import type { Modifier } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import { sharedDependent } from '../providers/read-deps.js';
-import { recipe } from '../providers/recipe.js';
+import { createDefinition } from '../providers/definition.js';
 import type { Registry } from '../registry/registry.js';
-import type { Frame, Requester } from '../resolve/frame.js';
+import type { Frame, Origin } from '../resolve/frame.js';
 
-function dependentOf({ frame, key }: Requester): Key | undefined {
+function dependentOf({ frame, key }: Origin): Key | undefined {
   if (!key) return undefined;
   let own = frame!;
-  while (!own.plan.key) own = own.parent!;
-  if (own.plan.recipe.lifetime !== 'transient') throw sharedDependent(key);
+  while (!own.binding.key) own = own.parent!;
+  if (own.binding.definition.lifetime !== 'transient') throw sharedDependent(key);
   // Lists, decorators and aliases only pass the value on.
   for (let each: Frame | undefined = own; each; each = each.parent) {
-    const { call, parent } = each;
-    if (call.isLazy && parent?.call !== call) return call.from;
-    const above = parent?.plan.recipe;
+    const { resolution, parent } = each;
+    if (resolution.isLazy && parent?.resolution !== resolution) return resolution.from;
+    const above = parent?.binding.definition;
     const passesOn =
       !above?.key ||
       above.kind === 'alias' ||
       above.kind === 'list' ||
-      (above.wraps && parent!.plan.deps[0] === each.plan);
+      (above.wraps && parent!.binding.deps[0] === each.binding);
     if (!passesOn) return above.key;
-    if (!parent) return call.from;
+    if (!parent) return resolution.from;
   }
   return undefined;
 }
@@ -29,5 +29,6 @@ function dependentOf({ frame, key }: Requester): Key | undefined {
 /** In the `deps` of a transient: the key that is being given its value, or `undefined` at the top. */
 export const dependent = {
   needsTransient: true,
-  planIn: (registry: Registry) => registry.plan(recipe(undefined, 'builtIn', dependentOf)),
+  bindIn: (registry: Registry) =>
+    registry.createBinding(createDefinition(undefined, 'builtIn', dependentOf)),
 } as unknown as Modifier<Key | undefined>;

@@ -2,8 +2,8 @@ import { nameOf, sortOf } from '../errors/wording.js';
 import type { Dep, Modifier } from '../keys/deps.js';
 import { isKey, type Class } from '../keys/key.js';
 import { addToMark, ownMarkOf } from '../providers/marks.js';
-import { isLink } from '../providers/read-deps.js';
-import type { Link } from '../providers/recipe.js';
+import { isDependency } from '../providers/read-deps.js';
+import type { Dependency } from '../providers/definition.js';
 import { constructorDeps } from './constructor-deps.js';
 import { notInjectable } from './metadata.js';
 import { ambientOrigin, valueOf } from './origin.js';
@@ -19,8 +19,8 @@ export interface InjectDecorator<T> {
   (target: object, member: string | symbol | undefined, index?: number): void;
 }
 
-function requireLink(dep: unknown, place: string): Link {
-  if (isLink(dep)) return dep;
+function requireDependency(dep: unknown, place: string): Dependency {
+  if (isDependency(dep)) return dep;
   throw notInjectable(
     place,
     `the argument of @Inject is ${sortOf(dep)}`,
@@ -35,23 +35,23 @@ function markedTwice(place: string): Error {
 function markParameter(owner: object, index: number, dep: unknown, place: string): void {
   const params = [...(ownMarkOf(owner)?.params ?? [])];
   if (params[index]) throw markedTwice(place);
-  params[index] = requireLink(dep, place);
+  params[index] = requireDependency(dep, place);
   addToMark(owner, { params });
 }
 
 /** The value of `link`. Where `optional` finds none, the field keeps its initial value. */
-function fieldValue(link: Link, initial: () => unknown): unknown {
-  const value = valueOf(link, ambientOrigin());
-  return value === undefined && !isKey(link) ? initial() : value;
+function fieldValue(dependency: Dependency, initial: () => unknown): unknown {
+  const value = valueOf(dependency, ambientOrigin());
+  return value === undefined && !isKey(dependency) ? initial() : value;
 }
 
 function markField(type: Class, name: string | symbol, dep: unknown, place: string): void {
-  const link = requireLink(dep, place);
+  const dependency = requireDependency(dep, place);
   const fields = new Map(ownMarkOf(type)?.fields);
   if (fields.has(name)) throw markedTwice(place);
   fields.set(name, (instance) => {
     const current = (): unknown => Reflect.get(instance, name);
-    const value = fieldValue(link, current);
+    const value = fieldValue(dependency, current);
     if (Reflect.set(instance, name, value) || current() === value) return;
     throw notInjectable(
       place,
@@ -72,7 +72,7 @@ let namesakes: { readonly name: unknown; last?: WeakMap<object, ClassFieldDecora
  */
 function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): unknown {
   const place = `the field ${String(context.name)}`;
-  const link = requireLink(dep, place);
+  const dependency = requireDependency(dep, place);
   if (namesakes?.name === context.name) namesakes.last ??= new WeakMap();
   else namesakes = { name: context.name };
   const group = namesakes;
@@ -80,7 +80,7 @@ function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): un
     const isDefined = group.last?.get(this)?.access.has?.(this) ?? true;
     if (!isDefined) throw markedTwice(place);
     group.last?.set(this, context);
-    return fieldValue(link, () => initial);
+    return fieldValue(dependency, () => initial);
   };
 }
 

@@ -1,6 +1,6 @@
 import { nameOf } from '../errors/wording.js';
 import { markOf } from '../providers/marks.js';
-import type { Link } from '../providers/recipe.js';
+import type { Dependency } from '../providers/definition.js';
 import { injecting, type Body } from './injecting.js';
 import {
   CIRCULAR_IMPORT,
@@ -26,22 +26,25 @@ export function injectMethod(
   if (typeof method !== 'function') throw notInjectable(place, 'it is not a method', remedy);
   const original = target[member]!;
   const types = paramTypesOf(target, member);
-  const links = [...(markOf(original)?.params ?? [])];
-  if (!types && links.length === 0) throw notInjectable(place, whyNoMetadata(false), remedy);
+  const dependencies = [...(markOf(original)?.params ?? [])];
+  if (!types && dependencies.length === 0) throw notInjectable(place, whyNoMetadata(false), remedy);
   // `length` stops at the first parameter with a default value, and those are left alone.
   types?.slice(0, original.length).forEach((type, i) => {
-    if (isClassType(type)) links[i] ??= type;
-    else if (!type && !links[i]) {
+    if (isClassType(type)) dependencies[i] ??= type;
+    else if (!type && !dependencies[i]) {
       throw notInjectable(`parameter ${i + 1} of ${place}`, CIRCULAR_IMPORT, remedy);
     }
   });
 
   const value = injecting(
     method,
-    (args) => links.filter((link, i): link is Link => !!link && args[i] === undefined),
+    (args) =>
+      dependencies.filter(
+        (dependency, i): dependency is Dependency => !!dependency && args[i] === undefined,
+      ),
     (values, args) => {
-      links.forEach((link, i) => {
-        if (link && args[i] === undefined) args[i] = values.shift();
+      dependencies.forEach((dependency, i) => {
+        if (dependency && args[i] === undefined) args[i] = values.shift();
       });
       return args;
     },

@@ -1,12 +1,12 @@
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { AnyDeps, Args, Deferrable, Dep } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
-import { linksIn, readDeps } from '../providers/read-deps.js';
-import { planOf } from '../registry/lookup.js';
+import { dependenciesOf, readDeps } from '../providers/read-deps.js';
+import { bindingOf } from '../registry/lookup.js';
 import { request } from '../resolve/request.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
-import { requireLink } from './modifiers.js';
+import { requireDependency } from './modifiers.js';
 import { ambientOrigin } from './origin.js';
 
 /** The parameters `P`, less as many leading ones as `Given` has. */
@@ -31,12 +31,12 @@ function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefi
     );
   }
   requireFunction('The second argument of inject', fn);
-  const links = { deps: readDeps(deps, fn as unknown as Key) };
-  const injected = injecting(fn, () => linksIn(links), undefined, options);
+  const dependencies = { deps: readDeps(deps, fn as unknown as Key) };
+  const injected = injecting(fn, () => dependenciesOf(dependencies), undefined, options);
   return Object.defineProperties(injected, {
     name: { value: fn.name },
     // A getter, because a `deps` function must not be read before its first use.
-    length: { get: () => Math.max(0, fn.length - linksIn(links).length) },
+    length: { get: () => Math.max(0, fn.length - dependenciesOf(dependencies).length) },
   });
 }
 
@@ -54,5 +54,5 @@ export function inject(dep?: unknown, fn?: unknown, options?: unknown): unknown 
   if (arguments.length === 0) return injectMethod;
   if (arguments.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
   const origin = ambientOrigin();
-  return request(origin, planOf(requireLink('inject', dep), origin.registry), inject);
+  return request(origin, bindingOf(requireDependency('inject', dep), origin.registry), inject);
 }

@@ -7,7 +7,7 @@ import { lifetimeIn, type Lifetime } from '../keys/lifetime.js';
 import { addToMark, markOf, ownMarkOf } from '../providers/marks.js';
 import { provideBy } from '../providers/provides.js';
 import { classDeps, requireEnough } from '../providers/read-deps.js';
-import type { Recipe } from '../providers/recipe.js';
+import type { ProviderDefinition } from '../providers/definition.js';
 import { constructorDeps } from './constructor-deps.js';
 import type { Injectable, InjectableOptions } from './injectable-types.js';
 import { notInjectable } from './metadata.js';
@@ -15,7 +15,11 @@ import { notInjectable } from './metadata.js';
 type Options = InjectableOptions<Deps, unknown>;
 
 /** What the class's own constructor takes. Any fault of it, or of an inherited one, is thrown now. */
-function ownDeps(type: Class, deps: unknown, isStandard: boolean): Recipe['deps'] | undefined {
+function ownDeps(
+  type: Class,
+  deps: unknown,
+  isStandard: boolean,
+): ProviderDefinition['deps'] | undefined {
   try {
     if (deps !== undefined) return classDeps(type, deps);
     const mark = ownMarkOf(type);

@@ -1,7 +1,12 @@
 import type { Container } from '../container/container.js';
 import { noop, tagOf } from '../context/promises.js';
 import { requireOptions } from '../errors/options.js';
-import { identity, recipe, type Link, type Recipe } from '../providers/recipe.js';
+import {
+  identity,
+  createDefinition,
+  type Dependency,
+  type ProviderDefinition,
+} from '../providers/definition.js';
 import { promised, requestAsync } from '../resolve/request.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
@@ -30,7 +35,7 @@ function joined(values: readonly unknown[], args: readonly unknown[]): unknown[]
  */
 export function injecting(
   fn: Body,
-  deps: (args: unknown[]) => readonly Link[],
+  deps: (args: unknown[]) => readonly Dependency[],
   arrange: ((values: unknown[], args: unknown[]) => unknown[]) | undefined,
   options: InjectOptions | undefined,
 ): Body {
@@ -38,13 +43,17 @@ export function injecting(
   const container = options?.container;
   if (container !== undefined) requireContainer('container', container);
 
-  let group: Recipe | undefined;
+  let group: ProviderDefinition | undefined;
   const resolveAll = (args: unknown[]): unknown => {
     const from = container ?? ambientOrigin();
-    const links = deps(args);
-    // The same plan at each call can get hot. A method's dependencies vary with its arguments.
-    if (group?.deps !== links) group = recipe(undefined, 'group', identity, links);
-    return requestAsync(from, arrange ? from.registry.plan(group) : from.registry.planOnce(group));
+    const dependencies = deps(args);
+    // The same binding at each call can get hot. A method's dependencies vary with its arguments.
+    if (group?.deps !== dependencies)
+      group = createDefinition(undefined, 'group', identity, dependencies);
+    return requestAsync(
+      from,
+      arrange ? from.registry.createBinding(group) : from.registry.bindOnce(group),
+    );
   };
   const argumentsOf = (values: unknown, args: unknown[]): unknown[] =>
     arrange ? arrange(values as unknown[], args) : joined(values as unknown[], args);
@@ -77,9 +86,10 @@ export function injecting(
   }
   return function injected(...args) {
     const from = container ?? ambientOrigin();
-    const links = deps(args);
-    const values = new Array<unknown>(links.length);
-    for (let i = 0; i < links.length; i++) values[i] = valueOf(links[i]!, from, injected);
+    const dependencies = deps(args);
+    const values = new Array<unknown>(dependencies.length);
+    for (let i = 0; i < dependencies.length; i++)
+      values[i] = valueOf(dependencies[i]!, from, injected);
     return fn.apply(this, argumentsOf(values, args));
   };
 }

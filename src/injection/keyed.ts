@@ -2,7 +2,7 @@ import { wrongArgument } from '../errors/options.js';
 import type { Modifier } from '../keys/deps.js';
 import { isToken } from '../keys/key.js';
 import { qualifierOf, type Token } from '../keys/token.js';
-import { recipe } from '../providers/recipe.js';
+import { createDefinition } from '../providers/definition.js';
 import { keyIndex } from '../registry/names.js';
 import type { Registry } from '../registry/registry.js';
 import { modifier } from './modifiers.js';
@@ -13,11 +13,11 @@ const siblingsIn = /* @__PURE__ */ keyIndex((key) => qualifierOf(key)?.token);
 export function keyed<T>(token: Token<T>): Modifier<ReadonlyMap<string, T>> {
   if (!isToken(token)) throw wrongArgument('The argument of keyed', token, 'a token');
   return modifier({
-    planIn(registry: Registry) {
+    bindIn(registry: Registry) {
       const siblings = siblingsIn(registry).get(token) ?? [];
       const toMap = (values: unknown[]): unknown =>
         new Map(siblings.map((key, i) => [qualifierOf(key)!.text, values[i]]));
-      return registry.plan(recipe(undefined, 'group', toMap, siblings));
+      return registry.createBinding(createDefinition(undefined, 'group', toMap, siblings));
     },
   });
 }

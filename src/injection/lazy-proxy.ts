@@ -4,38 +4,38 @@ import type { Modifier } from '../keys/deps.js';
 import { isClass, requireKey, type Key } from '../keys/key.js';
 import { instancesOf, type Owner } from '../lifecycle/owner.js';
 import { cacheOf, usedFor } from '../overrides/override.js';
-import { alwaysDisposes } from '../providers/recipe.js';
+import { alwaysDisposes } from '../providers/definition.js';
 import { isTiedToScope } from '../registry/edges.js';
 import { lookup } from '../registry/lookup.js';
-import type { Plan } from '../registry/registry.js';
-import type { Requester } from '../resolve/frame.js';
-import { admit, request } from '../resolve/request.js';
+import type { Binding } from '../registry/registry.js';
+import type { Origin } from '../resolve/frame.js';
+import { beginResolution, request } from '../resolve/request.js';
 import { lazyEdge } from './modifiers.js';
 
 /**
  * Finds the object behind a stand-in. A transient is remembered, or each property would come from a
  * new one, but never across the scopes or overrides that it was built with, nor past a removal.
  */
-function targetFinder(from: Requester, key: Key): () => object {
+function targetFinder(from: Origin, key: Key): () => object {
   const { registry } = from;
   const byScope = new WeakMap<object, Map<unknown, unknown>>();
   let isTied = false;
   const find: Called = () => {
-    const plan = lookup(registry, key);
-    if (plan.recipe.lifetime !== 'transient') return request(from, plan, find);
-    const { scope, call } = admit(from, plan, false);
+    const binding = lookup(registry, key);
+    if (binding.definition.lifetime !== 'transient') return request(from, binding, find);
+    const { scope, resolution } = beginResolution(from, binding, false);
     const cache = (): Map<unknown, unknown> => {
       const place = (isTied && scope) || from;
       if (!byScope.has(place)) byScope.set(place, new Map());
-      const used = usedFor(plan, call);
+      const used = usedFor(binding, resolution);
       return used.length > 0 ? cacheOf(byScope.get(place)!, used) : byScope.get(place)!;
     };
     const { removedAt } = registry.root;
     const known = cache().get(removedAt);
-    if (known && !(isTied && scope && isSpent(plan, known, scope))) return known;
-    const target = request(from, plan, find);
+    if (known && !(isTied && scope && isDisposedIn(binding, known, scope))) return known;
+    const target = request(from, binding, find);
     // Only building it has shown what it asks for at run time.
-    isTied ||= isTiedToScope(plan);
+    isTied ||= isTiedToScope(binding);
     cache().clear();
     cache().set(removedAt, target);
     return target;
@@ -44,8 +44,9 @@ function targetFinder(from: Requester, key: Key): () => object {
 }
 
 /** Whether the disposal of `scope` has been through the transient that was built for it. */
-function isSpent(plan: Plan, target: unknown, scope: Owner): boolean {
-  if (scope.closed || scope.closingAt === 0 || !alwaysDisposes(plan.recipe)) return scope.closed;
+function isDisposedIn(binding: Binding, target: unknown, scope: Owner): boolean {
+  if (scope.closed || scope.closingAt === 0 || !alwaysDisposes(binding.definition))
+    return scope.closed;
   return !instancesOf(scope).some(({ value }) => value === target);
 }
 
@@ -95,7 +96,7 @@ export function lazyProxy<T extends object>(key: Key<T>): Modifier<T> {
   return lazyEdge(key, (from) => {
     const proxy = standIn(targetFinder(from, key), key);
     // A factory that passes it on must not dispose what stands behind it.
-    from.registry.claims.addStandIn(proxy);
+    from.registry.ownership.addStandIn(proxy);
     return proxy;
   });
 }

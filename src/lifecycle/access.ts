@@ -44,16 +44,16 @@ export function timeOfCall(owner: Owner | undefined): number {
  * The owner, if any, whose disposal bars a call that began at the time `since` from using `owner`.
  * A disposal under way still serves the constructions that it waits for, and its own disposers.
  */
-export function barredBy(owner: Owner | undefined, since: number): Owner | undefined {
+export function blockedBy(owner: Owner | undefined, since: number): Owner | undefined {
   for (; owner !== undefined; owner = owner.parent) {
     const { closingAt, closed, host } = owner;
     if (closingAt > 0 && (closed || !(since < closingAt || isDisposerOf(owner)))) return owner;
-    if (host !== undefined) return barredBy(owner.parent, since) ?? barredBy(host, since);
+    if (host !== undefined) return blockedBy(owner.parent, since) ?? blockedBy(host, since);
   }
   return undefined;
 }
 
 /** Whether `owner` has closed, or anything around it has. One that held nothing is not told. */
 export function hasEnded(owner: Owner): boolean {
-  return !!barredBy(owner, 0);
+  return !!blockedBy(owner, 0);
 }

@@ -8,7 +8,7 @@ import {
   tasksOf,
   type Owner,
 } from './owner.js';
-import type { Run, Steps } from './run.js';
+import type { DisposalRun, Steps } from './run.js';
 
 /** Something that a disposal has to wait for. */
 interface Obstacle {
@@ -37,7 +37,7 @@ export function finishOf({ disposal, closed }: Owner): Promise<void> {
 }
 
 /** A run that waits no more hurries another that it would have waited for, and shares its failures. */
-export function hurry({ disposal }: Owner, run: Run): void {
+export function hurry({ disposal }: Owner, run: DisposalRun): void {
   if (!run.refusal || disposal!.isForced || disposal!.run === run) return;
   const { failures } = disposal!.run;
   const before = failures.length;
@@ -68,7 +68,7 @@ function isNeeded(owner: Owner, top: Owner): boolean {
 }
 
 /** What stands between `from` and disposing its own instances, in the disposal of `top`. */
-function backlogOf(from: Owner, top: Owner, run: Run): Backlog {
+function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
   const { ready, needed, obstacles }: Backlog = { ready: [], needed: [], obstacles: [] };
 
   /** Lists what `owner` waits for, and says whether there is anything. */
@@ -112,7 +112,11 @@ function backlogOf(from: Owner, top: Owner, run: Run): Backlog {
  * back. When one obstacle is gone, only the owner that it held up is looked at again, so thousands
  * take linear time. It may return with some left, for the caller to start afresh.
  */
-export function* reduceBacklog(top: Owner, run: Run, drain: (inner: Owner) => Steps): Steps {
+export function* reduceBacklog(
+  top: Owner,
+  run: DisposalRun,
+  drain: (inner: Owner) => Steps,
+): Steps {
   const needed = new Set<Owner>();
   const watched = new Map<Owner, Set<Promise<unknown>>>();
   const open = new Set<Obstacle>();

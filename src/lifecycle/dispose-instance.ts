@@ -2,9 +2,9 @@ import { copyContext, holdContext, releaseContext, storage } from '../context/co
 import { isAwaitable, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import type { DisposerContext } from './access.js';
-import { CUT_SHORT, type Disposer } from './disposer.js';
+import { NOT_COMPLETED, type Disposer } from './disposer.js';
 import { dropInstance, type Instance } from './owner.js';
-import type { Failure, Run, Steps } from './run.js';
+import type { Failure, DisposalRun, Steps } from './run.js';
 
 /** A disposer sees the scope of its own instance, not that of whoever began the disposal. */
 function call(instance: Instance, step: Disposer, sync: boolean): unknown {
@@ -15,11 +15,11 @@ function call(instance: Instance, step: Disposer, sync: boolean): unknown {
   context.ambient = owner.isScope()
     ? { scope: owner, outer: undefined, at: ++state.clock, isRunning: false }
     : undefined;
-  return storage.run(context, step.run, owner.outcome ?? CUT_SHORT, sync);
+  return storage.run(context, step.run, owner.outcome ?? NOT_COMPLETED, sync);
 }
 
 /** Runs the `stop` or the disposer of an instance. */
-function* take(instance: Instance, step: Disposer, run: Run): Steps {
+function* take(instance: Instance, step: Disposer, run: DisposalRun): Steps {
   const report = instance.begin(step);
   let promise: Promise<unknown> | undefined;
   let failure: Failure | undefined;
@@ -37,7 +37,7 @@ function* take(instance: Instance, step: Disposer, run: Run): Steps {
     if (!(isClosed && run.hasStopped && step === instance.disposer)) {
       const noted: Failure = (failure = { what: instance.label(), error });
       run.failures.push(noted);
-      if (run.refusal) promise?.then(() => (noted.isMoot = true), noop);
+      if (run.refusal) promise?.then(() => (noted.hasSucceededSince = true), noop);
     }
   }
   report?.(failure);
@@ -46,12 +46,12 @@ function* take(instance: Instance, step: Disposer, run: Run): Steps {
 }
 
 /** Waits for whatever another owner of the instance is running on it. */
-function* awaitOther(instance: Instance, run: Run): Steps {
+function* awaitOther(instance: Instance, run: DisposalRun): Steps {
   const { running } = instance;
   if (typeof running === 'object') yield* run.waitFor(instance.label(), running);
 }
 
-export function* stopInstance(instance: Instance, run: Run): Steps {
+export function* stopInstance(instance: Instance, run: DisposalRun): Steps {
   const { stop } = instance;
   run.hasStopped = true;
   if (instance.running) yield* awaitOther(instance, run);
@@ -59,7 +59,7 @@ export function* stopInstance(instance: Instance, run: Run): Steps {
   instance.stop = undefined;
 }
 
-export function* disposeInstance(instance: Instance, run: Run): Steps {
+export function* disposeInstance(instance: Instance, run: DisposalRun): Steps {
   if (instance.stop) yield* stopInstance(instance, run);
   if (instance.isTaken) {
     yield* awaitOther(instance, run);

@@ -5,7 +5,7 @@ import { disposeInstance } from './dispose-instance.js';
 import { closeIfEmpty, drain } from './drain.js';
 import type { Limits } from './limits.js';
 import { addInstance, holdsNothing, instancesOf, type Instance, type Owner } from './owner.js';
-import { Run, type Failure } from './run.js';
+import { DisposalRun, type Failure } from './run.js';
 
 export function disposalFailed(
   failures: readonly Failure[],
@@ -24,7 +24,7 @@ export function disposalFailed(
 }
 
 /** The failures of `run`, with those of an earlier disposal of `owner` that nobody was given. */
-function takeFailures({ disposal, closed }: Owner, run: Run): Failure[] {
+function takeFailures({ disposal, closed }: Owner, run: DisposalRun): Failure[] {
   const { isForced, run: first } = disposal!;
   if (first !== run && !first.isAwaited && closed && !isForced)
     run.failures.unshift(...first.failures.splice(0));
@@ -37,20 +37,20 @@ export function beginDisposal(
   limits: Limits | undefined,
   done: (failures: readonly Failure[]) => void,
 ): void {
-  const run = new Run(limits);
+  const run = new DisposalRun(limits);
   run.isAwaited = true;
   run.start(drain(owner, run), () => {
     if (!run.refusal) return done(takeFailures(owner, run));
     // A turn shows which of the promises that it did not wait for were fulfilled already.
     void Promise.resolve().then(() =>
-      done(takeFailures(owner, run).filter(({ isMoot }) => !isMoot)),
+      done(takeFailures(owner, run).filter(({ hasSucceededSince }) => !hasSucceededSince)),
     );
   });
 }
 
 /** Begins a disposal that nobody waits for. The next caller gets its failures. */
 export function disposeQuietly(owner: Owner, limits?: Limits): void {
-  const run = new Run(limits);
+  const run = new DisposalRun(limits);
   run.start(drain(owner, run));
 }
 
@@ -60,7 +60,7 @@ export function disposeQuietly(owner: Owner, limits?: Limits): void {
  */
 export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   let isLate = false;
-  const run = new Run();
+  const run = new DisposalRun();
   run.start(drain(owner, run), () => {
     if (run.failures.length === 0) return;
     const error = disposalFailed(run.failures.splice(0), causedBy);
@@ -75,7 +75,7 @@ export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
  * instance that `failing` makes, for the end of where it lives. If that is over, only listeners see it.
  */
 export function disposeLate(instance: Instance, failing: (error: unknown) => Instance): void {
-  const run = new Run();
+  const run = new DisposalRun();
   run.start(disposeInstance(instance, run), () => {
     const [owner] = instance.owners;
     if (!hasEnded(owner)) for (const { error } of run.failures) addInstance(owner, failing(error));
@@ -103,7 +103,7 @@ export function disposeSync(owner: Owner): void {
   if (owner.closed || (owner.disposal && isDisposerOf(owner)) || closeIfEmpty(owner)) return;
   const asyncPart = asyncPartOf(owner);
   if (asyncPart) throw cannotWait(asyncPart);
-  const run = new Run(undefined, true);
+  const run = new DisposalRun(undefined, true);
   // A plain function may yet turn out to return a promise. That goes on unwatched.
   run.giveUp(cannotWait);
   run.start(drain(owner, run));

@@ -9,7 +9,7 @@ export interface Outcome {
 }
 
 export const COMPLETED: Outcome = Object.freeze({ completed: true, error: undefined });
-export const CUT_SHORT: Outcome = Object.freeze({ completed: false, error: undefined });
+export const NOT_COMPLETED: Outcome = Object.freeze({ completed: false, error: undefined });
 
 /** Stops or disposes one value. */
 export interface Disposer {

@@ -1,19 +1,19 @@
 import { state } from '../context/state.js';
 import { finishOf, hurry, reduceBacklog } from './backlog.js';
 import { disposeInstance, stopInstance } from './dispose-instance.js';
-import { CUT_SHORT } from './disposer.js';
+import { NOT_COMPLETED } from './disposer.js';
 import { asBuilt, dependenciesFirst } from './order.js';
 import {
   hasBacklog,
   holdsNothing,
   instancesOf,
-  letGo,
+  detachIfEmpty,
   withInner,
   type Disposal,
   type Instance,
   type Owner,
 } from './owner.js';
-import type { Run, Steps } from './run.js';
+import type { DisposalRun, Steps } from './run.js';
 
 function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
@@ -30,7 +30,7 @@ export function closeIfEmpty(owner: Owner): boolean {
 }
 
 /** Waits for the promises of `waitUntil`, and for those that are added meanwhile. */
-function* awaitAll(waits: Set<Promise<unknown>>, run: Run): Steps {
+function* awaitAll(waits: Set<Promise<unknown>>, run: DisposalRun): Steps {
   for (const promise of waits) {
     yield* run.waitFor('waitUntil', promise);
     waits.delete(promise);
@@ -38,7 +38,7 @@ function* awaitAll(waits: Set<Promise<unknown>>, run: Run): Steps {
 }
 
 /** Stops each singleton in `owner` and inside it, last built first, and those built meanwhile. */
-function* stopAll(owner: Owner, run: Run): Steps {
+function* stopAll(owner: Owner, run: DisposalRun): Steps {
   for (;;) {
     owner.prune?.();
     const owners = withInner(owner);
@@ -56,12 +56,12 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
   owner.closingAt = ++state.clock;
   state.interrupted = true;
   // Whatever happens to the work from here on comes too late to be committed.
-  owner.outcome ??= CUT_SHORT;
+  owner.outcome ??= NOT_COMPLETED;
   disposal.hasRolledBack = !owner.outcome.completed && !holdsNothing(owner);
 }
 
 /** Disposes all that `owner` holds and closes it, or waits for the disposal that is under way. */
-export function* drain(owner: Owner, run: Run, isForced = false): Steps {
+export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps {
   if (owner.disposal) {
     if (!owner.closed) yield* run.waitFor(owner.label(), finishOf(owner));
     return hurry(owner, run);
@@ -70,7 +70,7 @@ export function* drain(owner: Owner, run: Run, isForced = false): Steps {
     run,
     isForced,
     hasRolledBack: false,
-    spent: undefined,
+    disposedBindings: undefined,
     finished: undefined,
     finish: undefined,
   });
@@ -87,17 +87,18 @@ export function* drain(owner: Owner, run: Run, isForced = false): Steps {
     }
     if (!queue || owner.instances!.size > queue.length) {
       owner.prune?.();
-      queue = (owner.isCutOff ? asBuilt : dependenciesFirst)(instancesOf(owner));
+      queue = (owner.isRemoval ? asBuilt : dependenciesFirst)(instancesOf(owner));
     }
     const instance = queue.pop();
     if (!instance || !owner.instances!.has(instance)) continue;
     owner.withdraw?.(instance);
     yield* disposeInstance(instance, run);
-    if (instance.forget && !holdsNothing(owner)) (disposal.spent ??= []).push(instance.plan);
+    if (instance.forget && !holdsNothing(owner))
+      (disposal.disposedBindings ??= []).push(instance.binding);
     instance.forget?.();
   }
   close(owner);
-  letGo(owner);
-  disposal.spent = undefined;
+  detachIfEmpty(owner);
+  disposal.disposedBindings = undefined;
   disposal.finish?.();
 }

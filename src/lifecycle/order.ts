@@ -16,15 +16,16 @@ export function dependenciesFirst(built: Instance[]): Instance[] {
   const place = (instance: Instance): void => {
     if (!waiting.delete(instance)) return;
     const targets = instance.needsLazily();
-    for (const later of targets ? waiting : []) if (targets!.has(later.plan)) pull(later, instance);
+    for (const later of targets ? waiting : [])
+      if (targets!.has(later.binding)) pull(later, instance);
     ordered.push(instance);
   };
   // What a target was built from must move ahead with it, or else it stays.
-  const pull = (target: Instance, holder: Instance): boolean => {
+  const pull = (target: Instance, dependent: Instance): boolean => {
     const needs = target.needs();
-    if (needs.has(holder.plan)) return false;
+    if (needs.has(dependent.binding)) return false;
     for (const other of waiting) {
-      if (other.at < target.at && needs.has(other.plan) && !pull(other, holder)) return false;
+      if (other.at < target.at && needs.has(other.binding) && !pull(other, dependent)) return false;
     }
     place(target);
     return true;

@@ -1,7 +1,7 @@
 import { state } from '../context/state.js';
 import { Bag } from './bag.js';
 import type { Disposer, Outcome } from './disposer.js';
-import type { Run } from './run.js';
+import type { DisposalRun } from './run.js';
 
 export type { Outcome };
 
@@ -22,18 +22,18 @@ export abstract class Instance {
 
   constructor(
     /** What built it. */
-    readonly plan: object,
+    readonly binding: object,
     readonly value: unknown,
     readonly disposer: Disposer | undefined,
     owner: Owner,
     /** What the singleton that it goes with, which may be itself, was built from. */
-    readonly sources?: object,
+    readonly resolvedDeps?: object,
   ) {
     this.owners = [owner];
   }
 
   abstract label(): string;
-  /** All that its plan depends on, by any route. */
+  /** All that its binding depends on, by any route. */
   abstract needs(): ReadonlySet<object>;
   /** The part of that which lies behind lazy edges, if there is any. */
   abstract needsLazily(): ReadonlySet<object> | undefined;
@@ -46,7 +46,7 @@ export interface Task {
   /** Where its instance will live, then whatever else it must not outlive. */
   readonly owners: readonly Owner[] | undefined;
   /** What the singleton that it is part of is being built from. */
-  readonly sources: object | undefined;
+  readonly resolvedDeps: object | undefined;
   /** Once set, that owner disposes its result, and nobody is given it. */
   cancelledBy: Owner | undefined;
   label(): string;
@@ -56,13 +56,13 @@ export interface Task {
 
 /** The end of one owner. */
 export interface Disposal {
-  readonly run: Run;
+  readonly run: DisposalRun;
   /** Whether the end of an outer owner began it. */
   readonly isForced: boolean;
   /** Whether it gave a disposer an outcome that was not completed. */
   hasRolledBack: boolean;
-  /** The plans of the shared instances already disposed, which nothing may build again. */
-  spent: object[] | undefined;
+  /** The bindings of the shared instances already disposed, which nothing may build again. */
+  disposedBindings: object[] | undefined;
   /** Made for the first that has to wait for it. */
   finished: Promise<void> | undefined;
   finish: (() => void) | undefined;
@@ -95,7 +95,7 @@ export abstract class Owner {
   /** The promises of `waitUntil`. */
   waits: Set<Promise<unknown>> | undefined = undefined;
   /** Whether no lazy edge leads to its instances any more, so that they go last built first. */
-  declare readonly isCutOff?: boolean;
+  declare readonly isRemoval?: boolean;
 
   constructor(
     readonly parent: Owner | undefined,
@@ -152,7 +152,7 @@ function attach(owner: Owner, outer: Owner | undefined): void {
   // One that has closed gave up on this owner after a timeout.
   if (!outer || outer.closed) return;
   place(owner, outer, (outer.inner ??= []).push(owner) - 1);
-  makeKnown(outer);
+  attachToParents(outer);
 }
 
 export function detach(owner: Owner, outer: Owner): void {
@@ -161,17 +161,17 @@ export function detach(owner: Owner, outer: Owner): void {
   const last = outer.inner!.pop()!;
   if (last !== owner) place((outer.inner![index] = last), outer, index);
   place(owner, outer, -1);
-  letGo(outer);
+  detachIfEmpty(outer);
 }
 
 /** Tells the ancestors of an owner that it has come to hold something. */
-export function makeKnown(owner: Owner): void {
+export function attachToParents(owner: Owner): void {
   if (owner.inParent < 0) attach(owner, owner.parent);
   if (owner.inHost < 0) attach(owner, owner.host);
 }
 
 /** Lets the ancestors of an owner forget it, if it holds nothing and is not being disposed. */
-export function letGo(owner: Owner): void {
+export function detachIfEmpty(owner: Owner): void {
   if ((owner.disposal && !owner.closed) || !holdsNothing(owner)) return;
   if (owner.parent) detach(owner, owner.parent);
   if (owner.host) detach(owner, owner.host);
@@ -181,14 +181,14 @@ export function addInstance(owner: Owner, instance: Instance): void {
   if (!instance.owners.includes(owner)) instance.owners.push(owner);
   if (!owner.instances) owner.instances = new Bag(instance);
   else if (!owner.instances.has(instance)) owner.instances.add(instance);
-  makeKnown(owner);
+  attachToParents(owner);
 }
 
 /** Takes an instance from all its owners. */
 export function dropInstance(instance: Instance): void {
   for (const owner of instance.owners) {
     owner.instances?.delete(instance);
-    letGo(owner);
+    detachIfEmpty(owner);
   }
 }
 
@@ -196,12 +196,12 @@ export function addTask(owner: Owner, task: Task): void {
   if (owner.closed) return;
   if (owner.tasks) owner.tasks.add(task);
   else owner.tasks = new Bag(task);
-  makeKnown(owner);
+  attachToParents(owner);
 }
 
 export function dropTask(owner: Owner, task: Task): void {
   owner.tasks?.delete(task);
-  letGo(owner);
+  detachIfEmpty(owner);
 }
 
 export function instancesOf({ instances }: Owner): Instance[] {

@@ -13,11 +13,11 @@ export interface Failure {
   readonly what: string;
   readonly error: unknown;
   /** Set on what was given up on, if it has gone well after all. */
-  isMoot?: boolean;
+  hasSucceededSince?: boolean;
 }
 
 /** Takes the steps of one call of `dispose`, and collects their failures. */
-export class Run {
+export class DisposalRun {
   /** Those that no caller has been given yet. */
   readonly failures: Failure[] = [];
   /** Whether a caller is going to take them. */

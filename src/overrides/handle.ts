@@ -20,11 +20,11 @@ function end(override: OverrideState): void {
   // Every construction under the override was listed. Only its dependents are waited for, and the
   // others go on as if it had never been.
   const unrelated = (tasksOf(override) as Frame[]).filter(
-    (frame) => !usedIn(frame.holder ?? frame).includes(override),
+    (frame) => !usedIn(frame.cachingAncestor ?? frame).includes(override),
   );
   for (const frame of unrelated) {
     dropTask(override, frame);
-    frame.call = without(frame.call, (each) => each === override);
+    frame.resolution = without(frame.resolution, (each) => each === override);
   }
 }
 

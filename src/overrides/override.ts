@@ -4,14 +4,14 @@ import type { Key } from '../keys/key.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { isWithin, Owner } from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import {
   currentFrame,
   running,
-  type Call,
+  type Resolution,
   type CallContext,
   type Frame,
-  type Requester,
+  type Origin,
 } from '../resolve/frame.js';
 
 export const overriding = shared('overriding', () => ({
@@ -57,7 +57,7 @@ export class OverrideState extends Owner {
   }
 }
 
-export function overridesOf({ overrides = [] }: Call): readonly OverrideState[] {
+export function overridesOf({ overrides = [] }: Resolution): readonly OverrideState[] {
   return overrides as readonly OverrideState[];
 }
 
@@ -66,18 +66,21 @@ export function isOver(override: OverrideState): boolean {
   return override.hasEnded && !isDisposerOf(override);
 }
 
-export function without(call: Call, isGone: (override: OverrideState) => boolean): Call {
-  const overrides = overridesOf(call).filter((each) => !isGone(each));
-  return { ...call, overrides: overrides.length > 0 ? overrides : undefined };
+export function without(
+  resolution: Resolution,
+  isGone: (override: OverrideState) => boolean,
+): Resolution {
+  const overrides = overridesOf(resolution).filter((each) => !isGone(each));
+  return { ...resolution, overrides: overrides.length > 0 ? overrides : undefined };
 }
 
 /** Whether the call chain carries the override. */
 function isCarried(override: OverrideState): boolean {
   const context = currentContext<CallContext>();
   // What a shared instance has left running serves everyone, unless it was built for this override.
-  const holder = (context?.frame ?? context?.server)?.holder;
-  const used = holder && overriding.usedBy.get(holder);
-  const isInherited = used && override.openedAt <= holder.at && !used.includes(override);
+  const cachingAncestor = (context?.frame ?? context?.server)?.cachingAncestor;
+  const used = cachingAncestor && overriding.usedBy.get(cachingAncestor);
+  const isInherited = used && override.openedAt <= cachingAncestor.at && !used.includes(override);
   return !isInherited && !!context?.overrides?.includes(override);
 }
 
@@ -86,46 +89,46 @@ function isCarried(override: OverrideState): boolean {
  * that the construction began with or made itself, so that no instance is built half with a mock.
  */
 export function visibleTo(
-  { registry, frame }: Requester,
+  { registry, frame }: Origin,
   caller: Frame | undefined,
 ): readonly OverrideState[] | undefined {
   if (overriding.all.length === 0) return undefined;
   const overrides = overriding.all.filter((each) => {
     if (isDisposerOf(each) || (each.isChained && !each.hasEnded && isCarried(each))) return true;
     const isVisible = each.registry?.root !== registry.root || isWithin(registry, each.registry);
-    if (caller?.call.overrides?.includes(each))
-      return isVisible || caller.plan.registry.root === registry.root;
+    if (caller?.resolution.overrides?.includes(each))
+      return isVisible || caller.binding.registry.root === registry.root;
     if (each.isChained || each.hasEnded) return false;
     if (caller) return isVisible && each.opener === caller;
     // A parent's singleton that was rebuilt for a child's override keeps to it in its lazy edges.
-    return isVisible || !!overriding.usedBy.get(frame?.holder as Frame)?.includes(each);
+    return isVisible || !!overriding.usedBy.get(frame?.cachingAncestor as Frame)?.includes(each);
   });
   return overrides.length > 0 ? overrides : undefined;
 }
 
-/** The newest of `overrides` that replaces the key of `plan`. */
+/** The newest of `overrides` that replaces the key of `binding`. */
 export function replacing(
-  plan: Plan,
+  binding: Binding,
   overrides: readonly OverrideState[],
 ): OverrideState | undefined {
-  const { key, registry, recipe } = plan;
+  const { key, registry, definition } = binding;
   const found = overrides.findLast(
     (each) => each.key === key && (each.registry ?? registry).root === registry.root,
   );
   // `create` builds the class whatever its key gives, and a `multi` key is never one value.
-  return recipe.role !== 'created' && recipe.role !== 'misread' ? found : undefined;
+  return definition.role !== 'created' && definition.role !== 'misread' ? found : undefined;
 }
 
-/** The overrides of `call` whose values an instance of `plan` would be built with. */
+/** The overrides of `call` whose values an instance of `binding` would be built with. */
 export function usedFor(
-  plan: Plan,
-  call: Call,
-  given: readonly Plan[] = [],
+  binding: Binding,
+  resolution: Resolution,
+  given: readonly Binding[] = [],
 ): readonly OverrideState[] {
-  const overrides = overridesOf(call);
+  const overrides = overridesOf(resolution);
   if (overrides.length === 0) return overrides;
   const used = new Set<OverrideState | undefined>();
-  reachedBy([plan, ...given], (each) => {
+  reachedBy([binding, ...given], (each) => {
     const override = replacing(each, overrides);
     used.add(override);
     return override;
@@ -135,15 +138,15 @@ export function usedFor(
 
 /**
  * The same for the instance that `frame` is part of. If a provider has been replaced since that
- * began, it may hold a mock that its plan no longer leads to.
+ * began, it may hold a mock that its binding no longer leads to.
  */
 export function usedIn(frame: Frame): readonly OverrideState[] {
-  const { plan, deps, sources } = frame.holder ?? frame;
-  const hasChanged = deps !== plan.deps || plan.linkedAt !== plan.registry.version();
+  const { binding, deps, resolvedDeps } = frame.cachingAncestor ?? frame;
+  const hasChanged = deps !== binding.deps || binding.linkedAt !== binding.registry.version();
   return usedFor(
-    plan,
-    frame.call,
-    !hasChanged ? [] : sources?.plan === plan ? sources.list() : deps,
+    binding,
+    frame.resolution,
+    !hasChanged ? [] : resolvedDeps?.binding === binding ? resolvedDeps.list() : deps,
   );
 }
 

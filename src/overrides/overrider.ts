@@ -2,13 +2,19 @@ import { noop } from '../context/promises.js';
 import { disposed } from '../errors/errors.js';
 import { addInstance, type Instance } from '../lifecycle/owner.js';
 import { edgeListeners } from '../registry/edges.js';
-import type { Plan } from '../registry/registry.js';
+import type { Binding } from '../registry/registry.js';
 import { load, UNBUILT } from '../resolve/cache.js';
 import { chainTo } from '../resolve/events.js';
-import type { Asker, Call, Frame, Overrider } from '../resolve/frame.js';
+import type { ResolutionContext, Resolution, Frame, Overrider } from '../resolve/frame.js';
 import { resolve } from '../resolve/interpret.js';
-import { cacheResult, disposerIn, entrust, requireAccepted, valueIn } from '../resolve/keep.js';
-import { asSeenBy, requireScope, requireUnspent } from '../resolve/lifetimes.js';
+import {
+  cacheResult,
+  disposerIn,
+  assignOwners,
+  requireAccepted,
+  valueIn,
+} from '../resolve/keep.js';
+import { asSeenBy, requireScope, requireNotDisposed } from '../resolve/lifetimes.js';
 import { obtain, requireBuildable } from '../resolve/obtain.js';
 import { Pending } from '../resolve/pending.js';
 import type { ScopeState } from '../resolve/scope-state.js';
@@ -36,8 +42,8 @@ const parts = /* @__PURE__ */ new WeakMap<Frame, Instance[]>();
  * could double an unrelated singleton. So the caller looks again once the construction has ended
  * or has revealed another dependency.
  */
-function retryAfter(other: Frame, by: Asker): Pending {
-  const { frame: parent, call } = by;
+function retryAfter(other: Frame, by: ResolutionContext): Pending {
+  const { frame: parent, resolution } = by;
   startWaiting(other, by);
   let wake = noop;
   const woken = new Promise<void>((done) => edgeListeners.add((wake = done)));
@@ -47,34 +53,49 @@ function retryAfter(other: Frame, by: Asker): Pending {
     other.waiters = other.waiters?.filter((each) => each !== parent);
     // Its provider, or one that it was being built from, has been removed.
     const { cancelledBy } = other;
-    if (cancelledBy?.isCutOff) throw disposed(cancelledBy.label(), chainTo(other.plan, parent));
+    if (cancelledBy?.isRemoval) throw disposed(cancelledBy.label(), chainTo(other.binding, parent));
     // A start that has failed meanwhile begins nothing more.
-    if (!parent && call.start?.hasFailed) return undefined;
+    if (!parent && resolution.start?.hasFailed) return undefined;
     const isGone = (each: OverrideState): boolean =>
-      isOver(each) && !parent?.call.overrides?.includes(each);
-    return resolve(other.plan, { scope: other.scope, frame: parent, call: without(call, isGone) });
+      isOver(each) && !parent?.resolution.overrides?.includes(each);
+    return resolve(other.binding, {
+      scope: other.scope,
+      frame: parent,
+      resolution: without(resolution, isGone),
+    });
   });
 }
 
-/** A shared instance is cached under the overrides that its plan reaches. With none, it is the original. */
-function obtainShared(plan: Plan, scope: ScopeState | undefined, by: Asker): unknown {
-  const { call } = by;
-  const used = usedFor(plan, call);
-  const cached = used.length > 0 ? cacheOf(scope ?? plan.registry, used) : undefined;
-  const value = !cached ? load(plan, scope) : cached.has(plan) ? cached.get(plan) : UNBUILT;
+/** A shared instance is cached under the overrides that its binding reaches. With none, it is the original. */
+function obtainShared(
+  binding: Binding,
+  scope: ScopeState | undefined,
+  by: ResolutionContext,
+): unknown {
+  const { resolution } = by;
+  const used = usedFor(binding, resolution);
+  const cached = used.length > 0 ? cacheOf(scope ?? binding.registry, used) : undefined;
+  const value = !cached
+    ? load(binding, scope)
+    : cached.has(binding)
+      ? cached.get(binding)
+      : UNBUILT;
   if (value !== UNBUILT) return value;
-  requireBuildable(plan, scope, by);
-  for (const override of used) requireUnspent(override, plan, by);
-  const other = suspendedOf(plan, scope).find(
-    (frame) => idOf(usedFor(plan, frame.call)) === idOf(used),
+  requireBuildable(binding, scope, by);
+  for (const override of used) requireNotDisposed(override, binding, by);
+  const other = suspendedOf(binding, scope).find(
+    (frame) => idOf(usedFor(binding, frame.resolution)) === idOf(used),
   );
   if (!other) return UNBUILT;
-  return (idOf(other.call.overrides) === idOf(call.overrides) ? join : retryAfter)(other, by);
+  return (idOf(other.resolution.overrides) === idOf(resolution.overrides) ? join : retryAfter)(
+    other,
+    by,
+  );
 }
 
 /** Whether `value` is the value of one of the overrides, or a member of a mocked list. */
-function isMock(value: unknown, call: Call): boolean {
-  return overridesOf(call).some(
+function isMock(value: unknown, resolution: Resolution): boolean {
+  return overridesOf(resolution).some(
     (each) => each.value === value || [each.value].flat().includes(value),
   );
 }
@@ -82,39 +103,44 @@ function isMock(value: unknown, call: Call): boolean {
 export const overrider: Overrider = {
   visibleTo,
 
-  replaces: (plan, overrides) => !!replacing(plan, overrides as OverrideState[]),
+  replaces: (binding, overrides) => !!replacing(binding, overrides as OverrideState[]),
 
-  obtain(plan, by) {
-    const { kind, lifetime } = plan.recipe;
-    const override = replacing(plan, overridesOf(by.call));
+  obtain(binding, by) {
+    const { kind, lifetime } = binding.definition;
+    const override = replacing(binding, overridesOf(by.resolution));
     if (override)
       return kind === 'list' && !Array.isArray(override.value) ? [override.value] : override.value;
-    if (lifetime === 'transient' || kind === 'supplied') return obtain(plan, by);
-    const scope = lifetime === 'scoped' ? requireScope(plan, by) : undefined;
-    return obtainShared(asSeenBy(scope, plan), scope, by);
+    if (lifetime === 'transient' || kind === 'supplied') return obtain(binding, by);
+    const scope = lifetime === 'scoped' ? requireScope(binding, by) : undefined;
+    return obtainShared(asSeenBy(scope, binding), scope, by);
   },
 
   keep(frame, result) {
-    const { plan, scope, holder, call } = frame;
-    const { kind, dispose } = plan.recipe;
+    const { binding, scope, cachingAncestor, resolution } = frame;
+    const { kind, dispose } = binding.definition;
     const value = valueIn(frame, result);
     // A mock is the test's own, even when a factory passes it on.
-    const isTests = kind !== 'resource' && dispose === undefined && isMock(value, call);
+    const isTests = kind !== 'resource' && dispose === undefined && isMock(value, resolution);
     // A transient goes with the instance that it was built for.
     const used = usedIn(frame);
-    const instance = entrust(frame, value, isTests ? undefined : disposerIn(frame, result), used);
-    if (instance && holder && holder !== frame)
-      parts.set(holder, [...(parts.get(holder) ?? []), instance]);
+    const instance = assignOwners(
+      frame,
+      value,
+      isTests ? undefined : disposerIn(frame, result),
+      used,
+    );
+    if (instance && cachingAncestor && cachingAncestor !== frame)
+      parts.set(cachingAncestor, [...(parts.get(cachingAncestor) ?? []), instance]);
     const ended = used.find(isOver);
-    if (ended) throw disposed(ended.label(), chainTo(plan, frame.parent));
-    requireAccepted(plan, frame.parent, value);
-    if (holder !== frame) return value;
+    if (ended) throw disposed(ended.label(), chainTo(binding, frame.parent));
+    requireAccepted(binding, frame.parent, value);
+    if (cachingAncestor !== frame) return value;
     overriding.usedBy.set(frame, used);
     if (used.length === 0) {
       cacheResult(frame, value, instance);
     } else {
-      const cached = cacheOf(scope ?? plan.registry, used).set(plan, value);
-      instance!.forget = () => cached.delete(plan);
+      const cached = cacheOf(scope ?? binding.registry, used).set(binding, value);
+      instance!.forget = () => cached.delete(binding);
     }
     return value;
   },

@@ -1,15 +1,15 @@
 import { isClass, type Key } from '../keys/key.js';
 import type { Resolver } from '../keys/resolver.js';
 import { withFields } from './marks.js';
-import { linksIn, readDeps } from './read-deps.js';
-import { recipe, RESOLVER, type Make, type Recipe } from './recipe.js';
+import { dependenciesOf, readDeps } from './read-deps.js';
+import { createDefinition, RESOLVER, type Make, type ProviderDefinition } from './definition.js';
 
-/** The recipe of a function that takes the parameters of `target` that `deps` leaves over. */
-export function assistedRecipe(key: Key, target: Make, given: unknown): Recipe {
+/** The definition of a function that takes the parameters of `target` that `deps` leaves over. */
+export function assistedDefinition(key: Key, target: Make, given: unknown): ProviderDefinition {
   const deps = readDeps(given ?? [], key);
   if (!isClass(target)) {
     const bind: Make = (...injected) => target.bind(undefined, ...injected);
-    return recipe(key, 'assisted', bind, deps);
+    return createDefinition(key, 'assisted', bind, deps);
   }
   const type = withFields(target);
   const bind =
@@ -23,5 +23,5 @@ export function assistedRecipe(key: Key, target: Make, given: unknown): Recipe {
         Object.defineProperty(standIn, 'name', { value: target.name }) as never,
       );
     };
-  return recipe(key, 'assisted', bind, () => [RESOLVER, ...linksIn({ deps })]);
+  return createDefinition(key, 'assisted', bind, () => [RESOLVER, ...dependenciesOf({ deps })]);
 }

@@ -1,16 +1,16 @@
 import { shared, state } from '../context/state.js';
 import { isClass, isConstructor, type Class } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
-import type { Link, Recipe } from './recipe.js';
+import type { Dependency, ProviderDefinition } from './definition.js';
 
 /** What decorators have recorded about one class. */
 export interface Mark extends LifetimeOptions {
   /** Whether the class itself is decorated, and so resolves without `register`. */
   readonly injectable?: boolean;
   /** What its own constructor takes. Absent when it has none of its own. */
-  readonly deps?: Recipe['deps'] | undefined;
+  readonly deps?: ProviderDefinition['deps'] | undefined;
   /** The parameters that `@Inject` marked, by position. Methods carry these too. */
-  readonly params?: readonly (Link | undefined)[];
+  readonly params?: readonly (Dependency | undefined)[];
   /** How to fill each field of an instance that a legacy decorator marked. */
   readonly fields?: ReadonlyMap<string | symbol, (instance: object) => void>;
 }

@@ -4,11 +4,17 @@ import { unknownWord, wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
 import { isClass, isConstructor, isToken, requireKey, type Key } from '../keys/key.js';
 import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
-import { assistedRecipe } from './assisted.js';
+import { assistedDefinition } from './assisted.js';
 import { markOf, withFields } from './marks.js';
 import type { ProviderFields } from './provider-types.js';
 import { classDeps, readDeps, requireEnough, sharedDeps } from './read-deps.js';
-import { identity, recipe, RESOLVER, type Make, type Recipe } from './recipe.js';
+import {
+  identity,
+  createDefinition,
+  RESOLVER,
+  type Make,
+  type ProviderDefinition,
+} from './definition.js';
 import { openerOf } from './resource.js';
 
 type Options = ProviderFields<unknown> & { readonly deps?: unknown };
@@ -95,12 +101,12 @@ function notAClass(key: Key, type: unknown): Error {
   );
 }
 
-export function fromClass(key: Key, type: unknown, deps: unknown): Recipe {
+export function fromClass(key: Key, type: unknown, deps: unknown): ProviderDefinition {
   if (!isConstructor(type)) throw notAClass(key, type);
-  return recipe(key, 'class', withFields(type) as unknown as Make, classDeps(type, deps));
+  return createDefinition(key, 'class', withFields(type) as unknown as Make, classDeps(type, deps));
 }
 
-function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe {
+function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): ProviderDefinition {
   const assisted = source === 'useAssisted';
   if (typeof fn !== 'function') throw wrong(key, source, fn, 'a function');
   if (isClass(fn) && !assisted) {
@@ -111,23 +117,23 @@ function fromFunction(key: Key, source: Source, fn: Make, deps: unknown): Recipe
       key,
     );
   }
-  if (assisted) return assistedRecipe(key, fn, deps);
+  if (assisted) return assistedDefinition(key, fn, deps);
   if (deps === undefined && fn.length > 1) requireEnough(0, fn, key);
-  const links = deps === undefined ? [RESOLVER] : readDeps(deps, key, fn);
+  const dependencies = deps === undefined ? [RESOLVER] : readDeps(deps, key, fn);
   const result =
     source === 'useFactory'
-      ? recipe(key, 'factory', fn, links)
-      : recipe(key, 'resource', openerOf(fn), links);
+      ? createDefinition(key, 'factory', fn, dependencies)
+      : createDefinition(key, 'resource', openerOf(fn), dependencies);
   if (isAsyncFunction(fn)) result.async = true;
   return result;
 }
 
 /** A function of its own, so that the closure keeps nothing but the value. */
-function valueRecipe(key: Key, value: unknown): Recipe {
-  return recipe(key, 'value', () => value);
+function valueDefinition(key: Key, value: unknown): ProviderDefinition {
+  return createDefinition(key, 'value', () => value);
 }
 
-function fromSource(key: Key, source: Source | undefined, options: Options): Recipe {
+function fromSource(key: Key, source: Source | undefined, options: Options): ProviderDefinition {
   const { deps } = options;
   if (source === undefined) return fromClass(key, key, deps);
   const given = options[source];
@@ -138,19 +144,19 @@ function fromSource(key: Key, source: Source | undefined, options: Options): Rec
     return fromFunction(key, source, given as Make, deps);
   }
   if (deps !== undefined) throw conflict(key, source, 'deps');
-  if (source === 'useValue') return valueRecipe(key, given);
+  if (source === 'useValue') return valueDefinition(key, given);
   if (source === 'useExisting') {
     requireKey(given, `useExisting of ${nameOf(key)}`);
-    return recipe(key, 'alias', identity, [given]);
+    return createDefinition(key, 'alias', identity, [given]);
   }
   if (given !== true) throw wrong(key, source, given, 'true');
   if (options.multi) throw conflict(key, source, 'multi');
   if (options.lifetime && options.lifetime !== 'scoped') throw conflict(key, source, 'lifetime');
-  return recipe(key, 'supplied');
+  return createDefinition(key, 'supplied');
 }
 
-/** Checks a provider as the user wrote it, and reduces it to a recipe. It changes nothing else. */
-export function normalize(key: Key, options: Options): Recipe {
+/** Checks a provider as the user wrote it, and reduces it to a provider definition. It changes nothing else. */
+export function normalize(key: Key, options: Options): ProviderDefinition {
   const stated = lifetimeIn(options);
   const source = sourceIn(key, options);
   const result =
@@ -170,7 +176,7 @@ export function normalize(key: Key, options: Options): Recipe {
     throw conflict(key, options.stop ? 'stop' : 'eager', `the lifetime ${result.lifetime}`);
   }
   if (result.lifetime !== 'transient') result.deps = sharedDeps(result.deps, key);
-  result.stop = options.stop as Recipe['stop'];
+  result.stop = options.stop as ProviderDefinition['stop'];
   result.eager = options.eager !== false;
   result.dispose = options.dispose;
   return result;

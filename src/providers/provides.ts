@@ -3,7 +3,7 @@ import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import type { Class, Key } from '../keys/key.js';
 
-const claims = /* @__PURE__ */ shared('provides', () => ({
+const provided = /* @__PURE__ */ shared('provides', () => ({
   classes: new WeakMap<Key, Class>(),
   /** Whether a module may be loaded again after an edit. */
   mayReload: true,
@@ -31,14 +31,14 @@ function areCopies(a: Class, b: Class): boolean {
 }
 
 /** Whether `type` takes `key` over: a reloaded class does, a copy does not, and a rival is refused. */
-function replaces(type: Class, claimant: Class, key: Key): boolean {
+function replaces(type: Class, current: Class, key: Key): boolean {
   if (isNamedToken(key)) {
-    if (claimant.name === type.name) return claims.mayReload;
-    if (areCopies(claimant, type)) return false;
+    if (current.name === type.name) return provided.mayReload;
+    if (areCopies(current, type)) return false;
   }
   throw invalid(
     'DUPLICATE_PROVIDER',
-    `${nameOf(claimant)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
+    `${nameOf(current)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
     'Keep provides on one, and choose the other with container.register where you want it.',
     key,
   );
@@ -46,17 +46,17 @@ function replaces(type: Class, claimant: Class, key: Key): boolean {
 
 /** Makes `type` the default provider of `key`, as its `provides` option asks. */
 export function provideBy(key: Key, type: Class): void {
-  const claimant = providerOf(key);
-  if (claimant && (claimant === type || !replaces(type, claimant, key))) return;
-  if (key !== type) claims.classes.set(key, type);
+  const current = providerOf(key);
+  if (current && (current === type || !replaces(type, current, key))) return;
+  if (key !== type) provided.classes.set(key, type);
 }
 
 /** The class whose `provides` option names `key`. */
 export function providerOf(key: Key): Class | undefined {
-  return claims.classes.get(key);
+  return provided.classes.get(key);
 }
 
 /** Says whether modules reload in this process. If not, a second class of one name is a copy. */
 export function expectReloads(mayReload: boolean): void {
-  claims.mayReload = mayReload;
+  provided.mayReload = mayReload;
 }

@@ -1,6 +1,6 @@
 import { isPromise } from '../context/promises.js';
 import type { Disposer, Outcome } from '../lifecycle/disposer.js';
-import type { Make } from './recipe.js';
+import type { Make } from './definition.js';
 
 /** What a generator has yielded, and the way to resume it. */
 export interface Resource extends Disposer {

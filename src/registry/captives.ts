@@ -1,8 +1,8 @@
-import { rankOf, type Plan } from './registry.js';
+import { rankOf, type Binding } from './registry.js';
 
-/** A plan in a graph of what is built together. */
+/** A binding in a graph of what is built together. */
 export interface Vertex {
-  readonly plan: Plan;
+  readonly binding: Binding;
   /** One that is missing or overridden leaves a gap. */
   readonly deps: (Vertex | undefined)[];
   /** The rank of the shortest-lived scoped instance that holding it means holding, or -1. */
@@ -14,8 +14,8 @@ function findNeeds(graph: readonly Vertex[]): void {
   for (let changed = true; changed;) {
     changed = false;
     for (const vertex of graph) {
-      const { lifetime } = vertex.plan.recipe;
-      let need = lifetime === 'scoped' ? rankOf(vertex.plan) : -1;
+      const { lifetime } = vertex.binding.definition;
+      let need = lifetime === 'scoped' ? rankOf(vertex.binding) : -1;
       if (lifetime === 'transient')
         for (const dep of vertex.deps) need = Math.max(need, dep?.need ?? -1);
       if (need > vertex.need) {
@@ -30,21 +30,21 @@ function findNeeds(graph: readonly Vertex[]): void {
  * Each route from a shared instance, through transients, to a scoped one that it would outlive.
  * `graph` lists dependencies first.
  */
-export function* captiveRoutes(graph: readonly Vertex[]): Generator<readonly Plan[]> {
+export function* captiveRoutes(graph: readonly Vertex[]): Generator<readonly Binding[]> {
   findNeeds(graph);
-  for (const holder of graph) {
-    if (holder.plan.recipe.lifetime === 'transient') continue;
-    const rank = rankOf(holder.plan);
+  for (const consumer of graph) {
+    if (consumer.binding.definition.lifetime === 'transient') continue;
+    const rank = rankOf(consumer.binding);
     const isTooShort = (dep: Vertex | undefined): dep is Vertex => !!dep && dep.need > rank;
-    if (!holder.deps.some(isTooShort)) continue;
-    const routes = new Map([[holder, [holder.plan]]]);
+    if (!consumer.deps.some(isTooShort)) continue;
+    const routes = new Map([[consumer, [consumer.binding]]]);
     for (const [vertex, route] of routes) {
-      if (vertex !== holder && vertex.plan.recipe.lifetime === 'scoped') {
+      if (vertex !== consumer && vertex.binding.definition.lifetime === 'scoped') {
         yield route;
         continue;
       }
       for (const dep of vertex.deps) {
-        if (isTooShort(dep) && !routes.has(dep)) routes.set(dep, [...route, dep.plan]);
+        if (isTooShort(dep) && !routes.has(dep)) routes.set(dep, [...route, dep.binding]);
       }
     }
   }

@@ -1,33 +1,36 @@
 import { requireOptions, wrongArgument } from '../errors/options.js';
 import { isConstructor, notAKey, requireKey, type Class } from '../keys/key.js';
 import { fromClass } from '../providers/normalize.js';
-import { recipe } from '../providers/recipe.js';
+import { createDefinition } from '../providers/definition.js';
 import { find } from './lookup.js';
-import { Registry, type Plan } from './registry.js';
+import { Registry, type Binding } from './registry.js';
 
 /**
- * The plan of one `create` call. Its overrides are the values of a child container that nobody
+ * The binding of one `create` call. Its overrides are the values of a child container that nobody
  * else knows, so transients see them, and singletons and scoped instances do not.
  */
-export function createdPlan(
+export function bindingForCreate(
   registry: Registry,
   type: Class,
   options: { readonly deps?: unknown; readonly overrides?: unknown } | undefined,
-): Plan {
+): Binding {
   if (!isConstructor(type)) throw notAKey('The class to create', type);
   requireOptions('create', options, ['deps', 'overrides']);
   const source = fromClass(type, type, options?.deps);
   source.role = 'created';
   const overrides = options?.overrides;
-  if (overrides === undefined) return registry.plan(source);
+  if (overrides === undefined) return registry.createBinding(source);
   if (!Array.isArray(overrides) || !overrides.every(Array.isArray)) {
     throw wrongArgument('overrides', overrides, 'an array of [key, value] pairs');
   }
   const child = new Registry(registry.container, registry.settings, registry);
   for (const [key, value] of overrides) {
     requireKey(key, 'A key in overrides');
-    const isMulti = find(registry, key)?.recipe.kind === 'list';
-    child.providers.set(key, child.plan(recipe(key, isMulti ? 'list' : 'builtIn', () => value)));
+    const isMulti = find(registry, key)?.definition.kind === 'list';
+    child.providers.set(
+      key,
+      child.createBinding(createDefinition(key, isMulti ? 'list' : 'builtIn', () => value)),
+    );
   }
-  return child.plan(source);
+  return child.createBinding(source);
 }

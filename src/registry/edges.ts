@@ -2,58 +2,64 @@ import { shared } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { qualifierOf } from '../keys/token.js';
 import { isWithin } from '../lifecycle/owner.js';
-import { linksIn } from '../providers/read-deps.js';
-import { alwaysDisposes, recipe } from '../providers/recipe.js';
-import { planOf } from './lookup.js';
-import type { Plan } from './registry.js';
+import { dependenciesOf } from '../providers/read-deps.js';
+import { alwaysDisposes, createDefinition } from '../providers/definition.js';
+import { bindingOf } from './lookup.js';
+import type { Binding } from './registry.js';
 
 /** The declared dependencies, linked once and again only after a change. */
-export function depsOf(plan: Plan): readonly Plan[] {
-  const { registry } = plan;
+export function depsOf(binding: Binding): readonly Binding[] {
+  const { registry } = binding;
   const version = registry.version();
-  if (plan.linkedAt !== version) {
-    plan.deps = linksIn(plan.recipe).map((link) => planOf(link, registry));
-    plan.linkedAt = version;
+  if (binding.linkedAt !== version) {
+    binding.deps = dependenciesOf(binding.definition).map((dependency) =>
+      bindingOf(dependency, registry),
+    );
+    binding.linkedAt = version;
   }
-  return plan.deps;
+  return binding.deps;
 }
 
-/** `roots` and all they depend on by any route, without looking behind a plan that `stops`. */
-export function reachedBy(roots: Iterable<Plan>, stops?: (plan: Plan) => unknown): Set<Plan> {
+/** `roots` and all they depend on by any route, without looking behind a binding that `stops`. */
+export function reachedBy(
+  roots: Iterable<Binding>,
+  stops?: (binding: Binding) => unknown,
+): Set<Binding> {
   const reached = new Set(roots);
-  for (const plan of reached) {
-    if (stops?.(plan)) continue;
+  for (const binding of reached) {
+    if (stops?.(binding)) continue;
     try {
-      for (const dep of depsOf(plan)) reached.add(dep);
+      for (const dep of depsOf(binding)) reached.add(dep);
     } catch {
       // A `deps` function that fails is reported to whoever builds or validates its provider.
     }
-    plan.seen?.forEach((dep) => reached.add(dep));
+    binding.seen?.forEach((dep) => reached.add(dep));
   }
   return reached;
 }
 
 /** Like `reachedBy`, with what the singletons on the way were given before a change. */
-export function neededBy(roots: Iterable<Plan>): Set<Plan> {
-  const plans = reachedBy(roots);
-  for (const { sources } of plans) {
-    for (const old of sources)
-      if (!plans.has(old)) reachedBy([old]).forEach((each) => plans.add(each));
+export function neededBy(roots: Iterable<Binding>): Set<Binding> {
+  const bindings = reachedBy(roots);
+  for (const { resolvedDeps } of bindings) {
+    for (const old of resolvedDeps)
+      if (!bindings.has(old)) reachedBy([old]).forEach((each) => bindings.add(each));
   }
-  return plans;
+  return bindings;
 }
 
-/** Whether an instance of `plan` is good only for the scope that it was asked for in. */
-export function isTiedToScope(plan: Plan): boolean {
-  return [...reachedBy([plan], ({ recipe }) => recipe.lifetime === 'singleton')].some(
-    ({ recipe }) =>
-      recipe.lifetime === 'scoped' || (recipe.lifetime === 'transient' && alwaysDisposes(recipe)),
+/** Whether an instance of `binding` is good only for the scope that it was asked for in. */
+export function isTiedToScope(binding: Binding): boolean {
+  return [...reachedBy([binding], ({ definition }) => definition.lifetime === 'singleton')].some(
+    ({ definition }) =>
+      definition.lifetime === 'scoped' ||
+      (definition.lifetime === 'transient' && alwaysDisposes(definition)),
   );
 }
 
-/** The provider inside any decorators of `plan`. */
-export function undecorated(plan: Plan): Plan {
-  return plan.recipe.wraps ? undecorated(depsOf(plan)[0]!) : plan;
+/** The provider inside any decorators of `binding`. */
+export function undecorated(binding: Binding): Binding {
+  return binding.definition.wraps ? undecorated(depsOf(binding)[0]!) : binding;
 }
 
 // The rest records the edges that no `deps` declares. Overrides and the order of disposal need them
@@ -65,44 +71,49 @@ export const edgeListeners = shared('edgeListeners', () => new Set<() => void>()
 /** A key has one entry in `seen` for each way that it can be reached: plainly, lazily, or elsewhere. */
 const entries = /* @__PURE__ */ new WeakMap<Key, readonly [object, object, object]>();
 
-/** A qualifier may be a user's text, so a plan records no more qualified keys that are missing. */
+/** A qualifier may be a user's text, so a binding records no more qualified keys that are missing. */
 const MAX_MISSING = 1000;
 
-/** The key of `plan` or, for a lazy edge, the first that it leads to. */
-function keyOf(plan: Plan): Key | undefined {
-  if (plan.key || plan.recipe.kind !== 'lazy') return plan.key;
-  return [...reachedBy([plan], ({ key }) => key)].find(({ key }) => key)?.key;
+/** The key of `binding` or, for a lazy edge, the first that it leads to. */
+function keyOf(binding: Binding): Key | undefined {
+  if (binding.key || binding.definition.kind !== 'lazy') return binding.key;
+  return [...reachedBy([binding], ({ key }) => key)].find(({ key }) => key)?.key;
 }
 
-function entryOf(plan: Plan, dependent: Plan): object {
-  const key = keyOf(plan)!;
-  const way = (plan.key ? 0 : 1) + (plan.registry.root === dependent.registry.root ? 0 : 2);
+function entryOf(binding: Binding, dependent: Binding): object {
+  const key = keyOf(binding)!;
+  const way = (binding.key ? 0 : 1) + (binding.registry.root === dependent.registry.root ? 0 : 2);
   if (way === 0) return key;
   if (!entries.has(key)) entries.set(key, [{}, {}, {}]);
   return entries.get(key)![way - 1]!;
 }
 
-/** Whether `plan` may be gone long before `dependent` is. */
-export function isFleeting({ recipe, registry }: Plan, dependent: Plan): boolean {
+/** Whether `binding` may be gone long before `dependent` is. */
+export function isTemporary({ definition, registry }: Binding, dependent: Binding): boolean {
   return (
-    recipe.role === 'created' || (!!registry.parent && !isWithin(dependent.registry, registry))
+    definition.role === 'created' || (!!registry.parent && !isWithin(dependent.registry, registry))
   );
 }
 
-/** Records that the factory or the constructor of `dependent` has asked for `plan`. */
-export function noteEdge(dependent: Plan, plan: Plan, isOutdated = false): void {
+/** Records that the factory or the constructor of `dependent` has asked for `binding`. */
+export function noteEdge(dependent: Binding, binding: Binding, isOutdated = false): void {
   const seen = (dependent.seen ??= new Map());
-  const isLasting = (each: Plan): boolean => !!keyOf(each) && !isFleeting(each, dependent);
+  const isLasting = (each: Binding): boolean => !!keyOf(each) && !isTemporary(each, dependent);
   // Of what is fleeting, only the keys that it leads to are kept.
-  for (const each of isLasting(plan) ? [plan] : reachedBy([plan], isLasting)) {
-    const { kind, role } = each.recipe;
+  for (const each of isLasting(binding) ? [binding] : reachedBy([binding], isLasting)) {
+    const { kind, role } = each.definition;
     if (role === 'created' || !(each.key || isLasting(each))) continue;
     if (kind === 'missing' && seen.size > MAX_MISSING && qualifierOf(each.key!)) continue;
     const entry = entryOf(each, dependent);
     const before = seen.get(entry);
     if (before === each || (before && (isOutdated || !isLasting(each)))) continue;
-    seen.set(entry, isLasting(each) ? each : each.registry.root.plan(recipe(each.key, 'group')));
-    // A plan that loses its entry leaves behind all that it led to.
+    seen.set(
+      entry,
+      isLasting(each)
+        ? each
+        : each.registry.root.createBinding(createDefinition(each.key, 'group')),
+    );
+    // A binding that loses its entry leaves behind all that it led to.
     if (before) for (const old of reachedBy([before])) noteEdge(dependent, old, true);
     for (const listener of edgeListeners) listener();
   }

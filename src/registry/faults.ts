@@ -5,49 +5,54 @@ import { nameOf, nearestName } from '../errors/wording.js';
 import { isToken, type Key } from '../keys/key.js';
 import { markOf } from '../providers/marks.js';
 import { reachedBy } from './edges.js';
-import type { Plan } from './registry.js';
+import type { Binding } from './registry.js';
 
-function name(plan: Plan): string {
-  return nameOf(plan.key!);
+function name(binding: Binding): string {
+  return nameOf(binding.key!);
 }
 
-function lifetime({ recipe }: Plan): string {
-  return recipe.scope ? `${recipe.scope}-scoped` : recipe.lifetime;
+function lifetime({ definition }: Binding): string {
+  return definition.scope ? `${definition.scope}-scoped` : definition.lifetime;
 }
 
-/** The modifier that can defer `plan`, which depends on whether building it takes waiting. */
-function lazyFor(plan: Plan): string {
-  const together = reachedBy([plan], ({ built, recipe }) => built || recipe.kind === 'lazy');
-  return [...together].some(({ built, recipe }) => recipe.async && !built) ? 'lazyAsync' : 'lazy';
+/** The modifier that can defer `binding`, which depends on whether building it takes waiting. */
+function lazyFor(binding: Binding): string {
+  const together = reachedBy(
+    [binding],
+    ({ built, definition }) => built || definition.kind === 'lazy',
+  );
+  return [...together].some(({ built, definition }) => definition.async && !built)
+    ? 'lazyAsync'
+    : 'lazy';
 }
 
-/** The keys of `plans`. A decorator and a list share a key with what they hold, and count once. */
-export function keysOf(plans: readonly Plan[]): Key[] {
-  const named = plans.filter(({ key }) => key);
+/** The keys of `bindings`. A decorator and a list share a key with what they hold, and count once. */
+export function keysOf(bindings: readonly Binding[]): Key[] {
+  const named = bindings.filter(({ key }) => key);
   return named
-    .filter((plan, i) => plan.key !== named[i - 1]?.key || plan === named[i - 1])
+    .filter((binding, i) => binding.key !== named[i - 1]?.key || binding === named[i - 1])
     .map(({ key }) => key!);
 }
 
 /** The chain of an error. It closes a cycle of one, which `keysOf` may have folded away. */
-export function chainOf(code: Fault[0], plans: readonly Plan[]): Key[] {
-  const chain = keysOf(plans);
+export function chainOf(code: Fault[0], bindings: readonly Binding[]): Key[] {
+  const chain = keysOf(bindings);
   const isOpen =
     code === 'CIRCULAR_DEPENDENCY' && chain.indexOf(chain.at(-1)!) === chain.length - 1;
   return isOpen ? [...chain, chain.at(-1)!] : chain;
 }
 
-export function missing(plan: Plan): Fault {
-  const { key, registry, recipe } = plan;
-  const wanted = name(plan);
+export function missing(binding: Binding): Fault {
+  const { key, registry, definition } = binding;
+  const wanted = name(binding);
   const fault = (problem: string, remedy: string): Fault => ['MISSING_PROVIDER', problem, remedy];
-  if (recipe.kind === 'supplied') {
+  if (definition.kind === 'supplied') {
     return fault(
       `${wanted} has not been supplied to this scope.`,
       `Call scope.supply(${wanted}, value) first.`,
     );
   }
-  if (recipe.role === 'misread') {
+  if (definition.role === 'misread') {
     return fault(
       `${wanted} has only multi providers.`,
       `Read it with getAll(${wanted}) or all(${wanted}).`,
@@ -76,30 +81,30 @@ export function missing(plan: Plan): Fault {
   );
 }
 
-export function circular(plan: Plan): Fault {
+export function circular(binding: Binding): Fault {
   return [
     'CIRCULAR_DEPENDENCY',
-    `${name(plan)} depends on itself.`,
-    `Move the shared part into a service of its own, or defer one edge with ${lazyFor(plan)}(key).`,
+    `${name(binding)} depends on itself.`,
+    `Move the shared part into a service of its own, or defer one edge with ${lazyFor(binding)}(key).`,
   ];
 }
 
-export function captive(holder: Plan, plan: Plan): Fault {
+export function captive(consumer: Binding, binding: Binding): Fault {
   return [
     'CAPTIVE_DEPENDENCY',
-    `${name(holder)} (${lifetime(holder)}) would outlive ${name(plan)} (${lifetime(plan)}).`,
-    `Give ${name(holder)} a lifetime as short, or have it call ${lazyFor(plan)}(${name(plan)}) at each use.`,
+    `${name(consumer)} (${lifetime(consumer)}) would outlive ${name(binding)} (${lifetime(binding)}).`,
+    `Give ${name(consumer)} a lifetime as short, or have it call ${lazyFor(binding)}(${name(binding)}) at each use.`,
   ];
 }
 
-export function noScope(plan: Plan): Fault {
-  const { lifetime: kind, scope } = plan.recipe;
-  const near = scope && nearestName(scope, plan.registry.settings.scopes);
+export function noScope(binding: Binding): Fault {
+  const { lifetime: kind, scope } = binding.definition;
+  const near = scope && nearestName(scope, binding.registry.settings.scopes);
   return [
     'NO_SCOPE',
     kind === 'scoped'
-      ? `${name(plan)} is ${lifetime(plan)}, and no such scope is open here.`
-      : `${name(plan)} is a transient that needs disposing, and nothing here would own it.`,
+      ? `${name(binding)} is ${lifetime(binding)}, and no such scope is open here.`
+      : `${name(binding)} is a transient that needs disposing, and nothing here would own it.`,
     near && near !== scope
       ? `Did you mean scope: '${near}'?`
       : `Ask for it inside container.runInScope(${scope ? `'${scope}', ` : ''}fn), or from a scope.` +
@@ -109,32 +114,34 @@ export function noScope(plan: Plan): Fault {
 }
 
 /** `isLazy` says that it was asked for through a lazy edge. */
-export function notReady(plan: Plan, isLazy: boolean): Fault {
-  const { recipe, registry } = plan;
+export function notReady(binding: Binding, isLazy: boolean): Fault {
+  const { definition, registry } = binding;
   const isStarted =
-    recipe.lifetime === 'singleton' && recipe.eager && registry.keys().includes(plan.key!);
+    definition.lifetime === 'singleton' &&
+    definition.eager &&
+    registry.keys().includes(binding.key!);
   const orStart = isStarted ? ', or await container.start() first' : '';
   return [
     'ASYNC_PROVIDER',
-    `${name(plan)} is async, and ${isLazy ? 'a lazy edge never' : 'neither get() nor inject(key)'} waits.`,
+    `${name(binding)} is async, and ${isLazy ? 'a lazy edge never' : 'neither get() nor inject(key)'} waits.`,
     isLazy
       ? `Use lazyAsync(key) and await it${orStart}.`
       : `Use getAsync()${orStart}. Inside a provider, async dependencies belong in deps.`,
   ];
 }
 
-export function failed(plan: Plan, reason: string): Fault {
+export function failed(binding: Binding, reason: string): Fault {
   return [
     'PROVIDER_FAILED',
-    `The provider of ${name(plan)} failed${reason}`,
+    `The provider of ${name(binding)} failed${reason}`,
     'See the cause property. The next call tries again.',
   ];
 }
 
-export function rejected(plan: Plan): Fault {
+export function rejected(binding: Binding): Fault {
   return [
     'CHECK_FAILED',
-    `The value of ${name(plan)} failed its token's check.`,
+    `The value of ${name(binding)} failed its token's check.`,
     "Correct the provider. A schema's issues are in the cause property.",
   ];
 }

@@ -6,49 +6,56 @@ import { withInner } from '../lifecycle/owner.js';
 import { markOf } from '../providers/marks.js';
 import { normalize } from '../providers/normalize.js';
 import { providerOf } from '../providers/provides.js';
-import { linksIn } from '../providers/read-deps.js';
+import { dependenciesOf } from '../providers/read-deps.js';
 import {
   identity,
-  isPlanner,
-  recipe,
-  type Link,
-  type Planner,
-  type Recipe,
-} from '../providers/recipe.js';
+  isBinder,
+  createDefinition,
+  type Dependency,
+  type Binder,
+  type ProviderDefinition,
+} from '../providers/definition.js';
 import { evict, markRemoved, Removal } from './evict.js';
-import { addRecent, type Decorator, type Plan, type Registry } from './registry.js';
+import { addRecent, type Decorator, type Binding, type Registry } from './registry.js';
 
-/** A dependency on one plan, whatever its key has come to mean. */
-interface Fixed extends Planner {
-  readonly plan: Plan;
+/** A dependency on one binding, whatever its key has come to mean. */
+interface Fixed extends Binder {
+  readonly binding: Binding;
 }
 
-function fixed(plan: Plan): Fixed {
-  return { plan, planIn: (registry: Registry) => registry.adopt(plan) };
+function fixed(binding: Binding): Fixed {
+  return { binding, bindIn: (registry: Registry) => registry.adopt(binding) };
 }
 
-/** The providers of a `multi` key, if `plan` is their list. */
-export function membersOf(plan: Plan | undefined): Plan[] | undefined {
-  if (plan?.recipe.kind !== 'list') return undefined;
-  return (plan.recipe.deps as Fixed[]).map((member) => member.plan);
+/** The providers of a `multi` key, if `binding` is their list. */
+export function membersOf(binding: Binding | undefined): Binding[] | undefined {
+  if (binding?.definition.kind !== 'list') return undefined;
+  return (binding.definition.deps as Fixed[]).map((member) => member.binding);
 }
 
-function listOf(registry: Registry, { key, role }: Recipe, members: readonly Plan[]): Plan {
-  return registry.plan({ ...recipe(key, 'list', identity, members.map(fixed)), role });
+function listOf(
+  registry: Registry,
+  { key, role }: ProviderDefinition,
+  members: readonly Binding[],
+): Binding {
+  return registry.createBinding({
+    ...createDefinition(key, 'list', identity, members.map(fixed)),
+    role,
+  });
 }
 
-/** The plan of a key whose newest provider is `newest`. A list goes on from the `inherited` one. */
-function gathered(newest: Plan, inherited?: Plan): Plan {
-  if (!newest.recipe.multi) return newest;
+/** The binding of a key whose newest provider is `newest`. A list goes on from the `inherited` one. */
+function gathered(newest: Binding, inherited?: Binding): Binding {
+  if (!newest.definition.multi) return newest;
   const members = [newest];
-  for (let last = newest; last.recipe.multi === 'append' && last.previous?.recipe.multi;) {
+  for (let last = newest; last.definition.multi === 'append' && last.previous?.definition.multi;) {
     members.push((last = last.previous));
   }
-  const before = members.at(-1)!.recipe.multi === 'append' ? membersOf(inherited) : undefined;
-  return listOf(newest.registry, newest.recipe, [...(before ?? []), ...members.reverse()]);
+  const before = members.at(-1)!.definition.multi === 'append' ? membersOf(inherited) : undefined;
+  return listOf(newest.registry, newest.definition, [...(before ?? []), ...members.reverse()]);
 }
 
-function impliedRecipe(root: Registry, key: Key): Recipe | undefined {
+function impliedDefinition(root: Registry, key: Key): ProviderDefinition | undefined {
   const type = providerOf(key);
   if (type) {
     (root.provided ??= new Map()).set(key, type);
@@ -64,41 +71,43 @@ function impliedRecipe(root: Registry, key: Key): Recipe | undefined {
   return root.settings.builtIn(key) ?? root.settings.fallback?.(key);
 }
 
-/** The plan of a key that nobody has registered. */
-function implied(root: Registry, key: Key): Plan | undefined {
-  let plan = root.implied?.get(key);
-  const source = plan || !isKey(key) ? undefined : impliedRecipe(root, key);
+/** The binding of a key that nobody has registered. */
+function implied(root: Registry, key: Key): Binding | undefined {
+  let binding = root.implied?.get(key);
+  const source = binding || !isKey(key) ? undefined : impliedDefinition(root, key);
   if (source) {
     source.role = 'default';
-    (root.implied ??= new WeakMap()).set(key, (plan = root.plan(source)));
+    (root.implied ??= new WeakMap()).set(key, (binding = root.createBinding(source)));
   }
-  return plan;
+  return binding;
 }
 
-function wrap(registry: Registry, inner: Plan, decorator: Decorator): Plan {
-  const members = membersOf(inner)?.map((plan) => wrap(registry, registry.adopt(plan), decorator));
-  if (members) return listOf(registry, inner.recipe, members);
+function wrap(registry: Registry, inner: Binding, decorator: Decorator): Binding {
+  const members = membersOf(inner)?.map((binding) =>
+    wrap(registry, registry.adopt(binding), decorator),
+  );
+  if (members) return listOf(registry, inner.definition, members);
   let outer = decorator.wrappers.get(inner);
   if (!outer) {
-    const { lifetime, scope, eager, role } = inner.recipe;
-    const deps = (): Link[] => [fixed(inner), ...linksIn(decorator.recipe)];
-    outer = registry.plan({ ...decorator.recipe, deps, lifetime, scope, eager, role });
+    const { lifetime, scope, eager, role } = inner.definition;
+    const deps = (): Dependency[] => [fixed(inner), ...dependenciesOf(decorator.definition)];
+    outer = registry.createBinding({ ...decorator.definition, deps, lifetime, scope, eager, role });
     decorator.wrappers.set(inner, outer);
   }
   return outer;
 }
 
 /** Works out what `key` means in a registry, from its own, inherited and default providers. */
-function derive(registry: Registry, key: Key): Plan | undefined {
+function derive(registry: Registry, key: Key): Binding | undefined {
   const { parent } = registry;
   const inherited = parent && find(parent, key);
-  const isFirm = inherited && inherited.recipe.role !== 'default';
+  const isFirm = inherited && inherited.definition.role !== 'default';
   const own = registry.providers.get(key) ?? (isFirm ? undefined : registry.defaults?.get(key));
-  let plan = own && gathered(own, isFirm ? inherited : undefined);
-  plan ??= parent ? inherited && registry.adopt(inherited) : implied(registry, key);
+  let binding = own && gathered(own, isFirm ? inherited : undefined);
+  binding ??= parent ? inherited && registry.adopt(inherited) : implied(registry, key);
   for (const decorator of registry.decorators?.get(key) ?? [])
-    plan &&= wrap(registry, plan, decorator);
-  return plan;
+    binding &&= wrap(registry, binding, decorator);
+  return binding;
 }
 
 /** `registry`, and the children that it knows because they hold something. Parents come first. */
@@ -118,8 +127,8 @@ function refresh(registry: Registry): void {
     if (providerOf(key) === type) continue;
     provided!.delete(key);
     for (const old of [key, type]) {
-      const plan = root.implied!.get(old);
-      if (root.implied!.delete(old)) markRemoved(root, plan!);
+      const binding = root.implied!.get(old);
+      if (root.implied!.delete(old)) markRemoved(root, binding!);
     }
   }
   // That, or a removal that passed this child by because it had nothing to dispose.
@@ -129,63 +138,71 @@ function refresh(registry: Registry): void {
   void Promise.resolve(removal).then(disposeQuietly);
 }
 
-/** The plan of a key's provider, or of its list of `multi` providers. */
-export function find(registry: Registry, key: Key): Plan | undefined {
+/** The binding of a key's provider, or of its list of `multi` providers. */
+export function find(registry: Registry, key: Key): Binding | undefined {
   if (registry.checkedAt !== registry.version()) refresh(registry);
-  let plan = registry.parent || registry.decorators ? undefined : registry.providers.get(key);
-  if (plan && !plan.recipe.multi) return plan;
-  plan = registry.derived?.get(key);
-  if (!plan && (plan = derive(registry, key))) (registry.derived ??= new WeakMap()).set(key, plan);
-  return plan;
+  let binding = registry.parent || registry.decorators ? undefined : registry.providers.get(key);
+  if (binding && !binding.definition.multi) return binding;
+  binding = registry.derived?.get(key);
+  if (!binding && (binding = derive(registry, key)))
+    (registry.derived ??= new WeakMap()).set(key, binding);
+  return binding;
 }
 
 /**
- * The plan that `get(key)` follows. For a key with no provider it is a plan that fails, which
+ * The binding that `get(key)` follows. For a key with no provider it is a binding that fails, which
  * still has its place in the graph, since an override may fill it.
  */
-export function lookup(registry: Registry, key: Key): Plan {
-  const plan = find(registry, key);
-  if (plan && plan.recipe.kind !== 'list') return plan;
+export function lookup(registry: Registry, key: Key): Binding {
+  const binding = find(registry, key);
+  if (binding && binding.definition.kind !== 'list') return binding;
   requireKey(key);
-  return registry.plan({ ...recipe(key, 'missing'), role: plan && 'misread' });
+  return registry.createBinding({
+    ...createDefinition(key, 'missing'),
+    role: binding && 'misread',
+  });
 }
 
-/** The plan of `key`, if it has been asked for lately. `key` may be anything that a JavaScript caller passes. */
-export function recentPlan({ recent, recentMarks }: Registry, key: Key): Plan | undefined {
+/** The binding of `key`, if it has been asked for lately. `key` may be anything that a JavaScript caller passes. */
+export function recentBinding({ recent, recentMarks }: Registry, key: Key): Binding | undefined {
   if (typeof key !== 'object' || key === null) return undefined;
-  const plan = recent[(key as Token<unknown>).tokenId & (recent.length - 1)]!;
-  return plan.key === key && recentMarks === state.markCount ? plan : undefined;
+  const binding = recent[(key as Token<unknown>).tokenId & (recent.length - 1)]!;
+  return binding.key === key && recentMarks === state.markCount ? binding : undefined;
 }
 
 /** Like `lookup`, for a key that may be asked for over and over. */
-export function lookupOften(registry: Registry, key: Key): Plan {
-  const plan = lookup(registry, key);
+export function lookupOften(registry: Registry, key: Key): Binding {
+  const binding = lookup(registry, key);
   // A qualified token that is not registered must stay free to be collected.
-  if (plan.recipe.role !== 'default' || !qualifierOf(key)) addRecent(registry, plan);
-  return plan;
+  if (binding.definition.role !== 'default' || !qualifierOf(key)) addRecent(registry, binding);
+  return binding;
 }
 
-/** The plan of an array: a `multi` key's members, another key's one value, or nothing. */
-export function lookupAll(registry: Registry, key: Key): Plan {
+/** The binding of an array: a `multi` key's members, another key's one value, or nothing. */
+export function lookupAll(registry: Registry, key: Key): Binding {
   requireKey(key);
-  const plan = find(registry, key);
-  if (plan?.recipe.kind === 'list') return plan;
-  const isAbsent = !plan || plan.recipe.kind === 'mock';
-  return registry.plan(
-    isAbsent ? recipe(key, 'list', identity) : recipe(undefined, 'group', identity, [key]),
+  const binding = find(registry, key);
+  if (binding?.definition.kind === 'list') return binding;
+  const isAbsent = !binding || binding.definition.kind === 'mock';
+  return registry.createBinding(
+    isAbsent
+      ? createDefinition(key, 'list', identity)
+      : createDefinition(undefined, 'group', identity, [key]),
   );
 }
 
-export function optionalRecipe(link: Link): Recipe {
-  return recipe(undefined, 'optional', identity, [link]);
+export function optionalDefinition(dependency: Dependency): ProviderDefinition {
+  return createDefinition(undefined, 'optional', identity, [dependency]);
 }
 
-export function planOf(link: Link, registry: Registry): Plan {
-  return isPlanner(link) ? (link.planIn(registry) as Plan) : lookup(registry, link);
+export function bindingOf(dependency: Dependency, registry: Registry): Binding {
+  return isBinder(dependency)
+    ? (dependency.bindIn(registry) as Binding)
+    : lookup(registry, dependency);
 }
 
-/** The plan of each key that is registered, given or decorated. A plan may repeat. */
-export function declaredPlans(registry: Registry): Plan[] {
+/** The binding of each key that is registered, given or decorated. A binding may repeat. */
+export function declaredBindings(registry: Registry): Binding[] {
   const keys = [...registry.keys(), ...(registry.decorators?.keys() ?? [])];
   return keys.map((key) => find(registry, key) ?? lookup(registry, key));
 }

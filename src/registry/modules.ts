@@ -21,7 +21,7 @@ function takeOut(registry: Registry, module: Module): Set<object> {
     modules.delete(each);
     for (const { installers } of modules.values()) installers.delete(each);
   }
-  removeWhere(registry, (recipe) => gone.has(recipe.module!));
+  removeWhere(registry, (definition) => gone.has(definition.module!));
   return gone;
 }
 

@@ -4,23 +4,23 @@ import { nameOf } from '../errors/wording.js';
 import { requireKey, type Key } from '../keys/key.js';
 import { normalize, optionsOf } from '../providers/normalize.js';
 import { readDeps } from '../providers/read-deps.js';
-import { recipe, type Make, type Recipe } from '../providers/recipe.js';
+import { createDefinition, type Make, type ProviderDefinition } from '../providers/definition.js';
 import { find, membersOf } from './lookup.js';
-import type { Plan, Registry } from './registry.js';
+import type { Binding, Registry } from './registry.js';
 
-/** Whether `plan`, a member of it or the plan it wraps is a singleton that `registry` has built. */
-function isBuilt(registry: Registry, plan: Plan): boolean {
-  const { lifetime, kind, wraps } = plan.recipe;
-  if (plan.registry !== registry || kind === 'value') return false;
-  if (plan.built || (lifetime === 'singleton' && plan.active > 0)) return true;
-  return !!(wraps ? plan.deps.slice(0, 1) : membersOf(plan))?.some((part) =>
+/** Whether `binding`, a member of it or the binding it wraps is a singleton that `registry` has built. */
+function isBuilt(registry: Registry, binding: Binding): boolean {
+  const { lifetime, kind, wraps } = binding.definition;
+  if (binding.registry !== registry || kind === 'value') return false;
+  if (binding.built || (lifetime === 'singleton' && binding.active > 0)) return true;
+  return !!(wraps ? binding.deps.slice(0, 1) : membersOf(binding))?.some((part) =>
     isBuilt(registry, part),
   );
 }
 
 function requireUnbuilt(registry: Registry, key: Key, action: string): void {
-  const plan = find(registry, key);
-  if (plan && isBuilt(registry, plan)) {
+  const binding = find(registry, key);
+  if (binding && isBuilt(registry, binding)) {
     throw invalid(
       'DUPLICATE_PROVIDER',
       `Cannot ${action} ${nameOf(key)}: its singleton is already built.`,
@@ -30,7 +30,10 @@ function requireUnbuilt(registry: Registry, key: Key, action: string): void {
   }
 }
 
-function duplicate({ key, multi, module: first }: Recipe, { module: second }: Recipe): Error {
+function duplicate(
+  { key, multi, module: first }: ProviderDefinition,
+  { module: second }: ProviderDefinition,
+): Error {
   const by = first ? ` by the module ${first.name}` : '';
   const again = second ? ` The module ${second.name} registers it again.` : '';
   return invalid(
@@ -41,68 +44,76 @@ function duplicate({ key, multi, module: first }: Recipe, { module: second }: Re
   );
 }
 
-/** Makes the plan of a provider. A value is claimed now, before any factory can pass it on. */
-export function planProvider(registry: Registry, source: Recipe, previous: Plan | undefined): Plan {
-  if (source.kind === 'value') registry.claims.add(source.make!());
-  const plan = registry.plan(source);
-  plan.previous = previous;
-  return plan;
+/** Makes the binding of a provider. A value is claimed now, before any factory can pass it on. */
+export function bindProvider(
+  registry: Registry,
+  source: ProviderDefinition,
+  previous: Binding | undefined,
+): Binding {
+  if (source.kind === 'value') registry.ownership.add(source.make!());
+  const binding = registry.createBinding(source);
+  binding.previous = previous;
+  return binding;
 }
 
 /** The first default stays. If a module gave it, a later one takes over once that is uninstalled. */
-function addSpareDefault(registry: Registry, newest: Plan, source: Recipe): void {
+function addSpareDefault(registry: Registry, newest: Binding, source: ProviderDefinition): void {
   let oldest = newest;
   while (oldest.previous) oldest = oldest.previous;
-  if (!oldest.recipe.module) return;
-  oldest.previous = planProvider(registry, source, undefined);
+  if (!oldest.definition.module) return;
+  oldest.previous = bindProvider(registry, source, undefined);
   if (source.kind === 'value') (registry.spares ??= new WeakSet()).add(oldest.previous);
 }
 
-/** Gives the new provider's plan, unless it is a default that another has come before. */
+/** Gives the new provider's binding, unless it is a default that another has come before. */
 export function register(
   registry: Registry,
   key: Key,
   provider: unknown,
   isDefault: boolean,
-): Plan | undefined {
+): Binding | undefined {
   requireKey(key);
   const options = optionsOf(key, provider);
   const source = normalize(key, options);
-  const table = isDefault ? (registry.defaults ??= new Map<Key, Plan>()) : registry.providers;
+  const table = isDefault ? (registry.defaults ??= new Map<Key, Binding>()) : registry.providers;
   const replaced = isDefault ? undefined : registry.installing?.replaced;
   const replaces = options.replace || (!!replaced && !replaced.has(key));
   const existing = table.get(key);
-  const appends = options.multi && !replaces && existing?.recipe.multi;
+  const appends = options.multi && !replaces && existing?.definition.multi;
   source.role = isDefault ? 'default' : undefined;
   source.module = registry.installing?.module;
   if (options.multi) source.multi = replaces ? 'restart' : 'append';
 
   if (existing && !replaces && !appends) {
     if (isDefault) return void addSpareDefault(registry, existing, source);
-    throw duplicate(existing.recipe, source);
+    throw duplicate(existing.definition, source);
   }
   const mayBeBuilt = existing ?? registry.defaults ?? registry.implied ?? registry.decorators;
-  if (mayBeBuilt && !appends && (!isDefault || find(registry, key)?.recipe.role === 'default')) {
+  if (
+    mayBeBuilt &&
+    !appends &&
+    (!isDefault || find(registry, key)?.definition.role === 'default')
+  ) {
     requireUnbuilt(registry, key, 'replace');
   }
-  const plan = planProvider(registry, source, appends || source.module ? existing : undefined);
-  table.set(key, plan);
+  const binding = bindProvider(registry, source, appends || source.module ? existing : undefined);
+  table.set(key, binding);
   registry.changed();
   replaced?.add(key);
-  return plan;
+  return binding;
 }
 
 export function decorate(registry: Registry, key: Key, make: Make, deps: unknown): void {
   requireKey(key);
   requireFunction(`The decorator of ${nameOf(key)}`, make);
-  const links = readDeps(deps ?? [], key, { name: make.name, length: make.length - 1 });
+  const dependencies = readDeps(deps ?? [], key, { name: make.name, length: make.length - 1 });
   requireUnbuilt(registry, key, 'decorate');
   const module = registry.installing?.module;
-  const source = { ...recipe(key, 'factory', make, links), wraps: true, module };
+  const source = { ...createDefinition(key, 'factory', make, dependencies), wraps: true, module };
   const decorators = (registry.decorators ??= new Map());
   decorators.set(key, [
     ...(decorators.get(key) ?? []),
-    { recipe: source, wrappers: new WeakMap() },
+    { definition: source, wrappers: new WeakMap() },
   ]);
   registry.changed();
 }

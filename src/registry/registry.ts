@@ -1,59 +1,59 @@
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import type { Token } from '../keys/token.js';
-import { Claims } from '../lifecycle/claims.js';
+import { Ownership } from '../lifecycle/ownership.js';
 import { Owner, type Task } from '../lifecycle/owner.js';
-import { NO_DEPS, recipe, type Recipe } from '../providers/recipe.js';
+import { NO_DEPS, createDefinition, type ProviderDefinition } from '../providers/definition.js';
 
 /**
- * A recipe as one container sees it. Validation, the interpreter, the compiler, overrides and
+ * A provider definition as one container sees it. Validation, the interpreter, the compiler, overrides and
  * disposal all read the graph from these.
  */
-export interface Plan {
+export interface Binding {
   readonly key: Key | undefined;
-  readonly recipe: Recipe;
+  readonly definition: ProviderDefinition;
   /** Where its dependencies are looked up. A singleton also lives there. */
   readonly registry: Registry;
-  /** The ancestor's plan that this one follows with a child's providers. */
-  readonly source: Plan | undefined;
+  /** The ancestor's binding that this one follows with a child's providers. */
+  readonly source: Binding | undefined;
   /** The provider of the same key that it follows in a list, or that comes back without it. */
-  previous: Plan | undefined;
+  previous: Binding | undefined;
   /** Whether it is a singleton that is built. Its instance is then `value`. */
   built: boolean;
   value: unknown;
   /** What that instance was built from. */
-  sources: readonly Plan[];
+  resolvedDeps: readonly Binding[];
   /** A scoped instance's place in the scopes of `registry`, or -1 before it needs one. */
   slot: number;
-  deps: readonly Plan[];
+  deps: readonly Binding[];
   /** The registry's version when `deps` was linked. */
   linkedAt: number;
   /** What its factory or constructor has asked for at run time. */
-  seen: Map<object, Plan> | undefined;
+  seen: Map<object, Binding> | undefined;
   /** Its constructions under way. At zero, a step into it cannot close a cycle. */
   active: number;
   /** Kept for whoever counts its calls and compiles it. */
-  heat: unknown;
+  callCounter: unknown;
 }
 
 /** What a root container and all its children have in common. */
 export interface Settings {
   /** Scope names, from outer to inner. */
   readonly scopes: readonly string[];
-  /** The recipe of the resolver that a factory receives. */
-  readonly resolver: Recipe;
-  /** Gives the recipe of a key that the container provides itself. */
-  readonly builtIn: (key: Key) => Recipe | undefined;
+  /** The definition of the resolver that a factory receives. */
+  readonly resolver: ProviderDefinition;
+  /** Gives the definition of a key that the container provides itself. */
+  readonly builtIn: (key: Key) => ProviderDefinition | undefined;
   /** Gives a provider to a key that has none. */
-  fallback: ((key: Key) => Recipe) | undefined;
-  /** Turns a hot plan into a program. */
-  readonly compile: ((plan: Plan) => object) | undefined;
+  fallback: ((key: Key) => ProviderDefinition) | undefined;
+  /** Turns a hot binding into a program. */
+  readonly compile: ((binding: Binding) => object) | undefined;
 }
 
 export interface Decorator {
-  readonly recipe: Recipe;
-  /** The wrapper of each plan. It is made once, because it may hold an instance. */
-  readonly wrappers: WeakMap<Plan, Plan>;
+  readonly definition: ProviderDefinition;
+  /** The wrapper of each binding. It is made once, because it may hold an instance. */
+  readonly wrappers: WeakMap<Binding, Binding>;
 }
 
 /** A module in one container. */
@@ -65,52 +65,58 @@ export interface Installation {
   readonly replaced: Set<Key> | undefined;
 }
 
-function createPlan(recipe: Recipe, registry: Registry, source: Plan | undefined): Plan {
+function createBinding(
+  definition: ProviderDefinition,
+  registry: Registry,
+  source: Binding | undefined,
+): Binding {
   return {
-    key: recipe.key,
-    recipe,
+    key: definition.key,
+    definition,
     registry,
     source,
     previous: undefined,
     built: false,
     value: undefined,
-    sources: NO_DEPS,
+    resolvedDeps: NO_DEPS,
     slot: -1,
     deps: NO_DEPS,
     linkedAt: -1,
     seen: undefined,
     active: 0,
-    heat: undefined,
+    callCounter: undefined,
   };
 }
 
-const NO_RECENT = [createPlan(recipe(undefined, 'missing'), undefined as never, undefined)];
+const NO_RECENT = [
+  createBinding(createDefinition(undefined, 'missing'), undefined as never, undefined),
+];
 
 /** The inside of a container: its providers, and the singletons that it has built. */
 export class Registry extends Owner {
   declare readonly parent: Registry | undefined;
   readonly root: Registry;
-  readonly claims: Claims;
+  readonly ownership: Ownership;
 
   /** The newest provider of each key. */
-  providers = new Map<Key, Plan>();
+  providers = new Map<Key, Binding>();
   /** The same, from `given`. */
-  defaults: Map<Key, Plan> | undefined = undefined;
+  defaults: Map<Key, Binding> | undefined = undefined;
   /** The default values that wait behind a module's. They are not its own until they take over. */
-  spares: WeakSet<Plan> | undefined = undefined;
+  spares: WeakSet<Binding> | undefined = undefined;
   decorators: Map<Key, readonly Decorator[]> | undefined = undefined;
   modules: Map<object, Installation> | undefined = undefined;
   installing: Installation | undefined = undefined;
-  /** On a root: the plans of keys that nobody registered, such as marked classes. */
-  implied: WeakMap<Key, Plan> | undefined = undefined;
+  /** On a root: the bindings of keys that nobody registered, such as marked classes. */
+  implied: WeakMap<Key, Binding> | undefined = undefined;
   /** On a root: the class that each key was found to be provided by, through `provides`. */
   provided: Map<Key, Key> | undefined = undefined;
-  /** Its plans for recipes and plans that are not its own. They keep their slots for good. */
-  adopted: WeakMap<Plan | Recipe, Plan> | undefined = undefined;
+  /** Its bindings for definitions and bindings that are not its own. They keep their slots for good. */
+  adopted: WeakMap<Binding | ProviderDefinition, Binding> | undefined = undefined;
   /** What keys have been found to mean, at the version `checkedAt`. */
-  derived: WeakMap<Key, Plan> | undefined = undefined;
-  /** On an open root: plans by token id, which is several times quicker than a `Map`. */
-  recent: Plan[] = NO_RECENT;
+  derived: WeakMap<Key, Binding> | undefined = undefined;
+  /** On an open root: bindings by token id, which is several times quicker than a `Map`. */
+  recent: Binding[] = NO_RECENT;
   /** The count of class marks that `recent` holds for. A mark can change what a key means. */
   recentMarks = 0;
   /** The reads that have missed `recent` since it was emptied. */
@@ -119,14 +125,14 @@ export class Registry extends Owner {
   /** How often its own providers have changed. */
   changes = 0;
   checkedAt = -1;
-  /** When it removed each of some plans and modules. */
+  /** When it removed each of some bindings and modules. */
   removed: WeakMap<object, number> | undefined = undefined;
   /** On a root: when anything was last removed. */
   removedAt = 0;
   /** When it last let go of what was built from removed providers. */
   evictedAt = this.openedAt;
 
-  singletons: Plan[] = [];
+  singletons: Binding[] = [];
   slotCount = 0;
   /** By the signal that they listen for. */
   listeners: Map<string, Set<object>> | undefined = undefined;
@@ -143,7 +149,7 @@ export class Registry extends Owner {
   ) {
     super(parent, opener);
     this.root = parent?.root ?? this;
-    this.claims = parent?.claims ?? new Claims();
+    this.ownership = parent?.ownership ?? new Ownership();
   }
 
   label(): string {
@@ -167,27 +173,28 @@ export class Registry extends Owner {
     this.misses = 0;
   }
 
-  plan(recipe: Recipe): Plan {
-    return createPlan(recipe, this, undefined);
+  createBinding(definition: ProviderDefinition): Binding {
+    return createBinding(definition, this, undefined);
   }
 
-  /** Its one plan for a recipe that is used over and over. */
-  planOnce(recipe: Recipe, source?: Plan): Plan {
+  /** Its one binding for a provider definition that is used over and over. */
+  bindOnce(definition: ProviderDefinition, source?: Binding): Binding {
     const adopted = (this.adopted ??= new WeakMap());
-    let plan = adopted.get(source ?? recipe);
-    if (!plan) adopted.set(source ?? recipe, (plan = createPlan(recipe, this, source)));
-    return plan;
+    let binding = adopted.get(source ?? definition);
+    if (!binding)
+      adopted.set(source ?? definition, (binding = createBinding(definition, this, source)));
+    return binding;
   }
 
-  resolverPlan(): Plan {
-    return this.planOnce(this.settings.resolver);
+  resolverBinding(): Binding {
+    return this.bindOnce(this.settings.resolver);
   }
 
-  /** The plan to follow here for an ancestor's. Only a singleton keeps the ancestor's providers. */
-  adopt(plan: Plan): Plan {
-    const source = plan.source ?? plan;
-    const isOwn = source.registry === this || source.recipe.lifetime === 'singleton';
-    return isOwn ? source : this.planOnce(source.recipe, source);
+  /** The binding to follow here for an ancestor's. Only a singleton keeps the ancestor's providers. */
+  adopt(binding: Binding): Binding {
+    const source = binding.source ?? binding;
+    const isOwn = source.registry === this || source.definition.lifetime === 'singleton';
+    return isOwn ? source : this.bindOnce(source.definition, source);
   }
 
   /** The keys that are registered or given, here or in an ancestor, each once. */
@@ -210,7 +217,7 @@ export class Registry extends Owner {
   }
 
   override release(): void {
-    // A child or a scope that outlives this container may still point at its plans.
+    // A child or a scope that outlives this container may still point at its bindings.
     this.singletons.splice(0).forEach(forgetSingleton);
     this.providers = new Map();
     this.defaults = this.decorators = this.derived = undefined;
@@ -220,12 +227,12 @@ export class Registry extends Owner {
   }
 }
 
-/** Adds a token's plan to `recent`, once there have been reads enough to pay for the table. */
-export function addRecent(registry: Registry, plan: Plan): void {
-  const { key, recipe } = plan;
+/** Adds a token's binding to `recent`, once there have been reads enough to pay for the table. */
+export function addRecent(registry: Registry, binding: Binding): void {
+  const { key, definition } = binding;
   if (
     typeof key !== 'object' ||
-    recipe.kind === 'missing' ||
+    definition.kind === 'missing' ||
     registry.parent ||
     registry.closingAt > 0
   )
@@ -239,31 +246,31 @@ export function addRecent(registry: Registry, plan: Plan): void {
     );
     registry.recentMarks = state.markCount;
   }
-  registry.recent[(key as Token<unknown>).tokenId & (registry.recent.length - 1)] = plan;
+  registry.recent[(key as Token<unknown>).tokenId & (registry.recent.length - 1)] = binding;
 }
 
-export function storeSingleton(plan: Plan, value: unknown): void {
-  plan.built = true;
-  plan.value = value;
-  plan.registry.singletons.push(plan);
+export function storeSingleton(binding: Binding, value: unknown): void {
+  binding.built = true;
+  binding.value = value;
+  binding.registry.singletons.push(binding);
 }
 
-export function forgetSingleton(plan: Plan): void {
-  plan.built = false;
-  plan.value = undefined;
-  plan.sources = NO_DEPS;
+export function forgetSingleton(binding: Binding): void {
+  binding.built = false;
+  binding.value = undefined;
+  binding.resolvedDeps = NO_DEPS;
 }
 
-export function slotOf(plan: Plan): number {
-  return plan.slot < 0 ? (plan.slot = plan.registry.slotCount++) : plan.slot;
+export function slotOf(binding: Binding): number {
+  return binding.slot < 0 ? (binding.slot = binding.registry.slotCount++) : binding.slot;
 }
 
 /** Ranks lifetimes from the longest, a singleton's -1, to the innermost scope. */
-export function rankOf({ recipe, registry }: Plan): number {
-  return recipe.lifetime === 'singleton' ? -1 : registry.rankOf(recipe.scope);
+export function rankOf({ definition, registry }: Binding): number {
+  return definition.lifetime === 'singleton' ? -1 : registry.rankOf(definition.scope);
 }
 
-/** Whether an instance of `holder` would outlive one of the scoped `plan`. */
-export function outlives(holder: Plan, plan: Plan): boolean {
-  return holder.recipe.lifetime === 'singleton' || rankOf(holder) < rankOf(plan);
+/** Whether an instance of `holder` would outlive one of the scoped `binding`. */
+export function outlives(consumer: Binding, binding: Binding): boolean {
+  return consumer.definition.lifetime === 'singleton' || rankOf(consumer) < rankOf(binding);
 }

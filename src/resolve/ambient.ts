@@ -6,9 +6,9 @@ import {
   storage,
 } from '../context/context.js';
 import { state } from '../context/state.js';
-import { barredBy, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, timeOfCall } from '../lifecycle/access.js';
 import { isWithin } from '../lifecycle/owner.js';
-import { isFactory, runsUserCode } from '../providers/recipe.js';
+import { isFactory, runsUserCode } from '../providers/definition.js';
 import type { Registry } from '../registry/registry.js';
 import { currentFrame, type Ambient, type CallContext, type Frame } from './frame.js';
 import type { ScopeState } from './scope-state.js';
@@ -38,7 +38,10 @@ export function decides(caller: Frame | undefined, ambient: Ambient | undefined)
 /** The scope that a call on `registry` resolves in. */
 export function scopeAt(registry: Registry, caller: Frame | undefined): ScopeState | undefined {
   const ambient = visibleAmbient(registry);
-  if (decides(caller, ambient) && (caller.scope ? sees(registry, caller.scope) : caller.holder)) {
+  if (
+    decides(caller, ambient) &&
+    (caller.scope ? sees(registry, caller.scope) : caller.cachingAncestor)
+  ) {
     return caller.scope;
   }
   return ambient?.scope;
@@ -53,7 +56,7 @@ export function outerFor(registry: Registry, name: string | undefined): ScopeSta
   const since = timeOfCall(scope);
   while (scope && !outerNames.includes(scope.name!)) scope = scope.outer;
   // A job may well outlive the session that began it.
-  return barredBy(scope, since) ? undefined : scope;
+  return blockedBy(scope, since) ? undefined : scope;
 }
 
 /**
@@ -91,21 +94,21 @@ export function enterScope<A extends unknown[], R>(
  * the instance does not belong to.
  */
 export function contextFor(frame: Frame): CallContext | undefined {
-  const { plan, scope, holder } = frame;
-  const { recipe } = plan;
-  if (!runsUserCode(recipe)) return undefined;
+  const { binding, scope, cachingAncestor } = frame;
+  const { definition } = binding;
+  if (!runsUserCode(definition)) return undefined;
   const context = currentContext<CallContext>();
   // Once a factory has proved synchronous, it is not worth switching async context on for.
-  const mayAwait = isFactory(recipe) && (recipe.async !== false || state.contextStays);
+  const mayAwait = isFactory(definition) && (definition.async !== false || state.contextStays);
   if (!mayAwait && !context) return undefined;
   let ambient = context?.ambient;
-  if (holder && !scope) ambient = undefined;
-  else if (ambient && scope && visibleAmbient(plan.registry, ambient)?.scope !== scope) {
+  if (cachingAncestor && !scope) ambient = undefined;
+  else if (ambient && scope && visibleAmbient(binding.registry, ambient)?.scope !== scope) {
     ambient = { scope, outer: undefined, at: 0, isRunning: false };
   }
   // A constructor further up is done before anything that this one starts can run.
   const outer = context?.frame;
-  const isInFactory = !!outer && !outer.done && isFactory(outer.plan.recipe);
+  const isInFactory = !!outer && !outer.done && isFactory(outer.binding.definition);
   if (!(mayAwait || isInFactory || context?.overrides || ambient !== context?.ambient))
     return undefined;
   // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
@@ -114,6 +117,6 @@ export function contextFor(frame: Frame): CallContext | undefined {
   const own = copyContext(context);
   own.ambient = ambient;
   own.frame = frame;
-  own.overrides = frame.call.overrides;
+  own.overrides = frame.resolution.overrides;
   return own;
 }

@@ -1,4 +1,4 @@
-import { forgetSingleton, slotOf, storeSingleton, type Plan } from '../registry/registry.js';
+import { forgetSingleton, slotOf, storeSingleton, type Binding } from '../registry/registry.js';
 import type { ScopeState } from './scope-state.js';
 
 // Where shared instances are cached. In each function, `scope` is where a scoped instance lives, and
@@ -11,27 +11,29 @@ export const UNBUILT: unique symbol = Symbol.for('tenon-di.unbuilt');
 export const VOID: unique symbol = Symbol.for('tenon-di.void');
 
 /** The cached instance, or `UNBUILT`. */
-export function load(plan: Plan, scope: ScopeState | undefined): unknown {
-  if (!scope) return plan.built ? plan.value : UNBUILT;
+export function load(binding: Binding, scope: ScopeState | undefined): unknown {
+  if (!scope) return binding.built ? binding.value : UNBUILT;
   const cell =
-    scope.registry === plan.registry ? scope.slots[slotOf(plan)] : scope.foreign?.get(plan);
+    scope.registry === binding.registry
+      ? scope.slots[slotOf(binding)]
+      : scope.foreign?.get(binding);
   if (cell === undefined) return UNBUILT;
   return cell === VOID ? undefined : cell;
 }
 
-function write(plan: Plan, scope: ScopeState, cell: unknown): void {
+function write(binding: Binding, scope: ScopeState, cell: unknown): void {
   if (scope.closed) return;
-  if (scope.registry === plan.registry) scope.slots[slotOf(plan)] = cell;
-  else if (cell === undefined) scope.foreign?.delete(plan);
-  else (scope.foreign ??= new Map()).set(plan, cell);
+  if (scope.registry === binding.registry) scope.slots[slotOf(binding)] = cell;
+  else if (cell === undefined) scope.foreign?.delete(binding);
+  else (scope.foreign ??= new Map()).set(binding, cell);
 }
 
-export function store(plan: Plan, scope: ScopeState | undefined, value: unknown): void {
-  if (scope) write(plan, scope, value === undefined ? VOID : value);
-  else storeSingleton(plan, value);
+export function store(binding: Binding, scope: ScopeState | undefined, value: unknown): void {
+  if (scope) write(binding, scope, value === undefined ? VOID : value);
+  else storeSingleton(binding, value);
 }
 
-export function forget(plan: Plan, scope: ScopeState | undefined): void {
-  if (scope) write(plan, scope, undefined);
-  else forgetSingleton(plan);
+export function forget(binding: Binding, scope: ScopeState | undefined): void {
+  if (scope) write(binding, scope, undefined);
+  else forgetSingleton(binding);
 }

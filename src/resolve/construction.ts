@@ -1,10 +1,10 @@
 import { DIError, ResolutionError } from '../errors/errors.js';
 import { reasonOf } from '../errors/wording.js';
-import { runsUserCode } from '../providers/recipe.js';
+import { runsUserCode } from '../providers/definition.js';
 import { circular, failed, TOO_DEEP } from '../registry/faults.js';
-import type { Plan } from '../registry/registry.js';
-import { emit, fail, isHeard } from './events.js';
-import { Frame, running, type Asker } from './frame.js';
+import type { Binding } from '../registry/registry.js';
+import { emit, fail, hasListeners } from './events.js';
+import { Frame, running, type ResolutionContext } from './frame.js';
 import type { ScopeState } from './scope-state.js';
 import { unsuspend } from './waiting.js';
 
@@ -14,36 +14,41 @@ const MAX_DEPTH = 3100;
 const SHALLOW = 100;
 
 /** `began` is the time in milliseconds, if the construction did not begin just now. */
-export function openFrame(plan: Plan, scope: ScopeState | undefined, by: Asker, began = 0): Frame {
+export function openFrame(
+  binding: Binding,
+  scope: ScopeState | undefined,
+  by: ResolutionContext,
+  began = 0,
+): Frame {
   const parent = by.frame;
-  const frame = new Frame(plan, scope, parent, by.call);
-  if (plan.key) {
+  const frame = new Frame(binding, scope, parent, by.resolution);
+  if (binding.key) {
     for (
-      let above = plan.active > 0 ? parent : undefined;
+      let above = binding.active > 0 ? parent : undefined;
       above && !above.done;
       above = above.parent
     ) {
-      if (above.plan === plan) throw fail(circular(plan), plan, parent);
+      if (above.binding === binding) throw fail(circular(binding), binding, parent);
     }
-    if (frame.depth > MAX_DEPTH) throw fail(TOO_DEEP, plan, parent);
+    if (frame.depth > MAX_DEPTH) throw fail(TOO_DEEP, binding, parent);
   }
-  plan.active++;
-  if (isHeard(plan.registry) && runsUserCode(plan.recipe)) {
+  binding.active++;
+  if (hasListeners(binding.registry) && runsUserCode(binding.definition)) {
     frame.began = began || performance.now();
-    emit('begin', plan, parent, 0, undefined, frame);
+    emit('begin', binding, parent, 0, undefined, frame);
   }
   return frame;
 }
 
 export function closeFrame(frame: Frame, signal?: 'create' | 'abort', error?: unknown): void {
   if (frame.done) return;
-  const { plan, parent, began } = frame;
+  const { binding, parent, began } = frame;
   frame.done = true;
   frame.parent = frame.args = undefined;
-  plan.active--;
-  if (frame.call.overrides) running.overrider!.close(frame);
+  binding.active--;
+  if (frame.resolution.overrides) running.overrider!.close(frame);
   if (frame.pending) unsuspend(frame);
-  if (began && signal) emit(signal, plan, parent, began, error, frame);
+  if (began && signal) emit(signal, binding, parent, began, error, frame);
 }
 
 /** No regular expression here: compiling one on a full stack kills the process. */
@@ -54,14 +59,14 @@ function isStackOverflow(thrown: unknown): boolean {
 
 /** Ends a construction that threw, and gives the error to pass on. Only the first wraps it. */
 export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
-  const { plan, parent, began } = frame;
+  const { binding, parent, began } = frame;
   let error = thrown;
   const isOurs =
     thrown instanceof ResolutionError ||
     (thrown instanceof DIError && (!fromProvider || thrown.code === 'DISPOSED'));
-  if (!isOurs && plan.key) {
+  if (!isOurs && binding.key) {
     const isTooDeep = frame.depth > SHALLOW && isStackOverflow(thrown);
-    error = fail(isTooDeep ? TOO_DEEP : failed(plan, reasonOf(thrown)), plan, parent, {
+    error = fail(isTooDeep ? TOO_DEEP : failed(binding, reasonOf(thrown)), binding, parent, {
       cause: thrown,
       began,
     });

@@ -4,7 +4,7 @@ import { closeIfEmpty } from '../lifecycle/drain.js';
 import { requireLimits, type Limits } from '../lifecycle/limits.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';
-import { NO_DEPS } from '../providers/recipe.js';
+import { NO_DEPS } from '../providers/definition.js';
 import { currentFrame } from './frame.js';
 
 const DONE = Promise.resolve();
@@ -12,10 +12,10 @@ const DONE = Promise.resolve();
 /** Whether the disposal of `owner` waits for the caller, who therefore must not wait for it. */
 function waitsForCaller(owner: Owner): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
-    const { scope, plan, call, cancelledBy } = frame;
-    if (isWithin(scope, owner) || isWithin(plan.registry, owner)) return true;
-    if (call.overrides?.includes(owner) || cancelledBy === owner) return true;
-    if (cancelledBy && owner.isCutOff) return true;
+    const { scope, binding, resolution, cancelledBy } = frame;
+    if (isWithin(scope, owner) || isWithin(binding.registry, owner)) return true;
+    if (resolution.overrides?.includes(owner) || cancelledBy === owner) return true;
+    if (cancelledBy && owner.isRemoval) return true;
   }
   return isDisposerOf(owner);
 }

@@ -2,7 +2,7 @@ import { resolutionError, type Fault, type ResolutionError } from '../errors/err
 import type { Key } from '../keys/key.js';
 import type { Lifetime } from '../keys/lifetime.js';
 import { chainOf, keysOf } from '../registry/faults.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import { pathTo, running, type Frame } from './frame.js';
 
 /** What `container.on` reports. */
@@ -27,9 +27,10 @@ export type Signal = EventType | 'begin' | 'wait' | 'abort';
 export type Listener = (event: ContainerEvent, signal: Signal, frame?: Frame) => void;
 
 /** Whether anything listens to the registry: for that signal, or for any. */
-export function isHeard({ listeners, parent }: Registry, signal?: Signal): boolean {
+export function hasListeners({ listeners, parent }: Registry, signal?: Signal): boolean {
   return (
-    (!!listeners && (!signal || listeners.has(signal))) || (!!parent && isHeard(parent, signal))
+    (!!listeners && (!signal || listeners.has(signal))) ||
+    (!!parent && hasListeners(parent, signal))
   );
 }
 
@@ -40,7 +41,7 @@ export function listen(
   listener: Listener,
 ): () => void {
   // A program that is running makes its frames first, as they began unheard.
-  running.program?.frame();
+  running.compiled?.frame();
   registry.changed();
   const all = (registry.listeners ??= new Map());
   for (const signal of signals) all.set(signal, new Set(all.get(signal)).add(listener));
@@ -54,20 +55,20 @@ export function listen(
 
 export function emit(
   signal: Signal,
-  plan: Plan,
+  binding: Binding,
   parent: Frame | undefined,
   began: number,
   error?: unknown,
   frame?: Frame,
 ): void {
-  const { key, recipe } = plan;
-  if (!key || !isHeard(plan.registry, signal)) return;
+  const { key, definition } = binding;
+  if (!key || !hasListeners(binding.registry, signal)) return;
   let above = parent;
-  while (above && (above.plan.key ?? key) === key) above = above.parent;
+  while (above && (above.binding.key ?? key) === key) above = above.parent;
   const event: ContainerEvent = {
     key,
-    lifetime: recipe.lifetime,
-    dependent: above?.plan.key,
+    lifetime: definition.lifetime,
+    dependent: above?.binding.key,
     duration: began && performance.now() - began,
     ...((signal === 'error' || signal === 'abort') && { error }),
   };
@@ -75,7 +76,11 @@ export function emit(
   const outer = running.frame;
   if (parent || outer?.done) running.frame = parent;
   running.busy++;
-  for (let registry: Registry | undefined = plan.registry; registry; registry = registry.parent) {
+  for (
+    let registry: Registry | undefined = binding.registry;
+    registry;
+    registry = registry.parent
+  ) {
     for (const listener of [...(registry.listeners?.get(signal) ?? [])] as Listener[]) {
       try {
         listener(event, signal, frame);
@@ -88,23 +93,23 @@ export function emit(
   running.frame = outer;
 }
 
-export function chainTo(plan: Plan, parent: Frame | undefined): Key[] {
-  return keysOf([...pathTo(parent), plan]);
+export function chainTo(binding: Binding, parent: Frame | undefined): Key[] {
+  return keysOf([...pathTo(parent), binding]);
 }
 
-/** Makes and reports the error of a step from `parent` to `plan`. */
+/** Makes and reports the error of a step from `parent` to `binding`. */
 export function fail(
   fault: Fault,
-  plan: Plan,
+  binding: Binding,
   parent: Frame | undefined,
-  { began = 0, path = [...pathTo(parent), plan], ...options }: Details = {},
+  { began = 0, path = [...pathTo(parent), binding], ...options }: Details = {},
 ): ResolutionError {
   const error = resolutionError(fault, chainOf(fault[0], path), options);
-  emit('error', plan, parent, began, error);
+  emit('error', binding, parent, began, error);
   return error;
 }
 
 interface Details extends ErrorOptions {
   readonly began?: number;
-  readonly path?: readonly Plan[];
+  readonly path?: readonly Binding[];
 }

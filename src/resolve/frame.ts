@@ -3,13 +3,13 @@ import { shared, state } from '../context/state.js';
 import { nameOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
 import type { Owner, Task } from '../lifecycle/owner.js';
-import type { Plan, Registry } from '../registry/registry.js';
-import { Sources } from '../registry/sources.js';
+import type { Binding, Registry } from '../registry/registry.js';
+import { ResolvedDependencies } from '../registry/resolved-dependencies.js';
 import type { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
 /** Where a call comes in: a container, a scope, or something that a construction was given. */
-export interface Requester {
+export interface Origin {
   readonly registry: Registry;
   readonly scopeState: ScopeState | undefined;
   /** On what a construction was given: its kind, that construction, and the key that it builds. */
@@ -19,40 +19,40 @@ export interface Requester {
 }
 
 /** The terms of one call into a container. They hold for all that it builds. */
-export interface Call {
+export interface Resolution {
   /** Whether the caller can wait for async providers. */
   readonly wait: boolean;
   /** When the outermost call began. */
   readonly since: number;
   readonly overrides?: readonly Owner[] | undefined;
   readonly start?: Start | undefined;
-  /** The plans further up that must also record what is asked for at run time. */
-  readonly dependents?: readonly Plan[] | undefined;
+  /** The bindings further up that must also record what is asked for at run time. */
+  readonly dependents?: readonly Binding[] | undefined;
   /** The key that holds the lazy edge or the resolver that the call came through. */
   readonly from?: Key | undefined;
   readonly isLazy?: boolean;
 }
 
 /** Who takes a step: a construction, or a call that has just been let in. */
-export interface Asker {
+export interface ResolutionContext {
   /** The scope that it resolves in. */
   readonly scope: ScopeState | undefined;
   /** The construction that the step is for, if any. */
   readonly frame: Frame | undefined;
-  readonly call: Call;
+  readonly resolution: Resolution;
 }
 
 /** The seam of `start()`: it co-owns the singletons that its calls build, and hears of all others. */
 export interface Start extends Owner {
   readonly hasFailed: boolean;
-  noteCall(plan: Plan): void;
+  noteResolution(binding: Binding): void;
 }
 
 /** The seam of overrides. It takes the interpreter's steps for a call that has some. */
 export interface Overrider {
-  visibleTo(from: Requester, caller: Frame | undefined): readonly Owner[] | undefined;
-  replaces(plan: Plan, overrides: readonly Owner[]): boolean;
-  obtain(plan: Plan, by: Asker): unknown;
+  visibleTo(from: Origin, caller: Frame | undefined): readonly Owner[] | undefined;
+  replaces(binding: Binding, overrides: readonly Owner[]): boolean;
+  obtain(binding: Binding, by: ResolutionContext): unknown;
   keep(frame: Frame, result: unknown): unknown;
   close(frame: Frame): void;
 }
@@ -78,11 +78,11 @@ export interface CallContext extends Context {
 }
 
 /** One construction under way. */
-export class Frame implements Task, Asker {
+export class Frame implements Task, ResolutionContext {
   /** The nearest singleton or scoped construction, this one included. */
-  readonly holder: Frame | undefined;
+  readonly cachingAncestor: Frame | undefined;
   /** Those of the nearest singleton construction, this one included. */
-  readonly sources: Sources | undefined;
+  readonly resolvedDeps: ResolvedDependencies | undefined;
   readonly depth: number;
   /** When it began. */
   at = state.clock;
@@ -90,7 +90,7 @@ export class Frame implements Task, Asker {
   began = 0;
   done = false;
 
-  deps: readonly Plan[] | undefined = undefined;
+  deps: readonly Binding[] | undefined = undefined;
   args: unknown[] | undefined = undefined;
   /** How many dependencies it has asked for, and how many of those it is waiting for. */
   asked = 0;
@@ -104,17 +104,18 @@ export class Frame implements Task, Asker {
   cancelledBy: Owner | undefined = undefined;
 
   constructor(
-    readonly plan: Plan,
+    readonly binding: Binding,
     /** The scope that it resolves in. A singleton, and a transient built for one, has none. */
     readonly scope: ScopeState | undefined,
     /** Dropped when it is done: what a factory leaves running must not hold a request's frames. */
     public parent: Frame | undefined,
     /** Replaced when an override ends that it has not used. */
-    public call: Call,
+    public resolution: Resolution,
   ) {
-    const { lifetime } = plan.recipe;
-    this.sources = lifetime === 'singleton' ? new Sources(plan) : parent?.sources;
-    this.holder = lifetime === 'transient' ? parent?.holder : this;
+    const { lifetime } = binding.definition;
+    this.resolvedDeps =
+      lifetime === 'singleton' ? new ResolvedDependencies(binding) : parent?.resolvedDeps;
+    this.cachingAncestor = lifetime === 'transient' ? parent?.cachingAncestor : this;
     this.depth = parent ? parent.depth + 1 : 1;
   }
 
@@ -122,12 +123,12 @@ export class Frame implements Task, Asker {
     return this;
   }
 
-  get holderPlan(): Plan {
-    return (this.holder ?? this).plan;
+  get cachingBinding(): Binding {
+    return (this.cachingAncestor ?? this).binding;
   }
 
   label(): string {
-    return nameOf(this.plan.key ?? { name: 'a list of dependencies' });
+    return nameOf(this.binding.key ?? { name: 'a list of dependencies' });
   }
 
   settled(): Promise<void> {
@@ -140,8 +141,8 @@ export const running = shared('running', () => ({
   /** The interpreted construction whose constructor or factory is on the stack. */
   frame: undefined as Frame | undefined,
   /** The compiled program that is on the stack. It makes frames only when it is asked to. */
-  program: undefined as { frame(): Frame } | undefined,
-  /** How many constructions, programs, starts and overrides are under way. */
+  compiled: undefined as { frame(): Frame } | undefined,
+  /** How many constructions, compiled factories, starts and overrides are under way. */
   busy: 0,
   /** How many of those are starts and overrides, which must hear of every call. */
   observers: 0,
@@ -153,7 +154,7 @@ export const running = shared('running', () => ({
 /** The construction that the running code is part of. */
 export function currentFrame(): Frame | undefined {
   if (running.busy === 0) return undefined;
-  const frame = running.frame ?? running.program?.frame() ?? currentContext<CallContext>()?.frame;
+  const frame = running.frame ?? running.compiled?.frame() ?? currentContext<CallContext>()?.frame;
   return frame?.done ? undefined : frame;
 }
 
@@ -162,8 +163,8 @@ export function isUnobserved(): boolean {
   return running.busy === 0 || (running.observers === 0 && !currentFrame());
 }
 
-export function pathTo(frame: Frame | undefined): Plan[] {
-  const plans: Plan[] = [];
-  for (; frame; frame = frame.parent) plans.push(frame.plan);
-  return plans.reverse();
+export function pathTo(frame: Frame | undefined): Binding[] {
+  const bindings: Binding[] = [];
+  for (; frame; frame = frame.parent) bindings.push(frame.binding);
+  return bindings.reverse();
 }

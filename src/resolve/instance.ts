@@ -2,64 +2,67 @@ import { nameOf } from '../errors/wording.js';
 import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecycle/disposer.js';
 import { Instance, instancesOf } from '../lifecycle/owner.js';
 import { isWrapperOf } from '../lifecycle/wrappers.js';
-import { isFactory, NO_DEPS, runsUserCode } from '../providers/recipe.js';
+import { isFactory, NO_DEPS, runsUserCode } from '../providers/definition.js';
 import { neededBy, reachedBy } from '../registry/edges.js';
-import type { Plan } from '../registry/registry.js';
-import type { Sources } from '../registry/sources.js';
-import { emit, isHeard } from './events.js';
+import type { Binding } from '../registry/registry.js';
+import type { ResolvedDependencies } from '../registry/resolved-dependencies.js';
+import { emit, hasListeners } from './events.js';
 import type { ScopeState } from './scope-state.js';
 
-/** A value in the care of its owners, with the plan that built it. */
-export class PlanInstance extends Instance {
-  declare readonly plan: Plan;
-  declare readonly sources: Sources | undefined;
+/** A value in the care of its owners, with the binding that built it. */
+export class BoundInstance extends Instance {
+  declare readonly binding: Binding;
+  declare readonly resolvedDeps: ResolvedDependencies | undefined;
 
   label(): string {
-    return nameOf(this.plan.key!);
+    return nameOf(this.binding.key!);
   }
 
-  needs(): Set<Plan> {
-    const { plan, sources } = this;
-    return neededBy(sources?.plan === plan ? [plan, ...sources.list()] : [plan]);
+  needs(): Set<Binding> {
+    const { binding, resolvedDeps } = this;
+    return neededBy(
+      resolvedDeps?.binding === binding ? [binding, ...resolvedDeps.list()] : [binding],
+    );
   }
 
-  needsLazily(): Set<Plan> | undefined {
-    if (!this.plan.registry.root.hasLazyEdges) return undefined;
-    const edges = [...this.needs()].filter(({ recipe }) => recipe.kind === 'lazy');
+  needsLazily(): Set<Binding> | undefined {
+    if (!this.binding.registry.root.hasLazyEdges) return undefined;
+    const edges = [...this.needs()].filter(({ definition }) => definition.kind === 'lazy');
     return edges.length > 0 ? reachedBy(edges) : undefined;
   }
 
   begin(step: Disposer): ReturnType<Instance['begin']> {
-    const { plan } = this;
+    const { binding } = this;
     const isDisposer = step === this.disposer;
     // Its disposer may hand it to a pool, and the pool at once to another provider.
-    if (isDisposer && plan.recipe.kind !== 'value') plan.registry.claims.delete(this.value);
-    if (!isHeard(plan.registry)) return undefined;
+    if (isDisposer && binding.definition.kind !== 'value')
+      binding.registry.ownership.delete(this.value);
+    if (!hasListeners(binding.registry)) return undefined;
     const began = performance.now();
     return (failure) => {
-      if (failure) emit('error', plan, undefined, began, failure.error);
-      else if (isDisposer) emit('dispose', plan, undefined, began);
+      if (failure) emit('error', binding, undefined, began, failure.error);
+      else if (isDisposer) emit('dispose', binding, undefined, began);
     };
   }
 }
 
-/** The `stop` option of `plan`, for one value. */
-export function stopOf({ recipe: { stop } }: Plan, value: unknown): Disposer | undefined {
+/** The `stop` option of `binding`, for one value. */
+export function stopOf({ definition: { stop } }: Binding, value: unknown): Disposer | undefined {
   const disposer = optionDisposer(stop, value);
   return disposer && { ...disposer, run: () => stop!(value as never) };
 }
 
 /** Whether some provider has given `value` already, and it is not yet disposed. */
-function isClaimed({ registry }: Plan, scope: ScopeState | undefined, value: unknown): boolean {
+function isOwned({ registry }: Binding, scope: ScopeState | undefined, value: unknown): boolean {
   for (let each = scope; each; each = each.outer) if (each.borrowed?.includes(value)) return true;
   const owner = scope ?? registry;
   if (owner.disposal) for (const each of instancesOf(owner)) if (each.value === value) return true;
-  return registry.claims.has(value);
+  return registry.ownership.has(value);
 }
 
 /** Whether `value`, whose disposer is `method`, only wraps one of the `args` that it was made from. */
 function wrapsArgument(
-  plan: Plan,
+  binding: Binding,
   scope: ScopeState | undefined,
   value: object,
   method: unknown,
@@ -68,36 +71,37 @@ function wrapsArgument(
   return args.some(
     (arg, i) =>
       isObject(arg) &&
-      isClaimed(plan, scope, arg) &&
-      !plan.registry.claims.isStandIn(arg) &&
-      isWrapperOf(value, method, arg, plan.recipe.wraps && i === 0),
+      isOwned(binding, scope, arg) &&
+      !binding.registry.ownership.isStandIn(arg) &&
+      isWrapperOf(value, method, arg, binding.definition.wraps && i === 0),
   );
 }
 
-/** How to dispose what `plan` has just built from `args`, if that falls to it. It claims the value. */
+/** How to dispose what `binding` has just built from `args`, if that falls to it. It claims the value. */
 export function disposerOf(
-  plan: Plan,
+  binding: Binding,
   scope: ScopeState | undefined,
   value: unknown,
   args: readonly unknown[] = NO_DEPS,
 ): Disposer | undefined {
-  const { recipe, registry } = plan;
+  const { definition, registry } = binding;
   // A `useValue` has had its disposer since it was registered.
-  if (recipe.kind === 'value') return undefined;
-  if (recipe.dispose !== undefined || recipe.kind === 'supplied') {
-    const isBorrowed = !recipe.dispose && recipe.lifetime === 'scoped';
-    if (!isBorrowed) registry.claims.add(value);
+  if (definition.kind === 'value') return undefined;
+  if (definition.dispose !== undefined || definition.kind === 'supplied') {
+    const isBorrowed = !definition.dispose && definition.lifetime === 'scoped';
+    if (!isBorrowed) registry.ownership.add(value);
     else if (scope!.borrowed) scope!.borrowed.push(value);
     else scope!.borrowed = [value];
-    return optionDisposer(recipe.dispose, value);
+    return optionDisposer(definition.dispose, value);
   }
-  if (recipe.lifetime === 'transient' || !runsUserCode(recipe) || !isObject(value))
+  if (definition.lifetime === 'transient' || !runsUserCode(definition) || !isObject(value))
     return undefined;
   // Asked first, because even looking for a method would wake a lazy stand-in.
-  if (isFactory(recipe) && registry.claims.has(value)) return undefined;
+  if (isFactory(definition) && registry.ownership.has(value)) return undefined;
   const disposer = ownDisposer(value);
-  if (!disposer || isClaimed(plan, scope, value)) return undefined;
-  const wraps = isFactory(recipe) && wrapsArgument(plan, scope, value, disposer.method, args);
-  registry.claims.add(value);
+  if (!disposer || isOwned(binding, scope, value)) return undefined;
+  const wraps =
+    isFactory(definition) && wrapsArgument(binding, scope, value, disposer.method, args);
+  registry.ownership.add(value);
   return wraps ? undefined : disposer;
 }

@@ -1,14 +1,14 @@
 import { storage } from '../context/context.js';
 import { isPromise } from '../context/promises.js';
 import { disposed } from '../errors/errors.js';
-import { gathers, isFactory } from '../providers/recipe.js';
+import { takesArray, isFactory } from '../providers/definition.js';
 import { depsOf } from '../registry/edges.js';
-import type { Plan } from '../registry/registry.js';
+import type { Binding } from '../registry/registry.js';
 import { contextFor } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { abort, closeFrame, openFrame } from './construction.js';
 import { chainTo, emit } from './events.js';
-import { running, type Asker, type Frame } from './frame.js';
+import { running, type ResolutionContext, type Frame } from './frame.js';
 import { keep } from './keep.js';
 import { asSeenBy } from './lifetimes.js';
 import { obtain } from './obtain.js';
@@ -20,23 +20,23 @@ import { suspend } from './waiting.js';
 // declared dependencies in a loop, and leaves all else to calls that return before the user's begins.
 
 /** One step. It gives a value, a `Pending` if the call waits, or `UNBUILT`. */
-export function step(plan: Plan, by: Asker): unknown {
-  if (by.call.overrides) return running.overrider!.obtain(plan, by);
-  return plan.built ? plan.value : obtain(plan, by);
+export function step(binding: Binding, by: ResolutionContext): unknown {
+  if (by.resolution.overrides) return running.overrider!.obtain(binding, by);
+  return binding.built ? binding.value : obtain(binding, by);
 }
 
-/** Opens the construction of a plan whose step gave `UNBUILT`. */
-export function open(plan: Plan, by: Asker): Frame {
-  const { lifetime, scope: name } = plan.recipe;
-  if (lifetime === 'transient') return openFrame(plan, by.scope, by);
+/** Opens the construction of a binding whose step gave `UNBUILT`. */
+export function open(binding: Binding, by: ResolutionContext): Frame {
+  const { lifetime, scope: name } = binding.definition;
+  if (lifetime === 'transient') return openFrame(binding, by.scope, by);
   const scope = lifetime === 'scoped' ? nearest(by.scope, name) : undefined;
-  return openFrame(asSeenBy(scope, plan), scope, by);
+  return openFrame(asSeenBy(scope, binding), scope, by);
 }
 
-/** The value of `plan` or, if the call waits and something is async, a `Pending`. */
-export function resolve(plan: Plan, by: Asker): unknown {
-  const result = step(plan, by);
-  return result === UNBUILT ? build(open(plan, by)) : result;
+/** The value of `binding` or, if the call waits and something is async, a `Pending`. */
+export function resolve(binding: Binding, by: ResolutionContext): unknown {
+  const result = step(binding, by);
+  return result === UNBUILT ? build(open(binding, by)) : result;
 }
 
 /** Has `frame` go on once `pending` has given it that argument, and it has all the others. */
@@ -47,16 +47,16 @@ export function awaitArgument(frame: Frame, index: number, pending: Pending): vo
 
 /** Takes the result of the step to the next dependency of `frame`. */
 function receive(frame: Frame, result: unknown): void {
-  if (frame.call.wait && Pending.is(result)) awaitArgument(frame, frame.asked++, result);
+  if (frame.resolution.wait && Pending.is(result)) awaitArgument(frame, frame.asked++, result);
   else frame.args![frame.asked++] = result;
 }
 
 /** Asks for the dependencies of `frame`, up to one that must be built. Gives that one's frame. */
 function gather(frame: Frame): Frame | undefined {
   if (!frame.deps) {
-    frame.deps = depsOf(frame.plan);
+    frame.deps = depsOf(frame.binding);
     frame.args = new Array(frame.deps.length);
-    frame.sources?.addDeps(frame.plan, frame.deps);
+    frame.resolvedDeps?.addDeps(frame.binding, frame.deps);
   }
   const { deps } = frame;
   while (frame.asked < deps.length) {
@@ -68,11 +68,11 @@ function gather(frame: Frame): Frame | undefined {
   return undefined;
 }
 
-function invoke({ plan: { recipe }, args }: Frame): unknown {
-  const make = recipe.make as ((...args: unknown[]) => unknown) &
+function invoke({ binding: { definition }, args }: Frame): unknown {
+  const make = definition.make as ((...args: unknown[]) => unknown) &
     (new (...args: unknown[]) => unknown);
-  if (recipe.kind === 'class') return new make(...args!);
-  return gathers(recipe) ? make(args) : make(...args!);
+  if (definition.kind === 'class') return new make(...args!);
+  return takesArray(definition) ? make(args) : make(...args!);
 }
 
 /** Runs the construction `top`, and those of its dependencies. It gives a value or a `Pending`. */
@@ -109,7 +109,7 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
   const fromProvider = running.frame === frame;
   const { parent } = frame;
   // A construction that `get` cannot wait for goes on.
-  let error = frame.pending && !frame.call.wait ? thrown : abort(frame, thrown, fromProvider);
+  let error = frame.pending && !frame.resolution.wait ? thrown : abort(frame, thrown, fromProvider);
   running.frame = outer;
   for (let above = frame === top ? undefined : parent; above;) {
     const next = above === top ? undefined : above.parent;
@@ -120,28 +120,30 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
 }
 
 function complete(frame: Frame, result: unknown): unknown {
-  const value = frame.call.overrides ? running.overrider!.keep(frame, result) : keep(frame, result);
+  const value = frame.resolution.overrides
+    ? running.overrider!.keep(frame, result)
+    : keep(frame, result);
   closeFrame(frame, 'create');
   return value;
 }
 
 /** Takes what a constructor or a factory returned. */
 export function finish(frame: Frame, result: unknown): unknown {
-  const { plan } = frame;
-  const { recipe } = plan;
-  if (!isFactory(recipe)) return complete(frame, result);
-  if (!(recipe.async && result instanceof Promise) && !isPromise(result)) {
-    recipe.async ??= false;
+  const { binding } = frame;
+  const { definition } = binding;
+  if (!isFactory(definition)) return complete(frame, result);
+  if (!(definition.async && result instanceof Promise) && !isPromise(result)) {
+    definition.async ??= false;
     return complete(frame, result);
   }
-  // Compiled programs have taken it for synchronous.
-  if (recipe.async === false) plan.registry.root.changed();
-  recipe.async = true;
+  // Compiled compiled factories have taken it for synchronous.
+  if (definition.async === false) binding.registry.root.changed();
+  definition.async = true;
   Promise.resolve(result).then(
     (value) => conclude(frame, false, value),
     (error: unknown) => conclude(frame, true, error),
   );
-  if (frame.began) emit('wait', plan, frame.parent, frame.began);
+  if (frame.began) emit('wait', binding, frame.parent, frame.began);
   return suspend(frame);
 }
 
@@ -159,12 +161,12 @@ function conclude(frame: Frame, hasFailed: boolean, given: unknown): void {
 
 /** Gives `frame` an argument that it has waited for, and goes on with it after the last. */
 function resume(frame: Frame, index: number, hasFailed: boolean, value: unknown): void {
-  const { pending, cancelledBy, plan, parent } = frame;
+  const { pending, cancelledBy, binding, parent } = frame;
   // Another of its dependencies has failed.
   if (frame.done) return;
   if (hasFailed) return pending!.settle(true, abort(frame, value, false));
   if (cancelledBy)
-    return resume(frame, index, true, disposed(cancelledBy.label(), chainTo(plan, parent)));
+    return resume(frame, index, true, disposed(cancelledBy.label(), chainTo(binding, parent)));
   frame.args![index] = value;
   if (--frame.missing > 0) return;
   let result: unknown;

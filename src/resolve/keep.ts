@@ -5,44 +5,44 @@ import { hasEnded } from '../lifecycle/access.js';
 import { disposeLate } from '../lifecycle/dispose.js';
 import { optionDisposer, type Disposer } from '../lifecycle/disposer.js';
 import { addInstance, type Instance, type Owner } from '../lifecycle/owner.js';
-import { gathers, NO_DEPS } from '../providers/recipe.js';
+import { takesArray, NO_DEPS } from '../providers/definition.js';
 import type { Resource } from '../providers/resource.js';
 import { rejected } from '../registry/faults.js';
-import type { Plan } from '../registry/registry.js';
-import { Sources } from '../registry/sources.js';
+import type { Binding } from '../registry/registry.js';
+import { ResolvedDependencies } from '../registry/resolved-dependencies.js';
 import { forget, store } from './cache.js';
 import { chainTo, fail } from './events.js';
 import type { Frame } from './frame.js';
-import { disposerOf, PlanInstance, stopOf } from './instance.js';
+import { disposerOf, BoundInstance, stopOf } from './instance.js';
 import type { ScopeState } from './scope-state.js';
 
-export function hasCheck({ key, recipe }: Plan): boolean {
-  return typeof key === 'object' && !!(key as Token<unknown>).check && !gathers(recipe);
+export function hasCheck({ key, definition }: Binding): boolean {
+  return typeof key === 'object' && !!(key as Token<unknown>).check && !takesArray(definition);
 }
 
-export function requireAccepted(plan: Plan, parent: Frame | undefined, value: unknown): void {
-  const rejection = hasCheck(plan) && rejectionBy((plan.key as Token<unknown>).check!, value);
-  if (rejection) throw fail(rejected(plan), plan, parent, rejection);
+export function requireAccepted(binding: Binding, parent: Frame | undefined, value: unknown): void {
+  const rejection = hasCheck(binding) && rejectionBy((binding.key as Token<unknown>).check!, value);
+  if (rejection) throw fail(rejected(binding), binding, parent, rejection);
 }
 
 /** Where the instance of `frame` lives, then whatever else it must not outlive. */
 export function ownersOf(frame: Frame, overrides: readonly Owner[] = NO_DEPS): Owner[] {
-  const { plan, scope, call } = frame;
-  const owners: Owner[] = [scope ?? frame.holderPlan.registry];
+  const { binding, scope, resolution } = frame;
+  const owners: Owner[] = [scope ?? frame.cachingBinding.registry];
   for (const override of overrides) owners.push(override);
-  if (scope && scope.registry !== plan.registry) owners.push(plan.registry);
-  if (!scope && call.start?.closed === false) owners.push(call.start);
+  if (scope && scope.registry !== binding.registry) owners.push(binding.registry);
+  if (!scope && resolution.start?.closed === false) owners.push(resolution.start);
   return owners;
 }
 
 /** The value that a constructor or a factory has given. */
-export function valueIn({ plan }: Frame, result: unknown): unknown {
-  return plan.recipe.kind === 'resource' ? (result as Resource).value : result;
+export function valueIn({ binding }: Frame, result: unknown): unknown {
+  return binding.definition.kind === 'resource' ? (result as Resource).value : result;
 }
 
-export function disposerIn({ plan, scope, args }: Frame, result: unknown): Disposer | undefined {
-  if (plan.recipe.kind !== 'resource') return disposerOf(plan, scope, result, args);
-  plan.registry.claims.add((result as Resource).value);
+export function disposerIn({ binding, scope, args }: Frame, result: unknown): Disposer | undefined {
+  if (binding.definition.kind !== 'resource') return disposerOf(binding, scope, result, args);
+  binding.registry.ownership.add((result as Resource).value);
   return result as Resource;
 }
 
@@ -50,32 +50,35 @@ export function disposerIn({ plan, scope, args }: Frame, result: unknown): Dispo
  * Hands a value to its owners, if they must stop it, dispose it, or forget it before its cache is
  * dropped. If one of them has ended meanwhile, it is disposed now and nobody gets it.
  */
-export function entrust(
+export function assignOwners(
   frame: Frame,
   value: unknown,
   disposer: Disposer | undefined,
   overrides: readonly Owner[] = NO_DEPS,
 ): Instance | undefined {
-  const { plan, holder } = frame;
-  const cancelledBy = frame.cancelledBy ?? holder?.cancelledBy;
+  const { binding, cachingAncestor } = frame;
+  const cancelledBy = frame.cancelledBy ?? cachingAncestor?.cancelledBy;
   const owners = ownersOf(frame, overrides);
   if (cancelledBy) owners.push(cancelledBy);
   const owner = owners[0]!;
-  const isShared = holder === frame;
-  const stop = plan.recipe.kind === 'value' ? undefined : stopOf(plan, value);
+  const isShared = cachingAncestor === frame;
+  const stop = binding.definition.kind === 'value' ? undefined : stopOf(binding, value);
   const ended = (disposer || isShared ? owners : overrides).find(hasEnded);
   let instance: Instance | undefined;
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
-    instance = new PlanInstance(plan, value, disposer, owner, frame.sources);
+    instance = new BoundInstance(binding, value, disposer, owner, frame.resolvedDeps);
     instance.stop = stop;
     // An owner that is still open must wait for a late disposer before those of its dependencies.
     for (const each of ended ? [owner] : owners)
       if (!ended || !hasEnded(each)) addInstance(each, instance);
     if (ended)
-      disposeLate(instance, (error) => new PlanInstance(plan, undefined, failing(error), owner));
+      disposeLate(
+        instance,
+        (error) => new BoundInstance(binding, undefined, failing(error), owner),
+      );
   }
-  const barrier = ended ?? cancelledBy;
-  if (barrier) throw disposed(barrier.label(), chainTo(plan, frame.parent));
+  const blocker = ended ?? cancelledBy;
+  if (blocker) throw disposed(blocker.label(), chainTo(binding, frame.parent));
   return instance;
 }
 
@@ -88,58 +91,59 @@ function failing(error: unknown): Disposer {
 
 /** Takes what a constructor or a factory has given: hands it to its owners, checks it, and caches it. */
 export function keep(frame: Frame, result: unknown): unknown {
-  const { plan, scope, holder } = frame;
+  const { binding, scope, cachingAncestor } = frame;
   const value = valueIn(frame, result);
   const disposer = disposerIn(frame, result);
-  const isShared = holder === frame;
+  const isShared = cachingAncestor === frame;
   // The two commonest cases need no owner: a transient, and an instance of an open scope's own.
-  const isPlain = !isShared || (scope?.registry === plan.registry && !plan.registry.closed);
-  const instance = disposer || !isPlain ? entrust(frame, value, disposer) : undefined;
+  const isPlain = !isShared || (scope?.registry === binding.registry && !binding.registry.closed);
+  const instance = disposer || !isPlain ? assignOwners(frame, value, disposer) : undefined;
   // Checked only now, so that a value that fails is still disposed in its turn.
-  requireAccepted(plan, frame.parent, value);
+  requireAccepted(binding, frame.parent, value);
   if (isShared) cacheResult(frame, value, instance);
   return value;
 }
 
 export function cacheResult(frame: Frame, value: unknown, instance: Instance | undefined): void {
-  const { plan, scope, parent, sources } = frame;
-  cache(plan, scope, value, instance);
+  const { binding, scope, parent, resolvedDeps } = frame;
+  cache(binding, scope, value, instance);
   if (scope) return;
-  plan.sources = sources!.list();
+  binding.resolvedDeps = resolvedDeps!.list();
   // Only now is it known what lies behind another container's singleton.
-  if (parent?.sources && parent.sources.plan.registry !== plan.registry) parent.sources.add(plan);
+  if (parent?.resolvedDeps && parent.resolvedDeps.binding.registry !== binding.registry)
+    parent.resolvedDeps.add(binding);
 }
 
 function cache(
-  plan: Plan,
+  binding: Binding,
   scope: ScopeState | undefined,
   value: unknown,
   instance: Instance | undefined,
 ): void {
-  store(plan, scope, value);
-  if (instance) instance.forget = () => forget(plan, scope);
+  store(binding, scope, value);
+  if (instance) instance.forget = () => forget(binding, scope);
 }
 
 /** Keeps a scoped instance that has no frame, and no owner but its scope. */
-export function keepInScope(plan: Plan, scope: ScopeState, value: unknown): void {
-  const disposer = disposerOf(plan, scope, value);
-  const instance = disposer && new PlanInstance(plan, value, disposer, scope);
+export function keepInScope(binding: Binding, scope: ScopeState, value: unknown): void {
+  const disposer = disposerOf(binding, scope, value);
+  const instance = disposer && new BoundInstance(binding, value, disposer, scope);
   if (instance) addInstance(scope, instance);
-  cache(plan, scope, value, instance);
+  cache(binding, scope, value, instance);
 }
 
 /** A `useValue` exists already, so it is stopped and disposed whether or not anything asks for it. */
-export function ownValue(plan: Plan): void {
-  const { make, dispose, stop } = plan.recipe;
+export function ownValue(binding: Binding): void {
+  const { make, dispose, stop } = binding.definition;
   if (!dispose && !stop) return;
-  const instance = new PlanInstance(
-    plan,
+  const instance = new BoundInstance(
+    binding,
     make!(),
     optionDisposer(dispose, make!()),
-    plan.registry,
-    new Sources(plan),
+    binding.registry,
+    new ResolvedDependencies(binding),
   );
-  instance.stop = stopOf(plan, instance.value);
-  instance.forget = () => forget(plan, undefined);
-  addInstance(plan.registry, instance);
+  instance.stop = stopOf(binding, instance.value);
+  instance.forget = () => forget(binding, undefined);
+  addInstance(binding.registry, instance);
 }

@@ -1,6 +1,6 @@
 import { shared } from '../context/state.js';
 
-export type Taker = (hasFailed: boolean, result: unknown) => void;
+export type Callback = (hasFailed: boolean, result: unknown) => void;
 
 /** Takers call takers. Past this many at once, the rest goes on from a fresh stack. */
 const MAX_NESTING = 50;
@@ -17,7 +17,7 @@ class PendingValue {
   readonly #isPending = true;
   hasFailed = false;
   result: unknown = undefined;
-  private takers: Taker[] | undefined = undefined;
+  private callbacks: Callback[] | undefined = undefined;
   private promise: Promise<void> | undefined = undefined;
 
   static is(value: unknown): value is PendingValue {
@@ -40,9 +40,9 @@ class PendingValue {
     return pending;
   }
 
-  take(taker: Taker): void {
-    if (this.takers) this.takers.push(taker);
-    else this.takers = [taker];
+  take(callback: Callback): void {
+    if (this.callbacks) this.callbacks.push(callback);
+    else this.callbacks = [callback];
   }
 
   /** Is fulfilled once this has settled, either way. */
@@ -53,13 +53,13 @@ class PendingValue {
   settle(hasFailed: boolean, result: unknown): void {
     if (nesting > MAX_NESTING)
       return void Promise.resolve().then(() => this.settle(hasFailed, result));
-    const { takers = [] } = this;
+    const { callbacks = [] } = this;
     this.hasFailed = hasFailed;
     this.result = result;
-    this.takers = undefined;
+    this.callbacks = undefined;
     nesting++;
     try {
-      for (const taker of takers) taker(hasFailed, result);
+      for (const callback of callbacks) callback(hasFailed, result);
     } finally {
       nesting--;
     }

@@ -1,9 +1,9 @@
 import { disposed } from '../errors/errors.js';
 import { rejection, restack, type Called } from '../errors/stack.js';
-import { barredBy, isOpen, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
-import { isFleeting, isTiedToScope, noteEdge } from '../registry/edges.js';
-import type { Plan } from '../registry/registry.js';
+import { isTemporary, isTiedToScope, noteEdge } from '../registry/edges.js';
+import type { Binding } from '../registry/registry.js';
 import { currentAmbient, scopeAt, visibleAmbient } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { chainTo } from './events.js';
@@ -11,13 +11,13 @@ import {
   currentFrame,
   isUnobserved,
   running,
-  type Asker,
-  type Call,
+  type ResolutionContext,
+  type Resolution,
   type Frame,
-  type Requester,
+  type Origin,
   type Start,
 } from './frame.js';
-import { programFor } from './hot.js';
+import { compiledFactoryFor } from './hot.js';
 import { build, open, resolve, step } from './interpret.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
@@ -26,26 +26,27 @@ import type { ScopeState } from './scope-state.js';
 export function requireOpen(owner: Owner): void {
   if (isOpen(owner)) return;
   const since =
-    currentFrame()?.call.since ?? Math.min(timeOfCall(owner), timeOfCall(currentAmbient()?.scope));
-  const barrier = barredBy(owner, since);
-  if (barrier) throw disposed(barrier.label());
+    currentFrame()?.resolution.since ??
+    Math.min(timeOfCall(owner), timeOfCall(currentAmbient()?.scope));
+  const blocker = blockedBy(owner, since);
+  if (blocker) throw disposed(blocker.label());
 }
 
 /** An ambient scope is not checked here: when it has ended, it bars only what lives in it. */
 function refusalOf(
-  { registry, scopeState }: Requester,
-  plan: Plan,
+  { registry, scopeState }: Origin,
+  binding: Binding,
   caller: Frame | undefined,
   since: number,
 ): Error | undefined {
-  const barrier =
-    barredBy(scopeState, since) ??
-    (scopeState?.registry === registry ? undefined : barredBy(registry, since));
-  return barrier && disposed(barrier.label(), chainTo(plan, caller));
+  const blocker =
+    blockedBy(scopeState, since) ??
+    (scopeState?.registry === registry ? undefined : blockedBy(registry, since));
+  return blocker && disposed(blocker.label(), chainTo(binding, caller));
 }
 
 function scopeOf(
-  { registry, scopeState: own, kind, frame }: Requester,
+  { registry, scopeState: own, kind, frame }: Origin,
   caller: Frame | undefined,
 ): ScopeState | undefined {
   if (own && (!kind || frame?.done === false)) return own;
@@ -58,64 +59,69 @@ function scopeOf(
 }
 
 /**
- * Records that the construction `caller` has asked for `plan`. The record of a fleeting plan goes
+ * Records that the construction `caller` has asked for `binding`. The record of a fleeting binding goes
  * with it, so the constructions that asked for one are told too. Gives those to tell from here on.
  */
-function noteCall(caller: Frame, plan: Plan): readonly Plan[] | undefined {
-  caller.sources?.add(plan);
-  const { dependents } = caller.call;
-  const all = [...(dependents ?? []), caller.plan];
-  for (const dependent of all) noteEdge(dependent, plan);
-  return isFleeting(plan, caller.plan) ? all : dependents;
+function noteResolution(caller: Frame, binding: Binding): readonly Binding[] | undefined {
+  caller.resolvedDeps?.add(binding);
+  const { dependents } = caller.resolution;
+  const all = [...(dependents ?? []), caller.binding];
+  for (const dependent of all) noteEdge(dependent, binding);
+  return isTemporary(binding, caller.binding) ? all : dependents;
 }
 
 /** Works out who is calling, in which scope and under which overrides. */
-export function admit(from: Requester, plan: Plan, wait: boolean, start?: Start): Asker {
+export function beginResolution(
+  from: Origin,
+  binding: Binding,
+  wait: boolean,
+  start?: Start,
+): ResolutionContext {
   const caller = currentFrame() ?? (from.frame?.done ? undefined : from.frame);
   const scope = scopeOf(from, caller);
-  const since = caller ? caller.call.since : timeOfCall(scope);
-  const refusal = refusalOf(from, plan, caller, since);
+  const since = caller ? caller.resolution.since : timeOfCall(scope);
+  const refusal = refusalOf(from, binding, caller, since);
   if (refusal) throw refusal;
-  const call: Call = {
+  const resolution: Resolution = {
     wait,
     since,
     overrides: running.overrider?.visibleTo(from, caller),
-    start: start ?? caller?.call.start,
-    dependents: caller && noteCall(caller, plan),
+    start: start ?? caller?.resolution.start,
+    dependents: caller && noteResolution(caller, binding),
     from: from.key,
     isLazy: from.kind === 'lazy',
   };
   if (running.observers > 0)
-    for (const each of running.starts) if (each !== call.start) each.noteCall(plan);
-  return { scope, frame: caller, call };
+    for (const each of running.starts) if (each !== resolution.start) each.noteResolution(binding);
+  return { scope, frame: caller, resolution };
 }
 
 /** The answer to a call that needs no admitting, from the cache or from a program, or `UNBUILT`. */
-function shortcut(from: Requester, plan: Plan, wait: boolean): unknown {
+function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
   const { registry, scopeState } = from;
   if (from.kind || !isUnobserved()) return UNBUILT;
-  if (plan.built) return isOpen(scopeState ?? registry) ? plan.value : UNBUILT;
+  if (binding.built) return isOpen(scopeState ?? registry) ? binding.value : UNBUILT;
   const ambient = currentAmbient();
   const scope = scopeState ?? (ambient && visibleAmbient(registry, ambient)?.scope);
   // A program leaves the context as it is, so no other scope may be ambient in it.
-  const program =
+  const compiled =
     (ambient?.scope ?? scope) === scope &&
-    plan.registry === registry &&
-    programFor(plan, scope, wait);
-  return program ? program.run(scope, wait) : UNBUILT;
+    binding.registry === registry &&
+    compiledFactoryFor(binding, scope, wait);
+  return compiled ? compiled.run(scope, wait) : UNBUILT;
 }
 
 /**
- * Resolves `plan` for a caller that does not wait. `called` is the public function that it called.
+ * Resolves `binding` for a caller that does not wait. `called` is the public function that it called.
  * This stays on the stack for each factory in a chain, so it keeps few locals and calls `build` itself.
  */
-export function request(from: Requester, plan: Plan, called: Called): unknown {
+export function request(from: Origin, binding: Binding, called: Called): unknown {
   try {
-    let result = shortcut(from, plan, false);
+    let result = shortcut(from, binding, false);
     if (result !== UNBUILT) return result;
-    const by = admit(from, plan, false);
-    result = step(plan, by);
-    return result === UNBUILT ? build(open(plan, by)) : result;
+    const by = beginResolution(from, binding, false);
+    result = step(binding, by);
+    return result === UNBUILT ? build(open(binding, by)) : result;
   } catch (error) {
     throw restack(error, called);
   }
@@ -124,20 +130,22 @@ export function request(from: Requester, plan: Plan, called: Called): unknown {
 /** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */
 const FRESH_STACK_DEPTH = 200;
 
-/** Resolves `plan` for a caller that waits. It gives the value, or a `Pending` if there is need to. */
-export function requestAsync(from: Requester, plan: Plan, start?: Start): unknown {
-  let result = shortcut(from, plan, true);
+/** Resolves `binding` for a caller that waits. It gives the value, or a `Pending` if there is need to. */
+export function requestAsync(from: Origin, binding: Binding, start?: Start): unknown {
+  let result = shortcut(from, binding, true);
   if (result === UNBUILT) {
-    const by = admit(from, plan, true, start);
+    const by = beginResolution(from, binding, true, start);
     const isDeep = by.frame && by.frame.depth > FRESH_STACK_DEPTH;
-    result = isDeep ? Pending.after(Promise.resolve(), () => resolve(plan, by)) : resolve(plan, by);
+    result = isDeep
+      ? Pending.after(Promise.resolve(), () => resolve(binding, by))
+      : resolve(binding, by);
     if (by.frame) return result;
   }
-  return Pending.is(result) ? whileOpen(result, from, plan) : result;
+  return Pending.is(result) ? whileOpen(result, from, binding) : result;
 }
 
 /** A construction may finish during a disposal, but what it built is not handed out. */
-function whileOpen(result: Pending, from: Requester, plan: Plan): Pending {
+function whileOpen(result: Pending, from: Origin, binding: Binding): Pending {
   const scope = scopeOf(from, undefined);
   const checked = new Pending();
   result.take((hasFailed, value) => {
@@ -146,8 +154,8 @@ function whileOpen(result: Pending, from: Requester, plan: Plan): Pending {
     // The end of an ambient scope concerns only what lives there.
     const since = timeOfCall(scope);
     const scopeState =
-      from.scopeState ?? (barredBy(scope, since) && isTiedToScope(plan) ? scope : undefined);
-    const refusal = refusalOf({ registry: from.registry, scopeState }, plan, undefined, since);
+      from.scopeState ?? (blockedBy(scope, since) && isTiedToScope(binding) ? scope : undefined);
+    const refusal = refusalOf({ registry: from.registry, scopeState }, binding, undefined, since);
     checked.settle(!!refusal, refusal ?? value);
   });
   return checked;

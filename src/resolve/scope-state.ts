@@ -1,5 +1,5 @@
 import { holdsNothing, Owner, type Task } from '../lifecycle/owner.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 
 /** Beyond this many slots a scope's array grows on demand. */
 const PRESIZED_SLOTS = 128;
@@ -8,10 +8,10 @@ const NO_SLOTS: unknown[] = [];
 
 /** The inside of a scope. */
 export class ScopeState extends Owner {
-  /** Its instances, by the slot of their plan. */
+  /** Its instances, by the slot of their binding. */
   slots: unknown[];
   /** The instances that have no slot here, because they are a child container's. */
-  foreign: Map<Plan, unknown> | undefined = undefined;
+  foreign: Map<Binding, unknown> | undefined = undefined;
   /** What it was supplied or lent, and must not dispose when a factory passes it on. */
   borrowed: unknown[] | undefined = undefined;
   onCutShort: (() => void) | undefined = undefined;

@@ -3,58 +3,61 @@ import { shared } from '../context/state.js';
 import { ResolutionError, resolutionError } from '../errors/errors.js';
 import { afterTimeout } from '../lifecycle/limits.js';
 import { addTask, dropTask, tasksOf } from '../lifecycle/owner.js';
-import { NO_DEPS } from '../providers/recipe.js';
+import { NO_DEPS } from '../providers/definition.js';
 import { circular, notReady } from '../registry/faults.js';
-import type { Plan } from '../registry/registry.js';
+import type { Binding } from '../registry/registry.js';
 import { chainTo, fail } from './events.js';
-import { pathTo, running, type Asker, type CallContext, type Frame } from './frame.js';
+import { pathTo, running, type ResolutionContext, type CallContext, type Frame } from './frame.js';
 import { ownersOf } from './keep.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
 /** A container may be building thousands of singletons, too many to search its tasks for one. */
-const suspendedSingletons = shared('suspended', () => new WeakMap<Plan, Frame[]>());
+const suspendedSingletons = shared('suspended', () => new WeakMap<Binding, Frame[]>());
 
-export function requireWait(plan: Plan, { frame: parent, call }: Omit<Asker, 'scope'>): void {
-  if (!call.wait) throw fail(notReady(plan, !!call.isLazy), plan, parent);
+export function requireWait(
+  binding: Binding,
+  { frame: parent, resolution }: Omit<ResolutionContext, 'scope'>,
+): void {
+  if (!resolution.wait) throw fail(notReady(binding, !!resolution.isLazy), binding, parent);
 }
 
 /** Lets `frame` go on in the background, whether or not its caller waits. */
 export function suspend(frame: Frame): Pending {
   // It has already waited for its dependencies.
   if (frame.pending) return frame.pending;
-  const { plan, call } = frame;
+  const { binding, resolution } = frame;
   frame.pending = new Pending();
-  frame.owners = ownersOf(frame, call.overrides);
+  frame.owners = ownersOf(frame, resolution.overrides);
   for (const owner of frame.owners) addTask(owner, frame);
-  if (plan.recipe.lifetime === 'singleton') {
-    suspendedSingletons.set(plan, [...(suspendedSingletons.get(plan) ?? NO_DEPS), frame]);
+  if (binding.definition.lifetime === 'singleton') {
+    suspendedSingletons.set(binding, [...(suspendedSingletons.get(binding) ?? NO_DEPS), frame]);
   }
   running.busy++;
   holdContext();
-  if (!call.wait) requireWait(plan, { frame: frame.parent, call });
+  if (!resolution.wait) requireWait(binding, { frame: frame.parent, resolution });
   return frame.pending;
 }
 
 /** Undoes `suspend`, for a construction that has ended. */
 export function unsuspend(frame: Frame): void {
-  const { plan, owners, cancelledBy } = frame;
+  const { binding, owners, cancelledBy } = frame;
   for (const owner of owners!) dropTask(owner, frame);
   if (cancelledBy) dropTask(cancelledBy, frame);
   const others =
-    plan.recipe.lifetime === 'singleton' &&
-    suspendedSingletons.get(plan)!.filter((each) => each !== frame);
-  if (others) suspendedSingletons.set(plan, others);
+    binding.definition.lifetime === 'singleton' &&
+    suspendedSingletons.get(binding)!.filter((each) => each !== frame);
+  if (others) suspendedSingletons.set(binding, others);
   frame.pending = frame.owners = frame.waiters = undefined;
   running.busy--;
   releaseContext();
 }
 
 /** The constructions of a shared instance that go on in the background, and may be joined. */
-export function suspendedOf(plan: Plan, scope: ScopeState | undefined): readonly Frame[] {
-  if (plan.active === 0 || (scope && !scope.tasks)) return NO_DEPS;
-  const frames = scope ? (tasksOf(scope) as Frame[]) : suspendedSingletons.get(plan);
-  return frames?.filter((frame) => frame.plan === plan && !frame.cancelledBy) ?? NO_DEPS;
+export function suspendedOf(binding: Binding, scope: ScopeState | undefined): readonly Frame[] {
+  if (binding.active === 0 || (scope && !scope.tasks)) return NO_DEPS;
+  const frames = scope ? (tasksOf(scope) as Frame[]) : suspendedSingletons.get(binding);
+  return frames?.filter((frame) => frame.binding === binding && !frame.cancelledBy) ?? NO_DEPS;
 }
 
 /**
@@ -65,17 +68,20 @@ function cycleThrough(
   target: Frame,
   parent: Frame | undefined,
   skipped?: Frame,
-): Plan[] | undefined {
+): Binding[] | undefined {
   const waitsFor = new Map<Frame, Frame | undefined>(
     parent && parent !== skipped ? [[parent, undefined]] : [],
   );
   for (const [frame] of waitsFor) {
     if (frame === target) {
       const own = pathTo(parent).filter(({ key }) => key);
-      const path = [...own, target.plan];
-      for (let next = target; !own.includes(next.plan); path.push(next.plan))
+      const path = [...own, target.binding];
+      for (let next = target; !own.includes(next.binding); path.push(next.binding))
         next = waitsFor.get(next)!;
-      return path.slice(0, path.findIndex((plan, i) => plan.key && path.indexOf(plan) < i) + 1);
+      return path.slice(
+        0,
+        path.findIndex((binding, i) => binding.key && path.indexOf(binding) < i) + 1,
+      );
     }
     for (const next of [frame.parent, ...(frame.waiters ?? NO_DEPS)]) {
       if (next && !next.done && next !== skipped && !waitsFor.has(next)) waitsFor.set(next, frame);
@@ -84,37 +90,38 @@ function cycleThrough(
   return undefined;
 }
 
-function cycleError(path: readonly Plan[], parent: Frame | undefined): Error {
+function cycleError(path: readonly Binding[], parent: Frame | undefined): Error {
   return fail(circular(path.at(-1)!), path.at(-1)!, parent, { path });
 }
 
 /** Notes that the asker waits for `target`, unless `target` already waits for it. */
-export function startWaiting(target: Frame, by: Asker): void {
-  const { frame: parent, call } = by;
+export function startWaiting(target: Frame, by: ResolutionContext): void {
+  const { frame: parent, resolution } = by;
   // What the same call has suspended was done asking before `parent` could be waited for.
   const cycle =
-    target.call !== call && cycleThrough(target, parent, currentContext<CallContext>()?.server);
+    target.resolution !== resolution &&
+    cycleThrough(target, parent, currentContext<CallContext>()?.server);
   if (cycle) throw cycleError(cycle, parent);
-  requireWait(target.plan, by);
+  requireWait(target.binding, by);
   if (parent) (target.waiters ??= []).push(parent);
 }
 
 /** A failure that is shared shows each caller its own path. */
-function rerouted(error: unknown, plan: Plan, parent: Frame | undefined): unknown {
+function rerouted(error: unknown, binding: Binding, parent: Frame | undefined): unknown {
   if (!(error instanceof ResolutionError) || error.code === 'CIRCULAR_DEPENDENCY') return error;
-  const from = error.chain.indexOf(plan.key!);
+  const from = error.chain.indexOf(binding.key!);
   if (from < 0 || (from === 0 && !parent)) return error;
-  const chain = [...chainTo(plan, parent), ...error.chain.slice(from + 1)];
+  const chain = [...chainTo(binding, parent), ...error.chain.slice(from + 1)];
   const copy = resolutionError(error.fault, chain, 'cause' in error ? error : undefined);
   // A listener may have added to it, as an adapter adds the status of an HTTP error.
   return Object.assign(copy, error, copy.message === error.message && { stack: error.stack });
 }
 
-/** The result of `source`, for another part of the same call that asks for `plan`. */
-export function share(source: Pending, plan: Plan, parent: Frame | undefined): Pending {
+/** The result of `source`, for another part of the same call that asks for `binding`. */
+export function share(source: Pending, binding: Binding, parent: Frame | undefined): Pending {
   const copy = new Pending();
   source.take((hasFailed, result) =>
-    copy.settle(hasFailed, hasFailed ? rerouted(result, plan, parent) : result),
+    copy.settle(hasFailed, hasFailed ? rerouted(result, binding, parent) : result),
   );
   return copy;
 }
@@ -123,10 +130,10 @@ export function share(source: Pending, plan: Plan, parent: Frame | undefined): P
 const WARM_UP_MS = 30_000;
 
 /** Shares the result of a construction that is under way. */
-export function join(target: Frame, by: Asker): Pending {
+export function join(target: Frame, by: ResolutionContext): Pending {
   startWaiting(target, by);
   const source = target.pending!;
-  if (target.call === by.call) return share(source, target.plan, by.frame);
+  if (target.resolution === by.resolution) return share(source, target.binding, by.frame);
   const relay = new Pending();
   const { server } = currentContext<CallContext>() ?? {};
   const cycle = server && !server.done ? cycleThrough(target, server) : undefined;
@@ -136,5 +143,5 @@ export function join(target: Frame, by: Asker): Pending {
     stopTimer?.();
     relay.settle(source.hasFailed, source.result);
   });
-  return share(relay, target.plan, by.frame);
+  return share(relay, target.binding, by.frame);
 }

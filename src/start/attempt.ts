@@ -1,12 +1,12 @@
 import { isDisposerOf } from '../lifecycle/access.js';
 import { dropInstance, dropTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import type { Frame, Start } from '../resolve/frame.js';
 import type { Instance } from '../lifecycle/owner.js';
 
 /** A second owner of all that one `start()` builds, which takes it back if the start fails. */
-export class Attempt extends Owner implements Start {
+export class StartAttempt extends Owner implements Start {
   hasFailed = false;
   /** Settles as the start does. */
   done: Promise<void> | undefined;
@@ -15,7 +15,7 @@ export class Attempt extends Owner implements Start {
   /** Is fulfilled once it has been given up on. */
   readonly givenUp = new Promise<ErrorOptions>((resolve) => (this.giveUp = resolve));
   /** What other callers have asked for meanwhile. They may hold it, so it is not taken back. */
-  private readonly wanted = new Set<Plan>();
+  private readonly wanted = new Set<Binding>();
 
   constructor(
     readonly registry: Registry,
@@ -29,15 +29,15 @@ export class Attempt extends Owner implements Start {
     return 'start';
   }
 
-  noteCall(plan: Plan): void {
-    if (plan.registry.root !== this.registry.root || isDisposerOf(this)) return;
-    this.wanted.add(plan);
+  noteResolution(binding: Binding): void {
+    if (binding.registry.root !== this.registry.root || isDisposerOf(this)) return;
+    this.wanted.add(binding);
     if (this.disposal) this.prune();
   }
 
   override prune(): void {
     const inUse = reachedBy(this.wanted);
-    if (inUse.size > 0) this.spare((plan) => inUse.has(plan));
+    if (inUse.size > 0) this.spare((binding) => inUse.has(binding));
   }
 
   /** The container goes on serving other callers, who must not be handed it from here on. */
@@ -46,9 +46,9 @@ export class Attempt extends Owner implements Start {
   }
 
   /** Leaves some instances to their container alone. */
-  spare(isSpared: (plan: Plan) => boolean): void {
+  spare(isSpared: (binding: Binding) => boolean): void {
     for (const instance of instancesOf(this)) {
-      if (instance.isTaken || !isSpared(instance.plan as Plan)) continue;
+      if (instance.isTaken || !isSpared(instance.binding as Binding)) continue;
       this.instances!.delete(instance);
       instance.owners.splice(instance.owners.indexOf(this), 1);
       if (!instance.disposer && !instance.stop && instance.owners.length === 1)
@@ -60,7 +60,7 @@ export class Attempt extends Owner implements Start {
   override abandon(): void {
     const inUse = reachedBy(this.wanted);
     for (const frame of tasksOf(this) as Frame[]) {
-      if (!inUse.has(frame.holderPlan)) frame.cancelledBy ??= this;
+      if (!inUse.has(frame.cachingBinding)) frame.cancelledBy ??= this;
       for (const owner of frame.cancelledBy ? frame.owners! : [this]) dropTask(owner, frame);
     }
   }

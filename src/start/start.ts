@@ -8,7 +8,7 @@ import { dispose } from '../resolve/ending.js';
 import { currentFrame, running, type Frame } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
 import { requestAsync, requireOpen } from '../resolve/request.js';
-import { Attempt } from './attempt.js';
+import { StartAttempt } from './attempt.js';
 import { validate } from './validate.js';
 
 /** How long a start that has failed waits for its other constructions, unless it is told. */
@@ -16,7 +16,7 @@ const PATIENCE_MS = 5000;
 
 function timedOut(frames: readonly Frame[], why: ErrorOptions): LifecycleError {
   const names = frames
-    .filter(({ plan, missing }) => plan.key && missing === 0)
+    .filter(({ binding, missing }) => binding.key && missing === 0)
     .map((frame) => frame.label());
   const what = names.length > 0 ? ` Still running: ${[...new Set(names)].join(', ')}.` : '';
   return new LifecycleError(
@@ -31,16 +31,16 @@ function timedOut(frames: readonly Frame[], why: ErrorOptions): LifecycleError {
 }
 
 /** Begins every eager singleton. The promise is fulfilled after the last, or rejected at the first failure. */
-function buildSingletons(attempt: Attempt): Promise<void> {
+function buildSingletons(attempt: StartAttempt): Promise<void> {
   const { registry } = attempt;
   return new Promise((resolve, reject) => {
     let open = 1;
     const take = (hasFailed: boolean, error?: unknown): unknown =>
       hasFailed ? reject(error) : --open || resolve();
     // Dependencies come first, so no chain is deep, and none waits for another to begin.
-    for (const plan of validate(registry)) {
-      if (plan.recipe.lifetime !== 'singleton' || !plan.recipe.eager) continue;
-      const result = requestAsync({ registry, scopeState: undefined }, plan, attempt);
+    for (const binding of validate(registry)) {
+      if (binding.definition.lifetime !== 'singleton' || !binding.definition.eager) continue;
+      const result = requestAsync({ registry, scopeState: undefined }, binding, attempt);
       if (Pending.is(result) && ++open) result.take(take);
     }
     take(false);
@@ -48,7 +48,7 @@ function buildSingletons(attempt: Attempt): Promise<void> {
 }
 
 async function rollBack(
-  attempt: Attempt,
+  attempt: StartAttempt,
   limits: Limits | undefined,
   cause: unknown,
 ): Promise<void> {
@@ -68,11 +68,11 @@ async function rollBack(
   const isBounded = limits?.signal || attempt.tasks?.size;
   attempt.abandon();
   const timeoutMs = limits?.timeoutMs ?? (isBounded ? PATIENCE_MS : undefined);
-  // Compiled programs have taken these singletons for built.
+  // Compiled compiled factories have taken these singletons for built.
   await dispose(attempt, { timeoutMs }, { cause }).finally(() => attempt.registry.root.changed());
 }
 
-async function run(attempt: Attempt, limits: Limits | undefined): Promise<void> {
+async function run(attempt: StartAttempt, limits: Limits | undefined): Promise<void> {
   running.starts.add(attempt);
   running.busy++;
   running.observers++;
@@ -101,9 +101,9 @@ export async function start(registry: Registry, limits: Limits | undefined): Pro
     running.overrider?.visibleTo({ registry, scopeState: undefined }, currentFrame()),
   );
   const attempt =
-    ([...running.starts] as Attempt[]).find(
+    ([...running.starts] as StartAttempt[]).find(
       (each) => each.registry === registry && each.overrides === overrides && each.done,
-    ) ?? new Attempt(registry, overrides);
+    ) ?? new StartAttempt(registry, overrides);
   const isShared = !!attempt.done;
   const cancels: ((() => void) | undefined)[] = [];
   await new Promise<void>((resolve, reject) => {

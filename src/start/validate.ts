@@ -1,21 +1,24 @@
 import { ValidationError } from '../errors/errors.js';
-import type { Plan, Registry } from '../registry/registry.js';
-import { survey, type Survey } from '../registry/survey.js';
+import type { Binding, Registry } from '../registry/registry.js';
+import { analyzeGraph, type GraphAnalysis } from '../registry/analyze.js';
 import { running } from '../resolve/frame.js';
 
 /** How many problems the message spells out. */
 const SHOWN = 20;
 
 /** The survey of the graph as a call would see it now, with the overrides in force. */
-export function surveyNow(registry: Registry): Survey {
+export function analyzeCurrentGraph(registry: Registry): GraphAnalysis {
   const { overrider } = running;
   const overrides = overrider?.visibleTo({ registry, scopeState: undefined }, undefined);
-  return survey(registry, (plan) => !!overrides && overrider!.replaces(plan, overrides));
+  return analyzeGraph(
+    registry,
+    (binding) => !!overrides && overrider!.replaces(binding, overrides),
+  );
 }
 
-/** Throws for all the problems of the declared graph at once. Gives its plans, dependencies first. */
-export function validate(registry: Registry): readonly Plan[] {
-  const { order, problems } = surveyNow(registry);
+/** Throws for all the problems of the declared graph at once. Gives its bindings, dependencies first. */
+export function validate(registry: Registry): readonly Binding[] {
+  const { order, problems } = analyzeCurrentGraph(registry);
   const { length } = problems;
   if (length === 0) return order;
   const lines = problems.slice(0, SHOWN).map(({ message }, i) => `${i + 1}. ${message}`);

@@ -2,10 +2,10 @@ import { Container, type Module } from '../container/container.js';
 import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
 import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
-import { recipe, type Recipe } from '../providers/recipe.js';
+import { createDefinition, type ProviderDefinition } from '../providers/definition.js';
 import { find, membersOf } from '../registry/lookup.js';
-import { planProvider } from '../registry/register.js';
-import type { Plan, Registry } from '../registry/registry.js';
+import { bindProvider } from '../registry/register.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import { requireOpen } from '../resolve/request.js';
 import { withDefaultContainer } from './chained-container.js';
 import { mockService } from './mocks.js';
@@ -20,21 +20,22 @@ export interface TestContainerOptions {
   readonly autoMock?: boolean | undefined;
 }
 
-function mockRecipe(key: Key): Recipe {
+function mockDefinition(key: Key): ProviderDefinition {
   const mock = mockService(key as Key<object>);
-  return recipe(key, 'mock', () => mock);
+  return createDefinition(key, 'mock', () => mock);
 }
 
-/** The recipes of `newest` and of the providers before it, oldest first. */
-function recipesOf(newest: Plan): Recipe[] {
-  const recipes: Recipe[] = [];
-  for (let plan: Plan | undefined = newest; plan; plan = plan.previous) recipes.push(plan.recipe);
-  return recipes.reverse();
+/** The definitions of `newest` and of the providers before it, oldest first. */
+function definitionsOf(newest: Binding): ProviderDefinition[] {
+  const definitions: ProviderDefinition[] = [];
+  for (let binding: Binding | undefined = newest; binding; binding = binding.previous)
+    definitions.push(binding.definition);
+  return definitions.reverse();
 }
 
-function chained(into: Registry, recipes: readonly Recipe[]): Plan {
-  return recipes.reduce<Plan | undefined>(
-    (previous, each) => planProvider(into, each, previous),
+function chained(into: Registry, definitions: readonly ProviderDefinition[]): Binding {
+  return definitions.reduce<Binding | undefined>(
+    (previous, each) => bindProvider(into, each, previous),
     undefined,
   )!;
 }
@@ -43,17 +44,18 @@ function chained(into: Registry, recipes: readonly Recipe[]): Plan {
 function copyProviders(from: Registry, into: Registry): void {
   if (from.parent) copyProviders(from.parent, into);
   const decorators = (into.decorators ??= new Map());
-  for (const [key, plan] of from.defaults ?? []) {
-    (into.defaults ??= new Map()).set(key, chained(into, recipesOf(plan)));
+  for (const [key, binding] of from.defaults ?? []) {
+    (into.defaults ??= new Map()).set(key, chained(into, definitionsOf(binding)));
     // An ancestor's decorators wrap only the ancestor's providers.
     if (!into.providers.has(key)) decorators.delete(key);
   }
-  for (const [key, plan] of from.providers) {
+  for (const [key, binding] of from.providers) {
     // A list goes on from the ancestor's, as that ancestor's decorators have wrapped it.
     const inherited = into.providers.has(key) ? membersOf(find(into, key)) : undefined;
     const members =
-      inherited?.map((member): Recipe => ({ ...member.recipe, multi: 'append' })) ?? [];
-    into.providers.set(key, chained(into, [...members, ...recipesOf(plan)]));
+      inherited?.map((member): ProviderDefinition => ({ ...member.definition, multi: 'append' })) ??
+      [];
+    into.providers.set(key, chained(into, [...members, ...definitionsOf(binding)]));
     decorators.delete(key);
   }
   for (const [key, own] of from.decorators ?? [])
@@ -82,7 +84,7 @@ export function createTestContainer(options?: TestContainerOptions): Container {
     Object.assign(registry.settings, from.registry.settings);
     copyProviders(from.registry, registry);
   }
-  if (autoMock !== undefined) registry.settings.fallback = autoMock ? mockRecipe : undefined;
+  if (autoMock !== undefined) registry.settings.fallback = autoMock ? mockDefinition : undefined;
   for (const module of modules) container.install(module, { replace: true });
   return container;
 }

@@ -20,7 +20,7 @@ afterEach(() => {
 
 /** Tells whether generated code built it, and has opened no frame so far. */
 class Probe {
-  readonly isFrameless = !!running.program && !Reflect.get(running.program, 'frames');
+  readonly isFrameless = !!running.compiled && !Reflect.get(running.compiled, 'frames');
   readonly held: unknown[];
   constructor(...held: unknown[]) {
     this.held = held;

@@ -72,7 +72,7 @@ async function transcript(seed: number, hotAfter: number) {
     class Service {
       readonly id = `${key.name}#${++made}`;
       constructor(...args: unknown[]) {
-        if (running.program && !running.frame && log.includes('open')) unframed++;
+        if (running.compiled && !running.frame && log.includes('open')) unframed++;
         log.push(`${this.id}(${args.map(show)})`);
         if (form === 'disposable')
           Object.assign(this, { dispose: () => log.push(`end ${this.id}`) });

@@ -5,7 +5,7 @@ import { overriding } from '../../src/overrides/override.js';
 import { edgeListeners } from '../../src/registry/edges.js';
 import { running } from '../../src/resolve/frame.js';
 
-const IDLE = { busy: 0, observers: 0, frame: undefined, program: undefined };
+const IDLE = { busy: 0, observers: 0, frame: undefined, compiled: undefined };
 
 /**
  * Starts a run as a new process would, with no ambient scope used yet and nothing from a run that
@@ -27,7 +27,7 @@ export function resetProcess(hot: boolean): () => void {
 export const isCompiledProject = state.hotAfter === 0;
 
 export function isRunningHot(): boolean {
-  return running.program !== undefined && running.frame === undefined;
+  return running.compiled !== undefined && running.frame === undefined;
 }
 
 /** Names what still shows work under way. It would slow down, or leak into, all that comes later. */

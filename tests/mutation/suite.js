@@ -8,7 +8,7 @@ import { compileMocks, compileSource, compileTests, TEST_FILES } from './program
 
 const { expect, vi } = vitest;
 const require = createRequire(resolve('package.json'));
-const STATE = Symbol.for('tenon-di.state.4');
+const STATE = Symbol.for('tenon-di.state.5');
 const HOT_AFTER = { interpreted: Infinity, compiled: 0 };
 
 /** Tests that repeat what others do, many times over, or that need the stack of plain code. */

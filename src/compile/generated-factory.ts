@@ -1,4 +1,4 @@
-import type { Program } from '../resolve/hot.js';
+import type { CompiledFactory } from '../resolve/hot.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 import { Execution } from './execution.js';
 import { generate, type Code } from './generate.js';
@@ -6,7 +6,7 @@ import type { Engine, Tree } from './unfold.js';
 import { WaitingExecution, type WaitingCode } from './waiting-execution.js';
 
 /** The code of a tree. Generating it throws where the runtime refuses. */
-export class CompiledProgram implements Program {
+export class GeneratedFactory implements CompiledFactory {
   readonly isProvisional: boolean;
   private readonly code: Code;
   /** For a call in a scope that may have to wait. */
@@ -30,7 +30,7 @@ export class CompiledProgram implements Program {
   fits(scope: ScopeState | undefined, wait: boolean): boolean {
     const { mayWait, needsScope, nodes } = this.tree;
     if (wait && mayWait && !this.waitingCode) return false;
-    return scope ? scope.registry === nodes[0]!.plan.registry : !needsScope;
+    return scope ? scope.registry === nodes[0]!.binding.registry : !needsScope;
   }
 
   run(scope: ScopeState | undefined, wait: boolean): unknown {

@@ -30,23 +30,26 @@ export type Kind =
 
 export type Make = (...args: never[]) => unknown;
 
-/** A dependency that is not a plain key. It makes its own plan, in the registry that needs it. */
-export interface Planner {
-  planIn(registry: { plan(recipe: Recipe): object; resolverPlan(): object }): object;
+/** A dependency that is not a plain key. It makes its own binding, in the registry that needs it. */
+export interface Binder {
+  bindIn(registry: {
+    createBinding(definition: ProviderDefinition): object;
+    resolverBinding(): object;
+  }): object;
   /** Whether it is, or holds, `dependent`. */
   readonly needsTransient?: boolean;
 }
 
-export type Link = Key | Planner;
+export type Dependency = Key | Binder;
 
 /** The one shape that every provider and modifier is reduced to. Containers may share it. */
-export interface Recipe {
+export interface ProviderDefinition {
   /** Absent on the engine's own steps, which paths do not show. */
   readonly key: Key | undefined;
   readonly kind: Kind;
   /** Takes the dependencies as arguments or, for a list or a group, as one array. */
   readonly make: Make | undefined;
-  deps: readonly Link[] | (() => readonly Link[]);
+  deps: readonly Dependency[] | (() => readonly Dependency[]);
   lifetime: Lifetime;
   scope: string | undefined;
   dispose: false | ((value: never, outcome: Outcome) => unknown) | undefined;
@@ -73,12 +76,12 @@ export interface Recipe {
 
 export const NO_DEPS: readonly never[] = [];
 
-export function recipe(
+export function createDefinition(
   key: Key | undefined,
   kind: Kind,
   make?: Make,
-  deps: Recipe['deps'] = NO_DEPS,
-): Recipe {
+  deps: ProviderDefinition['deps'] = NO_DEPS,
+): ProviderDefinition {
   return {
     key,
     kind,
@@ -97,20 +100,20 @@ export function recipe(
   };
 }
 
-export function isFactory({ kind }: Recipe): boolean {
+export function isFactory({ kind }: ProviderDefinition): boolean {
   return kind === 'factory' || kind === 'resource';
 }
 
-export function runsUserCode(source: Recipe): boolean {
+export function runsUserCode(source: ProviderDefinition): boolean {
   return source.kind === 'class' || isFactory(source);
 }
 
 /** Whether each instance needs disposing, whatever it turns out to be. */
-export function alwaysDisposes({ kind, dispose }: Recipe): boolean {
+export function alwaysDisposes({ kind, dispose }: ProviderDefinition): boolean {
   return kind === 'resource' || !!dispose;
 }
 
-export function gathers({ kind }: Recipe): boolean {
+export function takesArray({ kind }: ProviderDefinition): boolean {
   return kind === 'list' || kind === 'group';
 }
 
@@ -118,22 +121,22 @@ export function identity<T>(value: T): T {
   return value;
 }
 
-export function isPlanner(value: unknown): value is Planner {
-  return typeof value === 'object' && typeof (value as Planner)?.planIn === 'function';
+export function isBinder(value: unknown): value is Binder {
+  return typeof value === 'object' && typeof (value as Binder)?.bindIn === 'function';
 }
 
-export function needsTransient(links: readonly Link[]): boolean {
-  return links.some((link) => isPlanner(link) && link.needsTransient);
+export function needsTransient(dependencies: readonly Dependency[]): boolean {
+  return dependencies.some((dependency) => isBinder(dependency) && dependency.needsTransient);
 }
 
 /** A dependency that follows `source` in whichever container needs it. */
-export function planner(source: Recipe): Planner {
+export function binder(source: ProviderDefinition): Binder {
   const { deps } = source;
   return {
-    planIn: (registry) => registry.plan(source),
+    bindIn: (registry) => registry.createBinding(source),
     needsTransient: typeof deps !== 'function' && needsTransient(deps),
   };
 }
 
 /** The argument of a factory that has no `deps`. */
-export const RESOLVER: Planner = { planIn: (registry) => registry.resolverPlan() };
+export const RESOLVER: Binder = { bindIn: (registry) => registry.resolverBinding() };

@@ -14,7 +14,7 @@ const tallies = shared('tallies', hiddenField<Tally>);
  * The objects that a provider has given and that are not yet disposed, so that no other provider
  * disposes them unasked. A pool may hand one out again afterwards, and it is then new.
  */
-export class Claims {
+export class Ownership {
   private readonly id = ++state.clock;
   /** For objects that hold another container's tally. */
   private foreign: WeakMap<object, Tally> | undefined = undefined;

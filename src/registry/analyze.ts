@@ -1,0 +1,118 @@
+import { DIError, type Fault, type Problem } from '../errors/errors.js';
+import { explain, reasonOf } from '../errors/wording.js';
+import { NO_DEPS } from '../providers/definition.js';
+import { captiveRoutes, type Vertex } from './captives.js';
+import { depsOf } from './edges.js';
+import { captive, chainOf, circular, failed, missing } from './faults.js';
+import { declaredBindings } from './lookup.js';
+import type { Binding, Registry } from './registry.js';
+
+export interface GraphAnalysis {
+  /** Every declared binding, each after its dependencies. */
+  readonly order: readonly Binding[];
+  readonly problems: readonly Problem[];
+}
+
+interface Visit extends Vertex {
+  /** The bindings that are built with it. */
+  readonly bindings: readonly Binding[];
+  /** The index of the next one to walk. */
+  next: number;
+  /** Its index on the path, or -1 once it has been walked. */
+  place: number;
+}
+
+function problemOf([code, problem, remedy]: Fault, route: readonly Binding[]): Problem {
+  const chain = chainOf(code, route);
+  return { code, chain, message: explain(problem, remedy, chain) };
+}
+
+/** The problem of a `deps` function that threw. */
+function unreadable(thrown: unknown, route: readonly Binding[]): Problem {
+  const problem = problemOf(failed(route.at(-1)!, reasonOf(thrown)), route);
+  return thrown instanceof DIError
+    ? { ...problem, code: thrown.code, message: thrown.message }
+    : problem;
+}
+
+/** Walks the declared graph, without recursion and building nothing. */
+export function analyzeGraph(
+  registry: Registry,
+  isOverridden: (binding: Binding) => boolean,
+): GraphAnalysis {
+  const roots = declaredBindings(registry);
+  const problems: Problem[] = [];
+  const reported = new Map<unknown, Set<unknown>>();
+  const visits = new Map<Binding, Visit>();
+  const walked: Visit[] = [];
+  const path: Visit[] = [];
+
+  /** A problem is an edge `from` something to a key. It is reported at its first sighting. */
+  const isNew = (from: unknown, { key }: Binding): boolean => {
+    const targets = reported.get(from) ?? new Set();
+    return !targets.has(key) && !!reported.set(from, targets.add(key));
+  };
+  const routeTo = (binding: Binding, from = 0): Binding[] => [
+    ...path.slice(from).map((visit) => visit.binding),
+    binding,
+  ];
+  const isMissing = (binding: Binding): boolean =>
+    binding.definition.kind === 'missing' && !isOverridden(binding);
+
+  const hardDepsOf = (binding: Binding): readonly Binding[] => {
+    const deps = depsOf(binding);
+    const { kind } = binding.definition;
+    const target = deps[0]!;
+    if (kind === 'optional') {
+      const wanted = target.definition.kind === 'lazy' ? depsOf(target)[0]! : target;
+      if (isMissing(wanted) && wanted.definition.role !== 'misread') return NO_DEPS;
+    }
+    if (kind !== 'lazy' || isMissing(target)) return deps;
+    roots.push(target);
+    return NO_DEPS;
+  };
+
+  const step = (binding: Binding): Visit | undefined => {
+    let visit = visits.get(binding);
+    if (visit) {
+      if (visit.place < 0) return visit;
+      const from = path.findLast((each) => each.binding.key)!.binding.definition;
+      if (isNew(from, binding))
+        problems.push(problemOf(circular(binding), routeTo(binding, visit.place)));
+    } else if (isMissing(binding)) {
+      if (isNew(undefined, binding)) problems.push(problemOf(missing(binding), routeTo(binding)));
+    } else if (!isOverridden(binding)) {
+      let bindings: readonly Binding[] = NO_DEPS;
+      try {
+        bindings = hardDepsOf(binding);
+      } catch (thrown) {
+        problems.push(unreadable(thrown, routeTo(binding)));
+      }
+      const deps = new Array<Vertex | undefined>(bindings.length);
+      visit = { binding, bindings, deps, next: 0, place: path.length, need: -1 };
+      visits.set(binding, visit);
+      path.push(visit);
+    }
+    return visit;
+  };
+
+  for (const root of roots) {
+    step(root);
+    while (path.length > 0) {
+      const top = path[path.length - 1]!;
+      if (top.next < top.bindings.length) {
+        const index = top.next++;
+        top.deps[index] = step(top.bindings[index]!);
+      } else {
+        top.place = -1;
+        walked.push(path.pop()!);
+      }
+    }
+  }
+
+  for (const route of captiveRoutes(walked)) {
+    const [consumer, held] = [route[0]!, route.at(-1)!];
+    if (isNew(consumer.key, held)) problems.push(problemOf(captive(consumer, held), route));
+  }
+  return { order: walked.map(({ binding }) => binding), problems };
+}

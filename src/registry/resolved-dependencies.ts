@@ -1,0 +1,43 @@
+import { isWithin } from '../lifecycle/owner.js';
+import { NO_DEPS } from '../providers/definition.js';
+import type { Binding } from './registry.js';
+
+/** `roots`, and all that the singletons among them were built from. */
+export function withResolvedDeps(roots: Iterable<Binding>): Set<Binding> {
+  const bindings = new Set(roots);
+  for (const { resolvedDeps } of bindings) for (const source of resolvedDeps) bindings.add(source);
+  return bindings;
+}
+
+/**
+ * What one construction of a singleton, and the transients in it, have asked for. The edges of a
+ * binding change with its container, but an instance keeps what it was given.
+ */
+export class ResolvedDependencies {
+  private declared: readonly Binding[] = NO_DEPS;
+  private others: Set<Binding> | undefined = undefined;
+
+  constructor(readonly binding: Binding) {}
+
+  /** Notes the declared dependencies of the singleton, or of something that is built for it. */
+  addDeps(of: Binding, deps: readonly Binding[]): void {
+    if (of === this.binding) this.declared = deps;
+    else for (const dep of deps) this.add(dep);
+  }
+
+  /** It keeps no binding that serves one call, and of a child container only what that was built from. */
+  add(asked: Binding): void {
+    const { registry } = this.binding;
+    for (const each of isWithin(registry, asked.registry) ? [asked] : withResolvedDeps([asked])) {
+      const binding = each.source ?? each;
+      const { key, kind, role } = binding.definition;
+      const isProvider = key && kind !== 'missing' && kind !== 'list' && role !== 'created';
+      if (isProvider && isWithin(registry, binding.registry))
+        (this.others ??= new Set()).add(binding);
+    }
+  }
+
+  list(): readonly Binding[] {
+    return this.others ? [...this.declared, ...this.others] : this.declared;
+  }
+}
