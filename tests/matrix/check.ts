@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { installPacked, type Project } from '../support/packed.js';
 
-export { installPins } from '../../.tools/pinned.js';
+export { installPins } from './pinned.js';
 
 /** One row of the matrix. It passes unless it throws, and may return a remark for the log. */
 export interface Check {

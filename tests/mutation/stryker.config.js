@@ -1,7 +1,7 @@
 // Paths are relative to the repository's root, where Stryker is run.
 export default {
   mutate: ['src/{lifecycle,registry,resolve,overrides,start,compile}/*.ts'],
-  ignorePatterns: ['/.tools', '/benchmarks', '/dist', '/docs', '/tests/matrix', '/tests/mutation'],
+  ignorePatterns: ['/benchmarks', '/dist', '/docs', '/tests/matrix', '/tests/mutation'],
   disableTypeChecks: false,
 
   plugins: ['./tests/mutation/runner.js'],
