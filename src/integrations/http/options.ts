@@ -7,8 +7,9 @@ import { requireContainer } from '../../injection/default-container.js';
 export interface RequestScopeOptions<Request> {
   /** Supplies values before any handler runs. It may be async. If it fails, so does the request. */
   readonly setup?: ((scope: Scope, request: Request) => unknown) | undefined;
-  /** The scope to nest in. With it, the ambient context is not consulted. */
-  readonly session?: ((request: Request) => Scope | undefined) | undefined;
+  /** Returns the scope to nest in, such as a session's or a tenant's. It may be async. */
+  readonly session?:
+    ((request: Request) => Scope | undefined | PromiseLike<Scope | undefined>) | undefined;
   /** Takes the error of a failed disposal. The default is `console.error`. */
   readonly onError?: ((error: unknown, request: Request) => unknown) | undefined;
   /** How long a handler keeps its scope once the client has left. The default is 30,000. */

@@ -97,8 +97,18 @@ export class RequestScopes<Request> {
   }
 
   private exchangeFor(visit: Visit<Request, unknown>): Exchange | Promise<Exchange> {
+    const given = this.options.session?.(visit.request);
+    // A pool holds the scope that it gave only until the next turn of the event loop.
+    return isAwaitable(given)
+      ? Promise.resolve(given).then((session) => this.exchangeIn(givenSession(session), visit))
+      : this.exchangeIn(givenSession(given), visit);
+  }
+
+  private exchangeIn(
+    session: Scope | undefined,
+    visit: Visit<Request, unknown>,
+  ): Exchange | Promise<Exchange> {
     const { container, options } = this;
-    const session = givenSession(options.session?.(visit.request));
     // A container sees its own scopes and its ancestors'.
     const earlier = visit.exchanges.findLast(
       ({ scope }) => enter(scope, ambientScope, container) === scope,

@@ -6,12 +6,12 @@ import { explain } from '../../errors/wording.js';
 import type { Chain } from './arrival.js';
 
 /** Checks what the `session` option gave. A session that has ended counts as none. */
-export function givenSession(session: Scope | undefined): Scope | undefined {
+export function givenSession(session: unknown): Scope | undefined {
   if (session === undefined || session === null) return undefined;
-  if (typeof session.supply !== 'function') {
-    throw wrongArgument('The result of session', session, 'a Scope or undefined, not a promise');
+  if (typeof (session as Scope).supply !== 'function') {
+    throw wrongArgument('The result of session', session, 'a Scope or undefined');
   }
-  return isOpen(session) ? session : undefined;
+  return isOpen(session as Scope) ? (session as Scope) : undefined;
 }
 
 function isInRequest(scope: Scope | undefined): boolean {

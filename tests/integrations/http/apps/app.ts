@@ -15,7 +15,7 @@ export interface App {
   readonly container: Container;
   /** Given the `x-id` header. */
   readonly setup?: (scope: Scope, id: string) => unknown;
-  readonly session?: (id: string) => Scope | undefined;
+  readonly session?: (id: string) => Scope | undefined | Promise<Scope | undefined>;
   readonly onError?: (error: unknown, id: string) => unknown;
   readonly abortGraceMs?: number;
   readonly disposeBeforeReply?: boolean;

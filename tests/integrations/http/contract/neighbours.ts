@@ -58,6 +58,12 @@ export function neighbours(host: Host) {
       expect(await textsOf(app, world, 'b', 'c')).toEqual(['user-2', 'nobody']);
     });
 
+    it('nests in the one that an async option gives', async () => {
+      const { world, sessions, userOf } = withSessions();
+      const app = { session: (id: string) => settle().then(() => sessions[id]), handler: userOf };
+      expect(await textsOf(app, world, 'a', 'b', 'c')).toEqual(['user-1', 'user-2', 'nobody']);
+    });
+
     it('is top-level if that has ended', async () => {
       const { world, sessions, userOf } = withSessions();
       await sessions.a!.dispose();
@@ -67,7 +73,8 @@ export function neighbours(host: Host) {
 
     it.each<[string, () => unknown, string]>([
       ['throws', () => JSON.parse('{'), 'JSON'],
-      ['is async', async () => undefined, 'Pass a Scope or undefined, not a promise'],
+      ['rejects', async () => JSON.parse('{'), 'JSON'],
+      ['gives no scope', async () => 'user-1', 'Pass a Scope or undefined'],
     ])('fails the request if the option %s', async (_how, session, message) => {
       const onFailure = vi.fn();
       const { send } = await serve({ session: session as App['session'], onFailure });
