@@ -8,8 +8,13 @@ export { installPins } from './pinned.js';
 /** One row of the matrix. It passes unless it throws, and may return a remark for the log. */
 export interface Check {
   readonly name: string;
+  /** Whether CI leaves it to `npm run test:release`. */
+  readonly releaseOnly?: boolean;
   run(): Promise<string | void>;
 }
+
+/** Takes a check out of CI. It still runs before a release, and when it is asked for by name. */
+export const releaseOnly = (check: Check): Check => ({ ...check, releaseOnly: true });
 
 /** A path inside this folder. */
 export const here = (...parts: string[]) =>

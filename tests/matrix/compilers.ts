@@ -87,4 +87,4 @@ function underCompiler(compiler: string): Check[] {
 }
 
 /** The declarations, and each compiler's own output, under every supported TypeScript. */
-export const compilers = ['typescript-5.4', 'typescript-6', 'typescript-7'].flatMap(underCompiler);
+export const checks = ['typescript-5.4', 'typescript-6', 'typescript-7'].flatMap(underCompiler);

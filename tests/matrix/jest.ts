@@ -23,7 +23,7 @@ function underJest(
 }
 
 /** The sample suite that tests/built runs under vitest and node:test. */
-export const jest = [
+export const checks = [
   underJest('CommonJS', 'jest.spec.cjs', 'node'),
   underJest('ESM', 'jest.spec.js', 'node', ['--experimental-vm-modules']),
   underJest('CommonJS in jsdom', 'jest.spec.cjs', 'jsdom'),

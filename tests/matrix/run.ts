@@ -1,37 +1,37 @@
-// Runs every check, or with arguments those whose name holds one: `npm run test:matrix -- bun`.
-import { existsSync, readdirSync } from 'node:fs';
-import { here, type Check } from './check.js';
-import { compilers } from './compilers.js';
-import { jest } from './jest.js';
-import { runtimes } from './runtimes.js';
+// Runs the checks that CI runs. `--release` adds the rest, and words pick checks by name instead:
+// `npm run test:matrix -- bun`.
+//
+// Two suites run at a time, each in a process of its own. The checks of one suite run in turn,
+// because they share the packages that are installed in its folder.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { here } from './check.js';
+import { chosenIn, suites } from './suites.js';
 
-const all: Check[] = [...runtimes, ...compilers, ...jest];
-for (const folder of readdirSync(here()).sort()) {
-  if (!existsSync(here(folder, 'index.ts'))) continue;
-  const { checks }: { checks: Check[] } = await import(`./${folder}/index.ts`);
-  all.push(...checks);
-}
-
-const words = process.argv.slice(2).map((word) => word.toLowerCase());
-const checks = all.filter(
-  ({ name }) => words.length === 0 || words.some((word) => name.toLowerCase().includes(word)),
-);
-if (checks.length === 0) console.log(`No check is named like ${words.join(' or ')}.`);
-
+const args = process.argv.slice(2);
+const waiting: string[] = [];
+let chosen = 0;
 let passed = 0;
-// Set first, so that a check that never settles cannot end the process as a success.
-process.exitCode = 1;
-for (const { name, run } of checks) {
-  const start = performance.now();
-  const seconds = () => `${((performance.now() - start) / 1000).toFixed(1).padStart(6)} s`;
-  try {
-    const remark = await run();
-    console.log(`ok   ${seconds()}  ${name}${remark ? ` (${remark})` : ''}`);
-    passed++;
-  } catch (error) {
-    const detail = error instanceof Error ? error.message : String(error);
-    console.log(`FAIL ${seconds()}  ${name}\n${detail.replace(/^/gm, '      ')}`);
+let crashed = false;
+
+for (const suite of suites) {
+  const { length } = await chosenIn(suite, args);
+  if (length > 0) waiting.push(suite);
+  chosen += length;
+}
+if (chosen === 0) console.log(`No check is named like ${args.join(' or ')}.`);
+
+async function runWaitingSuites(): Promise<void> {
+  for (let suite; (suite = waiting.shift());) {
+    const child = fork(here('run-suite.ts'), [suite, ...args]).on('message', () => passed++);
+    const [status, signal] = await once(child, 'close');
+    if (status === 0) continue;
+    crashed = true;
+    console.log(`FAIL The process of ${suite} ended with ${signal ?? status}.`);
   }
 }
-console.log(`${passed} passed, ${checks.length - passed} failed`);
-if (passed > 0 && passed === checks.length) process.exitCode = 0;
+await Promise.all([runWaitingSuites(), runWaitingSuites()]);
+
+// Only passes are counted, so a check that never settles or never starts is a failure.
+console.log(`${passed} passed, ${chosen - passed} failed`);
+process.exitCode = passed > 0 && passed === chosen && !crashed ? 0 : 1;

@@ -68,7 +68,7 @@ const chromium = (variant: string, sources: string) =>
   });
 
 /** One smoke program on every runtime. */
-export const runtimes: Check[] = [
+export const checks: Check[] = [
   ...['node-20', 'node-22', 'node-24'].flatMap(onNode),
   bun,
   deno,

@@ -1,12 +1,16 @@
 import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import {
   cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   realpathSync,
+  renameSync,
   rmSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -104,22 +108,62 @@ export class Project {
 /** The name of the tarball that `installPacked` leaves in the project. */
 export const TARBALL = 'tenon-di.tgz';
 
-/** Packs a copy without scripts, since some npm versions run `prepare` whatever the flags say. */
-function packInto(project: Project): void {
+/** Holds one installed project, in a folder named by the hash of what was packed. */
+const CACHE = join(root, 'tests/.packed');
+
+/** The files that `npm pack` is given, as path and content. */
+function publishedFiles(): Record<string, string> {
   if (!existsSync(join(root, 'dist/index.js'))) {
     throw new Error('There is no build to pack. Run `npm run build` first.');
   }
-  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  const copy = new Project();
+  const read = (path: string) => readFileSync(join(root, path), 'utf8');
+  const manifest = JSON.parse(read('package.json'));
+  const paths = manifest.files
+    .flatMap((folder: string) =>
+      readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
+        .sort()
+        .map((name) => join(folder, name)),
+    )
+    .concat('README.md', 'LICENSE')
+    .filter((path: string) => statSync(join(root, path), { throwIfNoEntry: false })?.isFile());
+  return {
+    ...Object.fromEntries(paths.map((path: string) => [path, read(path)])),
+    // Some npm versions run `prepare` while they pack, whatever the flags say.
+    'package.json': JSON.stringify({ ...manifest, scripts: undefined }, null, 2),
+  };
+}
+
+/** Packs `files` with npm, installs the tarball with npm, and leaves that project in `folder`. */
+function packAndInstall(files: Record<string, string>, folder: string): void {
+  const [source, project] = [new Project().write(files), new Project()];
+  const draft = `${folder}.${process.pid}`;
   try {
-    for (const name of [...manifest.files, 'README.md', 'LICENSE']) {
-      if (existsSync(join(root, name))) copy.copy(join(root, name), name);
-    }
-    copy.write({ 'package.json': JSON.stringify({ ...manifest, scripts: undefined }, null, 2) });
-    project.copy(copy.path(copy.output('npm', ['pack', '--silent']).trim()), TARBALL);
+    project.copy(source.path(source.output('npm', ['pack', '--silent']).trim()), TARBALL);
+    project.install(`./${TARBALL}`, '--offline');
+    cpSync(project.dir, draft, { recursive: true, verbatimSymlinks: true });
+    renameSync(draft, folder);
+  } catch (error) {
+    // Another test process may have finished the same work first.
+    if (!existsSync(folder)) throw error;
   } finally {
-    copy.remove();
+    for (const path of [source.dir, project.dir, draft]) {
+      rmSync(path, { recursive: true, force: true });
+    }
   }
+}
+
+/** The folder of a project that has the current build installed. Each build is packed only once. */
+function installedBuild(): string {
+  const files = publishedFiles();
+  const hash = createHash('sha256').update(JSON.stringify(files)).digest('hex').slice(0, 16);
+  const folder = join(CACHE, hash);
+  if (existsSync(folder)) return folder;
+  mkdirSync(CACHE, { recursive: true });
+  for (const name of readdirSync(CACHE)) {
+    if (!name.startsWith(hash)) rmSync(join(CACHE, name), { recursive: true, force: true });
+  }
+  packAndInstall(files, folder);
+  return folder;
 }
 
 /**
@@ -129,8 +173,8 @@ function packInto(project: Project): void {
 export function installPacked(link: readonly string[] = []): Project {
   const project = new Project();
   try {
-    packInto(project);
-    return project.install(`./${TARBALL}`, '--offline').link(link);
+    cpSync(installedBuild(), project.dir, { recursive: true, verbatimSymlinks: true });
+    return project.link(link);
   } catch (error) {
     project.remove();
     throw error;
