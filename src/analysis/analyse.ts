@@ -1,28 +1,9 @@
 import type ts from 'typescript';
-import type { ErrorCode } from '../errors/errors.js';
-import type { Graph } from '../graph/graph.js';
+import type { Analysis, Finding, Remark } from './findings.js';
 import { graphOf } from './judging/graph.js';
 import { judge, type Judgement } from './judging/judge.js';
-import { placeOf, type Place, type Source } from './source/source.js';
+import { placeOf, type Source } from './source/source.js';
 import { readWiring } from './wiring/read.js';
-
-export interface Remark {
-  readonly place: Place;
-  readonly message: string;
-}
-
-export interface Finding extends Remark {
-  readonly code: ErrorCode;
-}
-
-export interface Analysis {
-  /** How many providers the source states. */
-  readonly providers: number;
-  readonly problems: readonly Finding[];
-  readonly unchecked: readonly Remark[];
-  /** `shown` gives a file's path as the graph should have it. */
-  graph(shown: (path: string) => string): Graph;
-}
 
 /** In the order of the source, and once each, though several programs may share a file. */
 function tidy<R extends Remark>(remarks: readonly R[]): R[] {
@@ -64,6 +45,10 @@ export function analyse(sources: readonly Source[]): Analysis {
   return {
     providers: new Set(providers).size,
     problems: tidy(findingsOf(programs, judgements)),
+    uses: { total: 0, checked: 0 },
+    warnings: [],
+    excused: [],
+    unused: [],
     unchecked: tidy(
       judgements.flatMap(({ notes }) =>
         [...notes].map(([node, message]) => ({ place: placeOf(node), message })),

@@ -1,47 +1,70 @@
+import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { nearestProject } from '../analysis/source/project.js';
 import { nearestName } from '../errors/wording.js';
 import { Failure } from './failure.js';
 
-export const HELP = `Usage: tenon COMMAND FILE [options]
-       tenon COMMAND --project TSCONFIG [options]
+export const HELP = `Usage: tenon COMMAND [PROJECT | FILE] [options]
 
 Commands:
-  check FILE       List everything that is missing, circular or captive
-  graph FILE       Print the dependency graph
-  why FILE NAME    Show what needs the service NAME, and what it needs
+  check            List everything that is missing, circular or captive
+  graph            Print the dependency graph
+  why NAME         Show what needs the service NAME, and what it needs
 
-Options:
-  -p, --project TSCONFIG  In place of FILE: read this project's source, and run
-                          none of it. With FILE: the tsconfig to load it with.
-  --format FORMAT         For graph: mermaid (the default), dot, json or html
-  --export NAME           The export to use, when FILE has several
-  -h, --help              Show this text
+PROJECT is a tsconfig, a jsconfig or a folder. Its source is read, and none of
+it runs. The default is the nearest one. It needs the typescript package.
 
 FILE is a JavaScript or TypeScript module that exports a container, or a
 function that returns one. It is run, but no service is built. TypeScript
-needs the tsx package, and reading a project needs the typescript package.
+needs the tsx package.
+
+Options:
+  -p, --project PROJECT  A project to read. It may repeat.
+                         With FILE: the tsconfig to load it with.
+  --format FORMAT        For check: text (the default), json, sarif or github
+                         For graph: mermaid (the default), dot, json or html
+  --strict               For check: fail on warnings and unchecked places too
+  --tests                For check: check the containers of tests too
+  --unused               For check: list the providers that nothing needs
+  --export NAME          The export to use, when FILE has several
+  -v, --version          Show the version of tenon-di
+  -h, --help             Show this text
 
 Exit status: 0 sound, 1 problems found, 2 wrong usage or no provider found.
 `;
 
-const OPERANDS = { check: ['FILE'], graph: ['FILE'], why: ['FILE', 'NAME'] };
-const FORMATS = ['mermaid', 'dot', 'json', 'html'] as const;
+const COMMANDS = ['check', 'graph', 'why'] as const;
+const CHECK_FORMATS = ['text', 'json', 'sarif', 'github'] as const;
+const GRAPH_FORMATS = ['mermaid', 'dot', 'json', 'html'] as const;
+const CHECK_FLAGS = ['strict', 'tests', 'unused'] as const;
 const OPTIONS = {
   format: { type: 'string' },
-  project: { type: 'string', short: 'p' },
+  project: { type: 'string', short: 'p', multiple: true },
   export: { type: 'string' },
+  strict: { type: 'boolean' },
+  tests: { type: 'boolean' },
+  unused: { type: 'boolean' },
+  version: { type: 'boolean', short: 'v' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+export type CheckFormat = (typeof CHECK_FORMATS)[number];
+export type GraphFormat = (typeof GRAPH_FORMATS)[number];
+
+/** What the command line asks for. */
 export interface Invocation {
-  readonly command: keyof typeof OPERANDS;
-  /** Absent when the source of `project` is to be read. */
+  readonly command: (typeof COMMANDS)[number];
+  /** The module to run. Without one, the source of `projects` is read. */
   readonly file: string | undefined;
-  readonly project: string | undefined;
+  readonly projects: readonly string[];
   /** The NAME of `why`. */
   readonly name: string;
-  readonly format: (typeof FORMATS)[number];
+  readonly checkFormat: CheckFormat;
+  readonly graphFormat: GraphFormat;
   readonly exportName: string | undefined;
+  readonly strict: boolean;
+  readonly tests: boolean;
+  readonly unused: boolean;
 }
 
 function misuse(problem: string): Failure {
@@ -55,8 +78,36 @@ function oneOf<Word extends string>(what: string, word: string, known: readonly 
   throw misuse(`Unknown ${what} "${word}". ${hint}`);
 }
 
-/** What the command line asks for, or nothing if it asks for help. */
-export function parse(args: string[]): Invocation | undefined {
+function isProject(path: string): boolean {
+  return path.endsWith('.json') || !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
+}
+
+function expected(command: Invocation['command'], reason = ''): Failure {
+  const usage = `tenon ${command} FILE${command === 'why' ? ' NAME' : ''}`;
+  return misuse(`${reason}Expected: ${usage}, or ${usage.replace('FILE', '--project TSCONFIG')}`);
+}
+
+/** Sorts the operands into the module to run and the projects to read. */
+function subjectOf(
+  command: Invocation['command'],
+  operands: readonly string[],
+  named: readonly string[],
+): Pick<Invocation, 'file' | 'projects'> {
+  const file = operands.find((operand) => !isProject(operand));
+  if (file !== undefined) {
+    if (operands.length > 1) throw expected(command);
+    if (named.length > 1) throw misuse('A FILE is loaded with one tsconfig. Pass --project once.');
+    return { file, projects: named };
+  }
+  const projects = [...operands, ...named];
+  if (projects.length > 0) return { file, projects };
+  const nearest = nearestProject(process.cwd());
+  if (nearest) return { file, projects: [nearest] };
+  throw expected(command, 'There is no tsconfig.json or jsconfig.json here or above.\n');
+}
+
+/** Returns what the command line asks for. It throws a `Failure` for wrong usage. */
+export function parse(args: string[]): Invocation | 'help' | 'version' {
   let parsed;
   try {
     parsed = parseArgs({ args, options: OPTIONS, allowPositionals: true });
@@ -64,21 +115,36 @@ export function parse(args: string[]): Invocation | undefined {
     throw misuse((error as Error).message);
   }
   const { values, positionals } = parsed;
-  if (values.help) return undefined;
+  if (values.help) return 'help';
+  if (values.version) return 'version';
   const [word, ...operands] = positionals;
   if (word === undefined) throw new Failure(`No command was given.\n\n${HELP.trimEnd()}`);
-  const command = oneOf('command', word, Object.keys(OPERANDS) as Invocation['command'][]);
-  const { project } = values;
-  const readsSource = project !== undefined && operands.length === OPERANDS[command].length - 1;
-  if (!readsSource && operands.length !== OPERANDS[command].length) {
-    const usage = `tenon ${command} ${OPERANDS[command].join(' ')}`;
-    throw misuse(`Expected: ${usage}, or ${usage.replace('FILE', '--project TSCONFIG')}`);
+  const command = oneOf('command', word, COMMANDS);
+  const name = command === 'why' ? operands.pop() : '';
+  if (name === undefined || /\.[cm]?[jt]sx?$/.test(operands.length > 0 ? '' : name)) {
+    throw expected(command);
   }
-  if (readsSource && values.export !== undefined) throw misuse('--export needs a FILE.');
-  if (values.format !== undefined && command !== 'graph') {
-    throw misuse('Only "tenon graph" takes --format.');
+  const { file, projects } = subjectOf(command, operands, values.project ?? []);
+  if (file === undefined && values.export !== undefined) throw misuse('--export needs a FILE.');
+  const checksSource = command === 'check' && file === undefined;
+  const flag = CHECK_FLAGS.find((each) => values[each]);
+  if (flag && !checksSource) throw misuse(`--${flag} is for "tenon check" without a FILE.`);
+  const { format } = values;
+  if (format !== undefined && command !== 'graph' && !checksSource) {
+    throw misuse(
+      'Only "tenon graph" takes --format. So does "tenon check", when it reads a project in place of a FILE.',
+    );
   }
-  const [file, name = ''] = readsSource ? [undefined, ...operands] : operands;
-  const format = oneOf('format', values.format ?? 'mermaid', FORMATS);
-  return { command, file, project, name, format, exportName: values.export };
+  return {
+    command,
+    file,
+    projects,
+    name,
+    checkFormat: oneOf('format', (checksSource ? format : undefined) ?? 'text', CHECK_FORMATS),
+    graphFormat: oneOf('format', (checksSource ? undefined : format) ?? 'mermaid', GRAPH_FORMATS),
+    exportName: values.export,
+    strict: !!values.strict,
+    tests: !!values.tests,
+    unused: !!values.unused,
+  };
 }

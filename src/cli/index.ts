@@ -5,6 +5,7 @@ import { HELP, parse } from './arguments.js';
 import { run, type Report } from './commands.js';
 import { Failure, SOUND, WRONG_USAGE } from './failure.js';
 import { thrownBy } from './load.js';
+import { version } from './version.js';
 
 const { stdout, stderr } = process;
 const print = stdout.write.bind(stdout);
@@ -31,7 +32,8 @@ function fail(error: Error): void {
 
 async function main(): Promise<Report> {
   const invocation = parse(process.argv.slice(2));
-  if (!invocation) return { status: SOUND, output: HELP };
+  if (invocation === 'help') return { status: SOUND, output: HELP };
+  if (invocation === 'version') return { status: SOUND, output: `${version()}\n` };
   const { file } = invocation;
   if (file === undefined) return run(invocation);
   // What the user's module logs must not end up inside the graph.

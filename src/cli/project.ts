@@ -1,33 +1,20 @@
-import { relative, sep } from 'node:path';
-import { analyse, type Analysis } from '../analysis/analyse.js';
+import { analyse } from '../analysis/analyse.js';
+import type { Analysis } from '../analysis/findings.js';
 import { configPath, configsFrom, openCompiler } from '../analysis/source/project.js';
-import { placeIn, type Complaint, type Place, type Source } from '../analysis/source/source.js';
-import { printable, printableLines } from '../graph/drawing.js';
-import type { Graph } from '../graph/graph.js';
+import { placeIn, type Complaint, type Source } from '../analysis/source/source.js';
 import { Failure } from './failure.js';
+import { where } from './formats.js';
 import { basesFor } from './tsx.js';
 
-/** What has been found out about the wiring, as text to print. */
-export interface Inspection {
-  readonly providers: number;
-  readonly problems: readonly string[];
-  readonly unchecked: readonly string[];
-  readonly graph: Graph | undefined;
-  /** For standard error. */
-  readonly warning?: string | undefined;
+/** What a check of some projects has found. */
+export interface Checked extends Analysis {
+  /** A note for standard error, if the source does not type-check. */
+  readonly typeErrors: string | undefined;
 }
 
 /** Checking types is most of what tsc costs, so a larger project has only some files checked. */
 const SMALL_PROJECT_CHARACTERS = 40_000;
 const COMPLAINTS_SHOWN = 5;
-
-function shown(path: string): string {
-  return relative('.', path).replaceAll(sep, '/');
-}
-
-function where({ path, line, column }: Place): string {
-  return printable(`${shown(path)}:${line}:${column}`);
-}
 
 function list(complaints: readonly Complaint[]): string {
   const lines = complaints.map(({ file, position, code, text }) => {
@@ -49,11 +36,15 @@ function typeErrorsOf(source: Source, { problems }: Analysis): Complaint[] {
     .flatMap((file) => source.typeErrors(file));
 }
 
-/** Reads the source of the project `tsconfig`, and of those that it refers to. */
-export async function inspectProject(tsconfig: string, needsGraph: boolean): Promise<Inspection> {
-  const compiler = await openCompiler(basesFor(configPath(tsconfig)));
+/**
+ * Checks the wiring of `projects`, which are tsconfigs or folders, and of the projects that they
+ * refer to. It runs none of their code.
+ */
+export async function checkProjects(projects: readonly string[]): Promise<Checked> {
+  const compiler = await openCompiler(basesFor(configPath(projects[0]!)));
   try {
-    const sources = configsFrom(compiler, tsconfig)
+    const sources = projects
+      .flatMap((project) => configsFrom(compiler, project))
       .filter(({ files }) => files.length > 0)
       .map((config) => config.load());
     const syntaxErrors = sources.flatMap((source) => source.syntaxErrors());
@@ -63,15 +54,8 @@ export async function inspectProject(tsconfig: string, needsGraph: boolean): Pro
     const analysis = analyse(sources);
     const typeErrors = sources.flatMap((source) => typeErrorsOf(source, analysis));
     return {
-      providers: analysis.providers,
-      problems: analysis.problems.map(
-        ({ place, code, message }) => `${where(place)} ${code} ${printableLines(message)}`,
-      ),
-      unchecked: analysis.unchecked.map(
-        ({ place, message }) => `${where(place)} ${printable(message)}`,
-      ),
-      graph: needsGraph ? analysis.graph(shown) : undefined,
-      warning:
+      ...analysis,
+      typeErrors:
         typeErrors.length > 0
           ? `The source does not type-check. Its wiring was read all the same.${list(typeErrors)}`
           : undefined,

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import type { Remark } from '../analysis/analyse.js';
+import type { Remark } from '../analysis/findings.js';
 import { Unreadable } from '../analysis/source/source.js';
 import { Workspace } from './workspace.js';
 

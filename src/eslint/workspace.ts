@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { analyse, type Analysis } from '../analysis/analyse.js';
+import { analyse } from '../analysis/analyse.js';
+import type { Analysis } from '../analysis/findings.js';
 import { classicCompiler } from '../analysis/source/classic.js';
 import { classicApi, configOf, configsAbove } from '../analysis/source/project.js';
 import { Unreadable, type Compiler, type Config } from '../analysis/source/source.js';

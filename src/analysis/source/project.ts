@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type ts from 'typescript';
 import { classicCompiler } from './classic.js';
@@ -49,13 +49,26 @@ export async function openCompiler(bases: readonly string[]): Promise<Compiler> 
   return nativeCompiler(new API({ cwd: process.cwd() }) as NativeApi, SyntaxKind);
 }
 
+/** The tsconfig.json of `folder`, or else its jsconfig.json. */
+export function configIn(folder: string): string | undefined {
+  return ['tsconfig.json', 'jsconfig.json'].map((name) => join(folder, name)).find(existsSync);
+}
+
+/** The project that the command reads when it is given none. */
+export function nearestProject(folder: string): string | undefined {
+  const [path] = configsAbove(join(folder, 'package.json'));
+  return path && relative(folder, path);
+}
+
 /** The absolute path of the tsconfig that `path`, a file or a folder, stands for. */
 export function configPath(path: string): string {
-  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory()
-    ? join(path, 'tsconfig.json')
-    : path;
-  if (existsSync(file)) return resolve(file);
-  throw new Unreadable(`${file} does not exist.\nName the project's tsconfig.json.`);
+  const stats = statSync(path, { throwIfNoEntry: false });
+  const file = stats?.isDirectory() ? configIn(path) : stats && path;
+  if (file) return resolve(file);
+  const reason = stats
+    ? 'is not a file. It is a folder with no tsconfig.json or jsconfig.json.'
+    : 'does not exist.';
+  throw new Unreadable(`${path} ${reason}\nName the project's tsconfig.json.`);
 }
 
 /** The tsconfig at `path`, and all that it refers to. */
@@ -73,8 +86,8 @@ export function configsFrom(compiler: Compiler, path: string): Config[] {
 /** Each tsconfig.json in the folders around `file`, the nearest first. */
 export function* configsAbove(file: string): Generator<string> {
   for (let inner = resolve(file); inner !== dirname(inner); inner = dirname(inner)) {
-    const path = join(dirname(inner), 'tsconfig.json');
-    if (existsSync(path)) yield path;
+    const path = configIn(dirname(inner));
+    if (path) yield path;
   }
 }
 
