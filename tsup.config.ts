@@ -1,20 +1,37 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { entries } from './rollup.config.js';
 
-// A class exported as a type comes out as a value, which would compile and then fail to load.
-// The declarations are written by a worker that tsup has no hook for.
-function exportScopeAsType(): void {
-  for (const path of ['dist/index.d.ts', 'dist/index.d.cts']) {
-    writeFileSync(path, readFileSync(path, 'utf8').replace(/(?<=[{,] )\w+ as Scope\b/g, 'type $&'));
-  }
+/**
+ * tsup declares every exported class as a value, even one that src/index.ts exports as a type.
+ * Importing such a class would compile and then fail to load. So tsup's bundle of the main entry
+ * point is named `main`, and `index` passes it on with these classes as types.
+ */
+const TYPE_ONLY_CLASSES = ['Scope'];
+
+function writeIndex(declarationExtension: string, codeExtension: string): void {
+  const main = `'./main.${codeExtension}'`;
+  mkdirSync('dist', { recursive: true });
+  writeFileSync(
+    `dist/index.${declarationExtension}`,
+    `export * from ${main};\nexport type { ${TYPE_ONLY_CLASSES.join(', ')} } from ${main};\n`,
+  );
 }
 
-/** Writes the declarations. Rollup writes the code. */
+/**
+ * Bundles the declarations that `tsc` has written to .declarations. Given the source instead, tsup
+ * would compile it again for each entry point. Rollup builds the code.
+ */
 export default defineConfig(() => {
-  process.once('beforeExit', exportScopeAsType);
+  writeIndex('d.ts', 'js');
+  writeIndex('d.cts', 'cjs');
   return {
-    entry: entries,
+    entry: Object.fromEntries(
+      Object.entries(entries).map(([name, source]) => [
+        name === 'index' ? 'main' : name,
+        source.replace(/^src\/(.*)\.ts$/, '.declarations/$1.d.ts'),
+      ]),
+    ),
     format: ['esm', 'cjs'],
     dts: {
       only: true,
