@@ -3,8 +3,6 @@ import { once } from 'node:events';
 import net from 'node:net';
 
 const CONNECTIONS = 100;
-/** The client closes the connection straight after sending one request in this many. */
-const ABORT_EVERY = 20;
 
 /** Its connections stay open between loads, so that a short load measures requests and not them. */
 export class Client {
@@ -18,16 +16,16 @@ export class Client {
     this.#port = port;
   }
 
-  /** Sends `count` requests, and gives the seconds taken. */
-  async load(count) {
+  /** Sends `count` requests. It hangs up straight after sending one in every `abortEvery`. */
+  async load(count, abortEvery = Infinity) {
     const total = this.#sent + count;
-    const began = performance.now();
     await Promise.all(
       Array.from({ length: CONNECTIONS }, async () => {
-        while (this.#sent < total) await this.#use(this.#idle.pop() ?? this.#connect(), total);
+        while (this.#sent < total) {
+          await this.#use(this.#idle.pop() ?? this.#connect(), total, abortEvery);
+        }
       }),
     );
-    return (performance.now() - began) / 1000;
   }
 
   async close() {
@@ -41,7 +39,7 @@ export class Client {
   }
 
   /** Sends requests on `socket` until `total` have been sent, or it aborts one. */
-  #use(socket, total) {
+  #use(socket, total, abortEvery) {
     return new Promise((resolve, reject) => {
       let id;
       let received = '';
@@ -52,7 +50,7 @@ export class Client {
           return resolve();
         }
         id = ++this.#sent;
-        const abort = id % ABORT_EVERY === 0 ? () => socket.destroy() : undefined;
+        const abort = id % abortEvery === 0 ? () => socket.destroy() : undefined;
         socket.write(`GET /order HTTP/1.1\r\nHost: load\r\nx-id: ${id}\r\n\r\n`, abort);
       };
 

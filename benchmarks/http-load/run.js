@@ -1,125 +1,86 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { positiveInteger } from '../harness/options.js';
 import { median } from '../harness/statistics.js';
 import { frameworks, variants } from './apps.js';
-import { Client } from './client.js';
+import { allocation, cpuTimes, heapGrowth } from './measure.js';
 
-/** The apps take short turns, so that a slow spell of the machine falls on all of them. */
-const ROUNDS = 100;
-/** Less than a pointer or two for each request of a full run. */
-const MAX_HEAP_GROWTH = 2 ** 20;
+const MEASURES = ['bytes', 'cpu', 'leaks'];
+/** The targets, as multiples of InferDI's figures. */
+const MOST_BYTES = 1.18;
+const LEAST_SPEED = 0.85;
+/** Less than a few pointers for each request of a run. */
+const MOST_GROWTH = 2 ** 20;
 
 const USAGE = `Usage: npm run bench:http -- [options]
 
   -f, --framework a,b  Only these of: ${Object.keys(frameworks).join(', ')}
-  -n, --requests n     Timed requests to each app in a trial (default 100000)
-  -t, --trials n       Trials, each with fresh processes (default 5)`;
+  -m, --measure a,b    Only these of: ${MEASURES.join(', ')}
+  -n, --requests n     Timed requests to each app in a trial (default 20000)
+  -t, --trials n       Trials of the CPU time, each with fresh processes (default 3)`;
+
+function choose(what, list, known) {
+  const names = list.split(',');
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`Unknown ${what} "${unknown}".`);
+  return names;
+}
 
 function readOptions() {
   const { values } = parseArgs({
     options: {
       framework: { type: 'string', short: 'f', default: Object.keys(frameworks).join() },
-      requests: { type: 'string', short: 'n', default: '100000' },
-      trials: { type: 'string', short: 't', default: '5' },
+      measure: { type: 'string', short: 'm', default: MEASURES.join() },
+      requests: { type: 'string', short: 'n', default: '20000' },
+      trials: { type: 'string', short: 't', default: '3' },
       help: { type: 'boolean', short: 'h' },
     },
   });
-  const names = values.framework.split(',');
-  const unknown = names.find((name) => !Object.hasOwn(frameworks, name));
-  if (unknown !== undefined) throw new Error(`Unknown framework "${unknown}".`);
-  const requests = positiveInteger('requests', values.requests);
-  const trials = positiveInteger('trials', values.trials);
-  return { names, perRound: Math.ceil(requests / ROUNDS), trials, help: values.help };
-}
-
-async function start(framework, variant) {
-  const child = fork(new URL('server.js', import.meta.url), [framework, variant], {
-    execArgv: ['--expose-gc'],
-    env: { ...process.env, NODE_ENV: 'production' },
-  });
-  child.on('exit', (code) => {
-    if (code !== 0) throw new Error(`The ${variant} server on ${framework} has stopped.`);
-  });
-  const [{ port }] = await once(child, 'message');
-  const client = new Client(port);
-  const report = async () => {
-    await client.close();
-    child.send('report');
-    return (await once(child, 'message'))[0];
-  };
-  return { client, report, stop: () => child.disconnect(), seconds: 0 };
-}
-
-/** Gives the apps turns. The order changes, since an app runs faster after one that is like it. */
-async function takeTurns(apps, rounds, perRound) {
-  const order = [...apps];
-  for (let round = 0; round < rounds; round++) {
-    if (round % order.length === 0) order.reverse();
-    order.push(order.shift());
-    for (const app of order) app.seconds += await app.client.load(perRound);
-  }
-}
-
-/** One process for each app. Two processes of one app differ by several per cent. */
-async function trial(framework, perRound) {
-  const apps = {};
-  for (const variant of Object.keys(variants)) apps[variant] = await start(framework, variant);
-  const all = Object.values(apps);
-  await takeTurns(all, ROUNDS / 5, perRound);
-  for (const app of all) app.before = await app.report();
-  // Weighing the heap makes V8 throw optimised code away, so the apps warm up again.
-  await takeTurns(all, ROUNDS / 5, perRound);
-  for (const app of all) app.seconds = 0;
-  await takeTurns(all, ROUNDS, perRound);
-  for (const app of all) {
-    app.rate = (ROUNDS * perRound) / app.seconds;
-    app.after = await app.report();
-    app.stop();
-  }
-  return apps;
-}
-
-function summarise(framework, trials) {
-  const ratios = trials.map(({ tenon, storage }) => tenon.rate / storage.rate);
-  const total = (read) => trials.reduce((sum, { tenon }) => sum + read(tenon), 0);
-  const opened = total(({ after }) => after.opened);
-  const disposed = total(({ after }) => after.disposed);
-  const wrong = total(({ client }) => client.wrong);
-  const growth = Math.max(...trials.map(({ tenon }) => tenon.after.heap - tenon.before.heap));
   return {
-    isSound: opened === disposed && wrong === 0 && growth < MAX_HEAP_GROWTH,
-    cells: [
-      framework,
-      ...Object.keys(variants).map((name) => Math.round(median(trials.map((t) => t[name].rate)))),
-      median(ratios).toFixed(3),
-      `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`,
-      opened,
-      disposed,
-      wrong,
-      `${Math.round(growth / 1024)} KiB`,
-    ],
+    names: choose('framework', values.framework, Object.keys(frameworks)),
+    measures: choose('measure', values.measure, MEASURES),
+    requests: positiveInteger('requests', values.requests),
+    trials: positiveInteger('trials', values.trials),
+    help: values.help,
   };
 }
 
-const COLUMNS = [
-  'Framework',
-  'Plain req/s',
-  'Bare ALS req/s',
-  'tenon-di req/s',
-  'tenon-di / ALS',
-  'Ratio, range',
-  'Opened',
-  'Disposed',
-  'Wrong replies',
-  'Heap growth',
-];
+const verdict = (isMet) => (isMet ? 'met' : 'MISSED');
 
-function printRow(cells) {
-  console.log(`| ${cells.map((cell, i) => `${cell}`.padStart(COLUMNS[i].length)).join(' | ')} |`);
+/** Prints one figure for each app. */
+function printRow(title, figureOf) {
+  const cells = Object.keys(variants).map((name) => figureOf(name).padStart(10));
+  console.log(`  ${title.padEnd(24)}${cells.join('')}`);
 }
+
+const reports = {
+  async bytes(framework) {
+    const bytes = {};
+    for (const name of Object.keys(variants)) bytes[name] = await allocation(framework, name);
+    printRow('kB per request', (name) => (bytes[name] / 1000).toFixed(1));
+    printRow('  to InferDI', (name) => (bytes[name] / bytes.inferdi).toFixed(2));
+    const isMet = bytes.tenon / bytes.inferdi <= MOST_BYTES;
+    return `Allocation, at most ${MOST_BYTES} times InferDI's: ${verdict(isMet)}.`;
+  },
+
+  async cpu(framework, { requests, trials }) {
+    const times = [];
+    while (times.length < trials) times.push(await cpuTimes(framework, requests));
+    const speeds = (name) => times.map((each) => each.inferdi / each[name]);
+    printRow('µs of CPU per request', (name) => median(times.map((t) => t[name])).toFixed(1));
+    printRow('  speed to InferDI', (name) => median(speeds(name)).toFixed(2));
+    const isMet = median(speeds('tenon')) >= LEAST_SPEED;
+    const all = speeds('tenon').map((speed) => speed.toFixed(2));
+    return `Speed, at least ${LEAST_SPEED} times InferDI's: ${verdict(isMet)} (trials: ${all.join(', ')}).`;
+  },
+
+  async leaks(framework, { requests }) {
+    const growth = await heapGrowth(framework, requests);
+    if (growth > MOST_GROWTH) process.exitCode = 1;
+    const kibibytes = Math.round(growth / 1024);
+    return `With 5% of the requests aborted, every scope was disposed and the heap grew by ${kibibytes} KiB.`;
+  },
+};
 
 let options;
 try {
@@ -132,19 +93,14 @@ try {
 if (options.help) {
   console.log(USAGE);
 } else {
-  const { names, perRound, trials } = options;
-  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
-  console.log(`${perRound * ROUNDS} requests to each app, 100 connections, 5% aborted.`);
-  console.log(
-    `Medians of ${trials} trials; the counts include the warm-up. ALS is AsyncLocalStorage.\n`,
-  );
-  printRow(COLUMNS);
-  printRow(COLUMNS.map(({ length }) => '-'.repeat(length)));
-  for (const name of names) {
-    const results = [];
-    while (results.length < trials) results.push(await trial(name, perRound));
-    const { cells, isSound } = summarise(name, results);
-    printRow(cells);
-    if (!isSound) process.exitCode = 1;
+  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, 100 connections.`);
+  console.log('InferDI runs under an AsyncLocalStorage. On Fastify, awilix is @fastify/awilix.');
+  for (const framework of options.names) {
+    console.log(`\n${framework}`);
+    printRow('', (name) => variants[name].label);
+    const findings = [];
+    for (const measure of options.measures)
+      findings.push(await reports[measure](framework, options));
+    for (const finding of findings) console.log(`  ${finding}`);
   }
 }

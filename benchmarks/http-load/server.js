@@ -4,21 +4,38 @@ import { setTimeout } from 'node:timers/promises';
 import { counts, frameworks, variants } from './apps.js';
 
 const [framework, variant] = process.argv.slice(2);
-const server = http.createServer(await frameworks[framework](await variants[variant](framework)));
+const app = await frameworks[framework](await variants[variant].load(framework));
+const server = http.createServer(app);
 // The client keeps its connections while the other apps have their turns.
 server.keepAliveTimeout = 600_000;
-const connections = () => new Promise((resolve) => server.getConnections((_, n) => resolve(n)));
 
-/** Answers once the last requests are over, or after two seconds if some never are. */
-async function report() {
+const heap = () => process.memoryUsage().heapUsed;
+
+/** Waits until the last requests are over, or for two seconds if some never are. */
+async function quiet() {
   for (let i = 0; i < 200; i++) {
     await setTimeout(10);
-    if (counts.opened === counts.disposed && (await connections()) === 0) break;
+    if (counts.opened === counts.disposed) break;
   }
-  globalThis.gc();
-  process.send({ ...counts, heap: process.memoryUsage().heapUsed });
 }
 
-process.on('message', report);
+const questions = {
+  cpu() {
+    const { user, system } = process.cpuUsage();
+    return user + system;
+  },
+  heap,
+  async collect() {
+    await quiet();
+    globalThis.gc();
+    return heap();
+  },
+  async undisposed() {
+    await quiet();
+    return counts.opened - counts.disposed;
+  },
+};
+
+process.on('message', async (name) => process.send(await questions[name]()));
 process.on('disconnect', () => process.exit());
-server.listen(0, '127.0.0.1', () => process.send({ port: server.address().port }));
+server.listen(0, '127.0.0.1', () => process.send(server.address().port));
