@@ -19,23 +19,23 @@ interface Vertex {
   readonly edges: Map<Vertex, EdgeKind>;
 }
 
-/** A vertex that stands for the key at `index` in a problem's chain. */
+/** One step in the search for a problem's path: `vertex` matches the chain's key at `index`. */
 interface Step {
   readonly vertex: Vertex;
   readonly index: number;
   readonly before?: Step;
 }
 
-/** Of several edges between two nodes, the one that comes first here is kept. */
+/** When two nodes are linked in several ways, the edge takes the kind that is listed first. */
 const PRECEDENCE: readonly EdgeKind[] = ['direct', 'optional', 'lazy', 'runtime'];
 
-/** The keyed bindings that `binding` declares, looking through modifiers and groups. */
+/** Returns the dependencies in `binding`'s `deps`, unwrapping groups, `lazy` and `optional`. */
 function declaredBy(binding: Binding, kind: EdgeKind = 'direct'): [Binding, EdgeKind][] {
   let deps: readonly Binding[] = NO_DEPS;
   try {
     deps = depsOf(binding);
   } catch {
-    // A `deps` function that throws is among the survey's problems.
+    // A `deps` function that throws is already reported as one of the graph's problems.
   }
   return deps.flatMap((dep): [Binding, EdgeKind][] => {
     if (dep.key) return [[dep, kind]];
@@ -47,15 +47,16 @@ function declaredBy(binding: Binding, kind: EdgeKind = 'direct'): [Binding, Edge
   });
 }
 
-/** What `binding` has asked for at run time, as those keys are provided now. */
+/** Returns the current binding of each key that `binding` has resolved at run time. */
 function seenBy(binding: Binding): [Binding, EdgeKind][] {
   return [...(binding.seen?.values() ?? NO_DEPS)]
     .flatMap((seen) => (seen.key ? seen : declaredBy(seen).map(([target]) => target)))
     .flatMap((seen): [Binding, EdgeKind][] => {
       const target = find(seen.registry, seen.key!) ?? seen;
-      // A child's binding also records the ancestor's binding of its own key, which is no dependency.
+      // A child container's binding records the ancestor's binding of the same key. That record is
+      // not a dependency.
       const isSelf = binding.source && seen.key === binding.key;
-      // A keyed group is the trace of a provider in a short-lived child container.
+      // A group with a key only stands in for a provider of a short-lived child container.
       return isSelf || target.definition.kind === 'group' ? [] : [[target, 'runtime']];
     });
 }
@@ -87,7 +88,7 @@ function nodeOf({ id, binding }: Vertex): GraphNode {
   };
 }
 
-/** Whether a problem of this `code` can be a path that has come as far as `step`. */
+/** Whether the path of a problem with this `code` can end at the given step. */
 function endsAt({ vertex, before }: Step, start: Vertex, code: Problem['code']): boolean {
   const { kind, lifetime } = vertex.binding.definition;
   if (code === 'MISSING_PROVIDER') return kind === 'missing';
@@ -96,8 +97,8 @@ function endsAt({ vertex, before }: Step, start: Vertex, code: Problem['code']):
 }
 
 /**
- * The nodes that a problem's chain stands for. One key may have several: decorators, `multi`
- * members, a child's and its parent's. So the chain is followed along the edges.
+ * Returns the node ids for a problem's chain of keys. One key can have several nodes (decorators,
+ * `multi` members, a child's provider and its parent's), so this follows the edges to pick them.
  */
 function pathOf({ code, chain }: Problem, byKey: Map<Key, Vertex[]>): string[] {
   for (const start of byKey.get(chain[0]!) ?? []) {
@@ -124,8 +125,14 @@ function pathOf({ code, chain }: Problem, byKey: Map<Key, Vertex[]>): string[] {
 }
 
 /**
- * The container's providers, their dependencies and the problems that `validate()` would report.
- * It builds nothing, so it holds the run-time edges of only what has been built so far.
+ * Returns a container's providers, their dependencies and the problems that `validate()` would
+ * report, as plain JSON. Pass the result to `toMermaid`, `toDot` or `toHtml` to draw it.
+ *
+ * No service is created. A dependency that is not in `deps` appears only once its provider has run.
+ *
+ * @example
+ * const { nodes, problems } = describeGraph(container);
+ * const scoped = nodes.filter((node) => node.lifetime === 'scoped');
  */
 export function describeGraph(container: Container): Graph {
   requireContainer('The argument of describeGraph', container);
@@ -139,7 +146,7 @@ export function describeGraph(container: Container): Graph {
     const { kind, deps } = binding.definition;
     let sameKey = byKey.get(binding.key!);
     if (!sameKey) byKey.set(binding.key!, (sameKey = []));
-    // A missing key and an empty list get a new binding at each mention, and are one node.
+    // A missing key and an empty list get a new binding at each mention, but must share one node.
     const isBlank = kind === 'missing' || (kind === 'list' && deps.length === 0);
     let vertex = isBlank
       ? sameKey.find(
@@ -155,7 +162,7 @@ export function describeGraph(container: Container): Graph {
   };
 
   for (const binding of declaredBindings(registry)) vertexOf(binding);
-  // The loop also reaches the vertices that it adds.
+  // `vertexOf` adds to the map during this loop, and the loop visits those vertices too.
   for (const { binding, edges } of vertices.values()) {
     for (const [dep, kind] of [...declaredBy(binding), ...seenBy(binding)]) {
       const target = vertexOf(dep);

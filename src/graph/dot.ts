@@ -6,7 +6,12 @@ function escape(text: string): string {
   return text.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
 }
 
-/** The graph in Graphviz's DOT language, coloured by lifetime, with problems in red. */
+/**
+ * Returns the graph in Graphviz's DOT language, coloured by lifetime, with problems in red.
+ *
+ * @example
+ * writeFileSync('graph.dot', toDot(describeGraph(container))); // dot -Tsvg graph.dot
+ */
 export function toDot(graph: Graph): string {
   const { boxes, arrows } = draw(graph);
   const red = `color="${PROBLEM_COLOUR}", penwidth=3`;

@@ -11,6 +11,7 @@ export const COLOURS = {
 export const TEXT_COLOUR = '#0f172a';
 export const PROBLEM_COLOUR = '#dc2626';
 
+/** A node, with its text made printable. */
 export interface Box {
   readonly name: string;
   /** Such as "request-scoped resource". */
@@ -24,6 +25,7 @@ export interface Box {
   readonly isFaulty: boolean;
 }
 
+/** An edge between the boxes at two indexes. */
 export interface Arrow {
   readonly from: number;
   readonly to: number;
@@ -33,26 +35,33 @@ export interface Arrow {
   readonly isFaulty: boolean;
 }
 
-/** What every format shows. Boxes go by index, so no text of the graph is ever an identifier. */
+interface DrawnProblem {
+  readonly message: string;
+  readonly path: readonly number[];
+  /** The boxes whose source the reader must look at to fix the problem. */
+  readonly causes: readonly number[];
+}
+
+/** What every format shows. Boxes are referred to by index, so a name is never an identifier. */
 export interface Drawing {
   readonly boxes: readonly Box[];
   readonly arrows: readonly Arrow[];
-  readonly problems: readonly { readonly message: string; readonly path: readonly number[] }[];
+  readonly problems: readonly DrawnProblem[];
 }
 
 const EDGE_LABELS = { direct: '', optional: 'optional', lazy: 'lazy', runtime: 'run time' };
 
-/** Control characters, line separators, lone surrogates, and what reorders the text around it. */
+/** Control characters, line separators, lone surrogates, and marks that change text direction. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
-/** `text` on one line, with what cannot be shown written as in a string literal. */
+/** Returns `text` on one line, with unprintable characters escaped as in a string literal. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (char) =>
     char === '\n' ? '\\n' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
 
-/** Like {@link printable}, and keeps the line breaks. */
+/** Like {@link printable}, but keeps the line breaks. */
 export function printableLines(text: string): string {
   return text.split('\n').map(printable).join('\n');
 }
@@ -65,12 +74,12 @@ function detailOf({ kind, lifetime, scope, className }: GraphNode): string {
   return [span, source, className].filter(Boolean).join(' ');
 }
 
-/** A cycle or a captive is the fault of its whole path. Any other problem lies at the path's end. */
+/** Returns the nodes to mark: the whole path of a cycle or a captive, and otherwise the last node. */
 function faultyPart({ code, path }: GraphProblem): readonly string[] {
   return code === 'CIRCULAR_DEPENDENCY' || code === 'CAPTIVE_DEPENDENCY' ? path : path.slice(-1);
 }
 
-/** Checks `graph`, and works out the wording and the marks of its nodes and edges. */
+/** Validates `graph`, and returns the labels, colours and problem marks that the formats share. */
 export function draw(graph: Graph): Drawing {
   const refusal = (): Error =>
     wrongArgument('The graph', graph, 'the result of describeGraph(container)');
@@ -108,9 +117,12 @@ export function draw(graph: Graph): Drawing {
   return {
     boxes,
     arrows,
-    problems: problems.map(({ message, path }) => ({
+    problems: problems.map(({ code, message, path }, index) => ({
       message: printableLines(message),
       path: path.map(indexOf),
+      // A missing key has no source of its own, so the cause is the service that asks for it.
+      causes:
+        code === 'MISSING_PROVIDER' ? path.slice(-2).map(indexOf) : [...new Set(parts[index])],
     })),
   };
 }

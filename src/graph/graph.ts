@@ -1,12 +1,13 @@
 import type { ErrorCode } from '../errors/errors.js';
 import type { Lifetime } from '../keys/lifetime.js';
 
-/** A provider, or a key that is asked for and has none. */
+/** One node of a {@link Graph}: a provider, or a key that is needed but has no provider. */
 export interface GraphNode {
-  /** Unique in its graph, which a name need not be. */
+  /** Identifies the node within its graph. Use it rather than `name`, which can repeat. */
   readonly id: string;
+  /** The name of the key, as error messages print it. */
   readonly name: string;
-  /** A `multi` node leads to its members, and a `decorator` to what it wraps. */
+  /** The kind of provider. A `multi` has edges to its members, and a `decorator` to what it wraps. */
   readonly kind:
     | 'class'
     | 'factory'
@@ -31,15 +32,15 @@ export interface GraphNode {
   readonly location?: { readonly path: string; readonly line: number };
 }
 
-/** The node `from` depends on the node `to`. */
+/** One dependency in a {@link Graph}: the node with the id `from` needs the node with the id `to`. */
 export interface GraphEdge {
   readonly from: string;
   readonly to: string;
-  /** A `runtime` edge is in no `deps`: a constructor or a factory was seen asking for it. */
+  /** A `runtime` edge is not declared in `deps`. A constructor or factory resolves it itself. */
   readonly kind: 'direct' | 'optional' | 'lazy' | 'runtime';
 }
 
-/** One finding of `container.validate()`. */
+/** A wiring mistake that `container.validate()` would report, with the nodes that it involves. */
 export interface GraphProblem {
   readonly code: ErrorCode;
   readonly message: string;
@@ -47,7 +48,7 @@ export interface GraphProblem {
   readonly path: readonly string[];
 }
 
-/** A container's wiring as plain JSON. It holds no provided value. */
+/** A container's wiring as plain JSON, from `describeGraph`. It never contains a provided value. */
 export interface Graph {
   readonly nodes: readonly GraphNode[];
   readonly edges: readonly GraphEdge[];

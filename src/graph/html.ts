@@ -6,14 +6,18 @@ import { SCRIPT } from './page/script.js';
 import { STYLE } from './page/style.js';
 
 /**
- * The graph as one HTML page that needs no network. It is coloured by lifetime, grouped by module,
- * and opens on the first problem. The reader can zoom, pan, search, and hide or single out a service.
+ * Returns the graph as one interactive HTML page that needs no network. Use it for graphs that are
+ * too large for Mermaid. The reader can zoom, search, focus or hide a service, and share the view
+ * by its address.
+ *
+ * @example
+ * writeFileSync('graph.html', toHtml(describeGraph(container)));
  */
 export function toHtml(graph: Graph): string {
   const drawing = draw(graph);
   const layers = layersOf(drawing);
   const content = { ...drawing, layers, groups: groupsOf(drawing, layers), hubs: hubsOf(drawing) };
-  // The user's text is in this JSON alone, and the script only ever sets it as textContent.
+  // The user's text appears only in this JSON, and the script inserts it only as text nodes.
   const data = JSON.stringify(content).replaceAll('<', '\\u003c');
   const swatches = Object.keys(COLOURS).map((name) => `<span class="box ${name}">${name}</span>`);
   return `<!doctype html>
@@ -30,11 +34,12 @@ export function toHtml(graph: Graph): string {
   <input id="search" type="search" placeholder="Search ( / )" aria-label="Search" autocomplete="off">
   <label><input id="grouped" type="checkbox" checked> Group by module</label>
   <span id="status" role="status"></span>
-  <button id="reset" hidden>Whole graph (Esc)</button>
+  <button id="reset" hidden>Whole graph<span class="wide"> (Esc)</span></button>
   <span id="zoom">
     <button id="zoom-out" aria-label="Zoom out">&minus;</button><span id="scale"></span>
-    <button id="zoom-in" aria-label="Zoom in">+</button><button id="fit">Fit to window (0)</button>
+    <button id="zoom-in" aria-label="Zoom in">+</button><button id="fit">Fit<span class="wide"> to window (0)</span></button>
   </span>
+  <div id="notices" role="status"></div>
 </header>
 <aside id="panel"></aside>
 <main id="view">

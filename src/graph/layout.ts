@@ -3,7 +3,7 @@ import type { Drawing } from './drawing.js';
 /** How many times the order inside the layers is refined. */
 const SWEEPS = 8;
 
-/** Dependents before their dependencies. Only an edge that closes a cycle points backwards. */
+/** Orders dependents before their dependencies. Only an edge that closes a cycle points backwards. */
 function topologicalOrder(targets: readonly number[][]): number[] {
   const finished: number[] = [];
   const nextTarget = new Map<number, number>();
@@ -31,7 +31,7 @@ export function layersOf({ boxes, arrows }: Drawing): number[][] {
   for (const { from, to, kind } of arrows) {
     neighbours[from]!.push(to);
     neighbours[to]!.push(from);
-    // A lazy edge usually closes a cycle, and is then the one to draw backwards.
+    // A lazy edge usually closes a cycle, so it is left out here and may be drawn backwards.
     if (kind !== 'lazy') targets[from]!.push(to);
   }
   const needed = new Set(targets.flat());
@@ -51,7 +51,7 @@ export function layersOf({ boxes, arrows }: Drawing): number[][] {
     }
   }
 
-  // A height is a box's place in its layer, from 0 to 1. One with no links sinks to the bottom.
+  // A height is a box's place in its layer, from 0 to 1. A box with no links goes last.
   const heights = boxes.map(() => 0);
   const measure = (layer: number[]): void =>
     layer.forEach((box, row) => (heights[box] = (row + 0.5) / layer.length));

@@ -8,7 +8,10 @@ import type { Graph } from './graph.js';
 const SPECIAL =
   /[^\p{L}\p{M}\p{N} _-]|(?<![\p{L}\p{N}])[ _-]|[_-](?![\p{L}\p{N}])|(?<=direction) /gu;
 
-/** It finds line breaks, maths and icons even after decoding, so an invisible joiner splits them. */
+/**
+ * Mermaid recognises line breaks, maths and icons even when they are written as character codes.
+ * An invisible word joiner is inserted at these positions to break them up.
+ */
 const INSIDE_MARKUP = /(?<=\\)(?=n)|(?<=\$)(?=\$)|(?<=:)(?=fa-)/g;
 
 function escape(text: string): string {
@@ -17,10 +20,10 @@ function escape(text: string): string {
     .replace(SPECIAL, (char) => `#${char.codePointAt(0)};`);
 }
 
-/** What divides a path and its line number, where Mermaid takes it for no link or icon. */
+/** The slashes, dots and colon of a location that Mermaid cannot mistake for a link or an icon. */
 const SEPARATOR = /(?<=[\p{L}\p{N}])((?:\/|(?<!www)\.)(?=[\p{L}\p{N}])|:(?=\d+$))/iu;
 
-/** Leaves an ordinary location legible in the source of the chart too. */
+/** Escapes a location but keeps its separators, so that the chart's source stays readable. */
 function escapeLocation(location: string): string {
   return location
     .split(SEPARATOR)
@@ -28,7 +31,13 @@ function escapeLocation(location: string): string {
     .join('');
 }
 
-/** The graph as a Mermaid flowchart, coloured by lifetime, with problems in red. */
+/**
+ * Returns the graph as a Mermaid flowchart, to embed in Markdown. It is coloured by lifetime, with
+ * problems in red.
+ *
+ * @example
+ * writeFileSync('graph.mmd', toMermaid(describeGraph(container)));
+ */
 export function toMermaid(graph: Graph): string {
   const { boxes, arrows } = draw(graph);
   const red = `stroke:${PROBLEM_COLOUR},stroke-width:3px`;

@@ -1,17 +1,17 @@
 import type { Drawing } from './drawing.js';
 
-/** A hub has at least this many dependents, and only this many hubs are named. */
+/** A hub has at least `dependents` direct dependents. The page lists at most `limit` hubs. */
 const HUB = { dependents: 8, limit: 8 };
 
-/** The boxes of one module, or with an empty name those of none. */
+/** The boxes of one module. The group with an empty name holds the boxes that have no module. */
 export interface Group {
   readonly name: string;
   readonly members: readonly number[];
 }
 
 /**
- * The boxes by module, with the modules that lie early in `layers` first. A missing key goes with a
- * service that asks for it. There are no groups if no box has a module.
+ * Groups the boxes by module, with dependent modules first. A missing key joins the module of a
+ * service that asks for it. Returns no groups if no box has a module.
  */
 export function groupsOf({ boxes, arrows }: Drawing, layers: readonly number[][]): Group[] {
   const homes = boxes.map(({ module }) => module);
@@ -32,7 +32,7 @@ export function groupsOf({ boxes, arrows }: Drawing, layers: readonly number[][]
     .map(([name, { members }]) => ({ name, members }));
 }
 
-/** The boxes that so many others need that their arrows bury the rest, most needed first. */
+/** Returns the hubs, such as a logger, whose many arrows clutter the page. The most needed is first. */
 export function hubsOf({ boxes, arrows }: Drawing): number[] {
   const dependents = boxes.map(() => 0);
   for (const { to } of arrows) dependents[to]!++;

@@ -1,21 +1,31 @@
 /** The part of the page's script that draws arrows between the boxes once they are placed. */
 export const ARROWS = String.raw`
-// The path of each arrow on view.
+// The SVG path of each arrow that is drawn.
 let paths = new Map();
 
-// Each column of a block with the gaps between its boxes. Notes in places where each box lies.
-function lanesOf({ columns }, places) {
+// Arrows are always routed from left to right. For a downward layout, x and y are swapped here, and
+// the style sheet swaps them back.
+function routingPlaceOf(made) {
+  const place = placeOf(made);
+  if (!canvas.classList.contains('downward')) return place;
+  const { left, top, right, bottom } = place;
+  return { left: top, top: left, right: bottom, bottom: right, y: (left + right) / 2 };
+}
+
+// Records in places the rectangle of each box in a block, with the block's lanes. A lane is a column
+// and the gaps between its boxes.
+function measureBlock({ columns }, places) {
   const lanes = [];
   for (const column of columns) {
     const gaps = [];
     let above = -Infinity;
     for (const index of column) {
-      const place = { ...placeOf(buttons[index]), lanes, lane: lanes.length };
+      const place = { ...routingPlaceOf(buttons[index]), lanes, lane: lanes.length };
       places.set(index, place);
       gaps.push([above, place.top]);
       above = place.bottom;
     }
-    lanes.push({ ...placeOf(buttons[column[0]]), gaps: [...gaps, [above, Infinity]] });
+    lanes.push({ ...routingPlaceOf(buttons[column[0]]), gaps: [...gaps, [above, Infinity]] });
   }
 }
 
@@ -57,18 +67,18 @@ function route(from, to) {
   return d + 'h' + -back + 'm' + [back, -3] + 'l' + [-back, 3, back, 3];
 }
 
-// The more arrows, the fainter each: the names stay in front.
+// Returns the opacity of an arrow. More arrows are drawn fainter, so that the names stay readable.
 const inkFor = (number) => clamp(5 / Math.sqrt(number + 1), 0.15, 0.9);
 
 function drawArrows(blocks, wanted) {
   const places = new Map();
-  for (const block of blocks) lanesOf(block, places);
+  for (const block of blocks) measureBlock(block, places);
   const svg = byId('arrows');
-  svg.replaceChildren();
   paths = new Map();
   const drawn = wanted.filter(({ from, to }) => places.has(from) && places.has(to));
-  // Among many, the arrows to a hub or another module recede until they are pointed at.
+  // In a crowded view, an arrow to a hub or to another module is faint until an end is pointed at.
   const isFaint = ({ from, to }) =>
+    scene.chosen === undefined &&
     drawn.length > 2 * ROOMY &&
     (hubs.includes(to) || places.get(from).lanes !== places.get(to).lanes);
   for (const arrow of drawn) {

@@ -1,13 +1,14 @@
 /** The part of the page's script that zooms and pans, by mouse, touch pad, finger and keyboard. */
 export const CAMERA = String.raw`
-const SCALE = { least: 0.05, legible: 0.75, easy: 0.85, fitted: 1.15, most: 4, step: 1.25 };
-// In pixels: the space around what is framed, an arrow key's move, and the most that a click slips.
+const SCALE = { least: 0.05, readable: 0.6, legible: 0.75, easy: 0.85, fitted: 1.15, most: 4, step: 1.25 };
+// In pixels: the margin around a fitted graph, the step of an arrow key, and how far the pointer
+// may move before a click becomes a drag.
 const MARGIN = 16;
 const STRIDE = 80;
 const SLIP = 4;
 
 const camera = { x: 0, y: 0, scale: 1 };
-// Whether the reader has zoomed or panned since the last framing.
+// Whether the reader has zoomed or panned since the page last fitted the view.
 let isMoved = false;
 
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -33,9 +34,10 @@ function pan(right, down) {
   canvas.style.transform = 'translate(' + camera.x + 'px, ' + camera.y + 'px) scale(' + scale + ')';
   byId('scale').textContent = Math.round(scale * 100) + '%';
   isMoved = true;
+  saveCameraSoon();
 }
 
-// What lies under the pointer, or else in the middle, stays there.
+// Zooms around the pointer, or around the middle of the view if there is no pointer.
 function zoom(factor, pointer) {
   const { left, top } = view.getBoundingClientRect();
   const x = pointer ? pointer.clientX - left : view.clientWidth / 2;
@@ -46,7 +48,7 @@ function zoom(factor, pointer) {
   pan((x - camera.x) * shift, (y - camera.y) * shift);
 }
 
-// Moves no further than it takes to bring a place into view.
+// Pans just far enough to bring a rectangle into view.
 function reveal({ left, top, right, bottom }) {
   const { x, y, scale } = camera;
   pan(
@@ -55,7 +57,8 @@ function reveal({ left, top, right, bottom }) {
   );
 }
 
-// Fills the view with some elements. If one is the subject, it stays legible and in view.
+// Fits the elements to the view. With a subject, it keeps that element legible and in view, even if
+// the others then do not fit.
 function frame(elements, subject) {
   const places = elements.map(placeOf);
   const [left, top] = ['left', 'top'].map((side) => Math.min(...places.map((at) => at[side])));
@@ -63,8 +66,9 @@ function frame(elements, subject) {
     Math.max(...places.map((at) => at[side])),
   );
   const fitting = scaleFor(right - left, bottom - top);
-  const scale = clamp(fitting, subject ? SCALE.legible : SCALE.least, SCALE.fitted);
-  // Centred, unless that leaves the view empty on one side of the canvas while the other is cut.
+  const isTooSmall = subject && fitting < SCALE.readable;
+  const scale = isTooSmall ? SCALE.legible : clamp(fitting, SCALE.least, SCALE.fitted);
+  // Centres the elements, but never leaves empty space on one side while the other side is cut off.
   const offset = (room, middle, size) => {
     const slack = room - size * scale;
     return slack > 0 ? slack / 2 : clamp(room / 2 - middle * scale, slack, 0);
@@ -130,7 +134,8 @@ window.addEventListener('pointermove', (event) => {
 for (const type of ['pointerup', 'pointercancel', 'contextmenu']) {
   window.addEventListener(type, () => pointers.clear());
 }
-// A drag that starts on a box ends with a click on it. A key's click has no detail.
+// A drag that starts on a box ends with a click on that box, which must be ignored. A click made
+// with the keyboard has a detail of 0, and always counts.
 view.addEventListener(
   'click',
   (event) => isDragging && event.detail && event.stopPropagation(),

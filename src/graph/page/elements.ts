@@ -17,13 +17,23 @@ function count(number, noun) {
 
 const moduleNote = (index) => boxes[index].module && 'module ' + boxes[index].module;
 
-// What is known of a box besides its name, a line each.
-function factsOf(index) {
-  const { detail, location } = boxes[index];
-  return [detail, moduleNote(index), location].filter(Boolean);
+// The lines that a box shows below its name.
+function factsOf(index, location = boxes[index].location) {
+  return [boxes[index].detail, moduleNote(index), location].filter(Boolean);
 }
 
-function boxButton(index, notes = factsOf(index)) {
+// Drops leading folders until a location fits in a box. The file and line are always kept.
+function shortLocation(location) {
+  const parts = location.split('/');
+  let short = location;
+  while (short.length > 36 && parts.length > 1) {
+    parts.shift();
+    short = '…/' + parts.join('/');
+  }
+  return short;
+}
+
+function boxButton(index, notes = factsOf(index, shortLocation(boxes[index].location))) {
   const { name, colour, isMissing, isFaulty } = boxes[index];
   const lines = notes.map((note) =>
     element('small', note === moduleNote(index) ? 'module' : '', note),
@@ -35,7 +45,7 @@ function boxButton(index, notes = factsOf(index)) {
   return made;
 }
 
-// The boxes of the drawing. The panel makes its own.
+// The element of each box in the drawing, reused by every scene. The panel creates separate ones.
 const buttons = everything.map((index) => {
   const made = boxButton(index);
   made.onmouseenter = () => highlight([index]);

@@ -1,11 +1,14 @@
 /** The part of the page's script that puts boxes in columns, and the columns of a module in a frame. */
 export const PLACING = String.raw`
-// Up to this many boxes, each has room for more than its name.
+// With at most this many boxes on view, each shows its details as well as its name.
 const ROOMY = 40;
-// The height of a box with the gap below it, in pixels: the least, and the most.
+// In a view narrower than this many pixels, modules show only names, and arrows may run downwards.
+const NARROW = 600;
+// The height of a row in pixels: with details, with only a name, and when spread out furthest.
 const ROW = { roomy: 84, tight: 24, spread: 120 };
 
-// Among some of the boxes, each moves up to its dependents, and level with what it is linked to.
+// Computes layers for a subset of the boxes. Each box goes in the first layer after its dependents,
+// and each layer is sorted so that linked boxes lie at about the same height.
 function layersAmong(members) {
   const depths = new Map();
   const packed = [];
@@ -31,7 +34,7 @@ function layersAmong(members) {
   return packed;
 }
 
-// The columns of some layers. One with more than so many rows is dealt out over several.
+// Turns layers into a block of columns. A layer with too many rows is split over several columns.
 function blockOf(someLayers, rows) {
   const columns = someLayers.flatMap((members) => {
     const length = Math.ceil(members.length / rows);
@@ -43,26 +46,46 @@ function blockOf(someLayers, rows) {
 
 const rowsFor = (size, fitting) => Math.max(fitting, Math.ceil(2 * Math.sqrt(size)));
 
-// The whole graph keeps the order of its layers, whichever boxes are hidden.
-function placeTogether(shown, isWhole, isRoomy = shown.size <= ROOMY) {
-  canvas.className = isRoomy ? 'roomy' : '';
+// Lays out layers as columns from left to right, or if isDownward as rows from top to bottom.
+function arrange(someLayers, size, { isRoomy, isDownward }) {
+  canvas.className = (isRoomy ? 'roomy' : '') + (isDownward ? ' downward' : '');
   const room = view.clientHeight - 4 * MARGIN;
-  const remaining = (layer) => layer.filter((index) => shown.has(index));
-  const someLayers = isWhole ? layers.map(remaining) : layersAmong(shown);
   // A large graph is shrunk to the window's width, which makes room for more rows.
   const fitting = Math.floor(isRoomy ? room / ROW.roomy : (1.5 * room) / ROW.tight);
-  const block = blockOf(someLayers, rowsFor(shown.size, fitting));
+  const rows = isDownward ? Math.max(3, Math.round(Math.sqrt(size) / 1.5)) : rowsFor(size, fitting);
+  const block = blockOf(someLayers, rows);
   byId('stacks').replaceChildren(block.element);
+  if (isDownward) return block;
   const scale = Math.min(1, scaleFor(canvas.offsetWidth, 0));
-  // The panel describes a chosen box, so seeing all of its links matters more than their details.
-  if (isRoomy && scale < SCALE.legible && scene.chosen !== undefined)
-    return placeTogether(shown, isWhole, false);
   const tallest = block.columns.reduce((most, { length }) => Math.max(most, length), 0);
   block.element.style.minHeight = Math.min(room / scale, tallest * ROW.spread) + 'px';
-  return [block];
+  return block;
 }
 
-// Cuts a list of frames into the stacks, side by side, that fit the view at the largest scale.
+// Places the shown boxes without module frames. Hidden boxes count towards the layers, so the boxes
+// on either side of a hidden one stay in order.
+function placeTogether(shown, allLayers) {
+  const someLayers = allLayers.map((layer) => layer.filter((index) => shown.has(index)));
+  const isRoomy = shown.size <= ROOMY;
+  if (isWholeGraph()) return [arrange(someLayers, shown.size, { isRoomy })];
+
+  // The panel has the details of a part of the graph, so its boxes can do without them. The first
+  // style in which the names are legible is used, or failing that the one that comes closest.
+  const directions = view.clientWidth < NARROW ? [false, true] : [false];
+  const styles = (isRoomy ? [true, false] : [false]).flatMap((isRoomy) =>
+    directions.map((isDownward) => ({ isRoomy, isDownward })),
+  );
+  let best = { scale: 0, style: styles[0] };
+  for (const style of styles) {
+    const block = arrange(someLayers, shown.size, style);
+    const scale = scaleFor(canvas.offsetWidth, canvas.offsetHeight);
+    if (scale >= SCALE.legible) return [block];
+    if (scale > best.scale) best = { scale, style };
+  }
+  return [arrange(someLayers, shown.size, best.style)];
+}
+
+// Splits the module frames into side-by-side stacks, in the way that fits the view at the largest scale.
 function bestStacks(frames) {
   const sizes = frames.map(({ offsetWidth, offsetHeight }) => [
     offsetWidth + 32,
@@ -87,7 +110,8 @@ function bestStacks(frames) {
   return best.stacks;
 }
 
-// Around a module in the centre, those that need it lie to the left, and the others to the right.
+// Gives each module a frame. If one module is the centre, the modules that need it go to its left,
+// and the rest to its right.
 function placeByModule(shown, centre) {
   canvas.className = centre ? 'centred' : '';
   const blocks = groups.flatMap((group) => {
@@ -98,7 +122,8 @@ function placeByModule(shown, centre) {
       ? blockOf([members], Math.ceil(members.length / Math.ceil(shown.size / ROOMY)))
       : blockOf(layersAmong(new Set(members)), rowsFor(members.length, 6));
     const frame = element('div', 'group', titleButton(group), block.element);
-    frame.classList.toggle('roomy', !isAside && (centre ? members.length : shown.size) <= ROOMY);
+    const isFew = (centre ? members.length : shown.size) <= ROOMY;
+    frame.classList.toggle('roomy', isFew && !isAside && view.clientWidth >= NARROW);
     return { ...block, group, frame };
   });
   const stack = (stacks) =>
@@ -114,7 +139,7 @@ function placeByModule(shown, centre) {
       ),
     );
   } else {
-    // Each in a stack of its own, a frame takes its natural width.
+    // Each frame is first put in a stack of its own, so that its natural width can be measured.
     stack(blocks.map(({ frame }) => [frame]));
     stack(bestStacks(blocks.map(({ frame }) => frame)));
   }

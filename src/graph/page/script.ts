@@ -1,3 +1,4 @@
+import { ADDRESS } from './address.js';
 import { ARROWS } from './arrows.js';
 import { CAMERA } from './camera.js';
 import { ELEMENTS } from './elements.js';
@@ -10,6 +11,7 @@ const byId = (id) => document.getElementById(id);
 const { boxes, arrows, problems, layers, groups, hubs } = JSON.parse(byId('data').textContent);
 const [search, panel, view, canvas] = ['search', 'panel', 'view', 'canvas'].map(byId);
 const everything = [...boxes.keys()];
+const groupOf = new Map(groups.flatMap((group) => group.members.map((index) => [index, group])));
 const outgoing = boxes.map(() => []);
 const incoming = boxes.map(() => []);
 for (const arrow of arrows) {
@@ -19,9 +21,14 @@ for (const arrow of arrows) {
 `;
 
 const START = String.raw`
-search.oninput = () => show(search.value.trim() ? { found: matches(search.value) } : {});
-search.onkeydown = ({ key }) => {
-  if (key === 'Enter' && scene.found?.length) show({ chosen: scene.found[0] });
+// A search takes one entry in the history, however many keys are typed.
+search.oninput = () =>
+  show(search.value.trim() ? searchScene(search.value) : {}, scene.found ? 'replaceState' : 'pushState');
+// Enter and Escape leave the search box, so that the next key zooms or pans.
+search.onkeydown = ({ key, isComposing }) => {
+  const isChoosing = key === 'Enter' && !isComposing && scene.found?.length > 0;
+  if (isChoosing) show({ chosen: scene.found[0] });
+  if (isChoosing || key === 'Escape') search.blur();
 };
 byId('reset').onclick = () => show({});
 byId('grouped').onchange = () => show({ traced: scene.traced });
@@ -38,12 +45,13 @@ document.onkeydown = (event) => {
   event.preventDefault();
   action();
 };
-show({ traced: problems[0] });
+window.onpopstate = showAddress;
+showAddress();
 `;
 
 /**
- * The script of the HTML page, whose parts share one scope. It is text, because the source of a
- * function would carry whatever helpers a bundler or a coverage tool has put into it.
+ * The script of the HTML page. Its parts share one scope. They are written as strings, because
+ * `Function.toString()` would include calls to helpers that a bundler or coverage tool has added.
  */
 export const SCRIPT = [
   "'use strict';",
@@ -54,5 +62,6 @@ export const SCRIPT = [
   ARROWS,
   PANEL,
   SCENES,
+  ADDRESS,
   START,
 ].join('');

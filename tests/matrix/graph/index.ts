@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { pathToFileURL } from 'node:url';
-import type { Locator, Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { packedCheck, type Check } from '../check.js';
 import { launchChromium } from '../chromium.js';
+import { box, legible, placeOf } from './page.js';
 import { store } from './store.js';
+import { TASK_GRAPHS, TASKS } from './tasks.js';
 
 const GRAPHS = {
   grouped: store(),
@@ -18,24 +20,6 @@ import { toHtml } from 'tenon-di/graph';
 for (const [name, graph] of Object.entries(JSON.parse(readFileSync('graphs.json', 'utf8')))) {
   writeFileSync(name + '.html', toHtml(graph));
 }`;
-
-const box = (page: Page, name: string) => page.locator(`main .box[title^="${name}\\a "]`);
-const placeOf = async (locator: Locator) => (await locator.boundingBox())!;
-
-/** The names of the boxes that lie wholly in view, uncovered, and at 60% of their size or more. */
-const legible = (page: Page) =>
-  page.locator('main .box').evaluateAll((boxes: HTMLElement[]) =>
-    boxes
-      .filter((box) => {
-        const { left, right, top, bottom, width } = box.getBoundingClientRect();
-        const ends = [
-          document.elementFromPoint(left + 3, top + 3),
-          document.elementFromPoint(right - 3, bottom - 3),
-        ];
-        return ends.every((end) => box.contains(end)) && width >= 0.6 * box.offsetWidth;
-      })
-      .map((box) => box.firstChild!.textContent),
-  );
 
 type Move = 'grows' | 'shrinks' | 'left' | 'right' | 'up' | 'down';
 
@@ -149,5 +133,28 @@ export const checks: Check[] = [
     } finally {
       await browser.close();
     }
+  }),
+
+  packedCheck('everyday tasks on the HTML graph in Chromium', async (project) => {
+    project
+      .write({ 'graphs.json': JSON.stringify(TASK_GRAPHS), 'render.js': RENDER })
+      .node('render.js');
+    const browser = await launchChromium();
+    const failures: string[] = [];
+    try {
+      const context = await browser.newContext({ viewport: { width: 1440, height: 850 } });
+      for (const [name, task] of Object.entries(TASKS)) {
+        const fail = (error: unknown) => failures.push(`${name}: ${error}`);
+        const page = (await context.newPage()).on('pageerror', fail);
+        const open = (graph: string, hash = '') =>
+          page.goto(pathToFileURL(project.path(`${graph}.html`)).href + hash);
+        await task(page, open).catch(fail);
+        await page.close();
+      }
+    } finally {
+      await browser.close();
+    }
+    assert.equal(failures.length, 0, failures.join('\n'));
+    return `${Object.keys(TASKS).length} tasks`;
   }),
 ];

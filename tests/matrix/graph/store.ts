@@ -99,7 +99,7 @@ const PROBLEMS: GraphProblem[] = [
 ];
 
 /** An online store of 150 services in 14 modules. Its problems add one missing key. */
-export function store({ hasModules = true, hasProblems = false } = {}): Graph {
+export function store({ hasModules = true, hasProblems = false, folder = 'src' } = {}): Graph {
   const nodes = services.map(({ name, module }, index): GraphNode => ({
     id: name,
     name,
@@ -108,7 +108,7 @@ export function store({ hasModules = true, hasProblems = false } = {}): Graph {
       ? { lifetime: 'scoped', scope: 'request' }
       : { lifetime: /(Writer|Packer|Parser|Renderer)$/.test(name) ? 'transient' : 'singleton' }),
     ...(hasModules && { module }),
-    location: { path: `src/${module}/module.ts`, line: 10 + (index % 20) },
+    location: { path: `${folder}/${module}/module.ts`, line: 10 + (index % 20) },
   }));
   const edges = services.flatMap(({ name, needs }) =>
     needs.map((to): GraphEdge => ({ from: name, to, kind: 'direct' })),
@@ -118,4 +118,19 @@ export function store({ hasModules = true, hasProblems = false } = {}): Graph {
   for (const { path } of PROBLEMS)
     edges.push({ from: path.at(-2)!, to: path.at(-1)!, kind: 'direct' });
   return { nodes, edges, problems: PROBLEMS };
+}
+
+/** Ten copies of the store, 1,500 services in all, with the number of its copy after each name. */
+export function tenStores(): Graph {
+  const { nodes, edges } = store();
+  const copies = [...Array(10).keys()];
+  return {
+    nodes: copies.flatMap((i) =>
+      nodes.map((node) => ({ ...node, id: node.id + i, name: node.name + i })),
+    ),
+    edges: copies.flatMap((i) =>
+      edges.map((edge) => ({ ...edge, from: edge.from + i, to: edge.to + i })),
+    ),
+    problems: [],
+  };
 }
