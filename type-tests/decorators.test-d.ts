@@ -1,4 +1,4 @@
-import { expectError, expectType } from 'tsd';
+import { expectAssignable, expectError, expectType } from 'tsd';
 import { Inject, injectable, optional, scoped, singleton, Token } from '../dist/index.js';
 import { ANIMAL, Cat, CONFIG, Db, DB, DOG, PORT, Report, Users } from './fixtures.js';
 
@@ -37,3 +37,21 @@ export class Misfit {
   @Inject(new Token<number | undefined>('retries')) retries = 3;
   constructor(readonly db: Db) {}
 }
+
+// Legacy decorators, called as the compiler calls them.
+class Legacy {
+  port!: number;
+  host!: string;
+  private hidden!: number;
+  constructor(_port: number, _host?: string) {}
+  listen(_host: string, _port: number) {}
+}
+Inject(PORT)(Legacy.prototype, 'port');
+Inject(PORT)(Legacy.prototype, 'hidden');
+Inject(optional(PORT))(Legacy.prototype, 'port');
+Inject(PORT)(Legacy, undefined, 0);
+Inject(PORT)(Legacy.prototype, 'listen', 1);
+expectAssignable<PropertyDecorator & ParameterDecorator>(Inject(PORT));
+expectError(Inject(PORT)(Legacy.prototype, 'host'));
+expectError(Inject(PORT)(Legacy, undefined, 1));
+expectError(Inject(PORT)(Legacy.prototype, 'listen', 0));

@@ -11,7 +11,7 @@ import type { Make } from '../providers/definition.js';
 import { lookupOften, recentBinding } from '../registry/lookup.js';
 import { install, uninstall } from '../registry/modules.js';
 import { decorate, register } from '../registry/register.js';
-import { Registry } from '../registry/registry.js';
+import { Registry, type Binding } from '../registry/registry.js';
 import { removeKey, removing } from '../registry/unregister.js';
 import { outerFor, scopeAt } from '../resolve/ambient.js';
 import { dispose } from '../resolve/ending.js';
@@ -136,10 +136,9 @@ export class Container extends Host {
     requireModule(module);
     const { registry } = this;
     requireOpen(registry);
-    const removal = removing(registry, () => uninstall(registry, module));
-    for (const binding of registry.defaults?.values() ?? []) {
-      if (registry.spares?.delete(binding)) ownValue(binding);
-    }
+    const promoted: Binding[] = [];
+    const removal = removing(registry, () => uninstall(registry, module, promoted));
+    promoted.forEach(ownValue);
     await dispose(removal);
   }
 

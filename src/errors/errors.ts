@@ -35,7 +35,8 @@ export class DIError extends Error {
   /** @internal The class and its ancestors, by names that minifying leaves alone. */
   declare readonly lineage: string;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+  // `ErrorOptions` is spelt out, because a user's `lib` may be older than ES2022.
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;
   }

@@ -61,6 +61,11 @@ export function constructorDeps(decorated: Class, isStandard: boolean): Dependen
             'Mark the parameter with @Inject(key), or list the keys: @injectable({ deps: () => [...] }).',
           ]
         : [CIRCULAR_IMPORT, 'Defer the keys: @injectable({ deps: () => [...] }).'];
-    throw notInjectable(`parameter ${i + 1} of ${nameOf(type)}`, cause, remedy, type);
+    // A `?` leaves no trace at run time, but only the last parameters can have one.
+    const mayBeOptional = types ? emitted && !types.slice(i).some(isClassType) : i === type.length - 1;
+    const ifOptional = mayBeOptional
+      ? ' If the parameter is optional, give it a default value, or inject optional(key).'
+      : '';
+    throw notInjectable(`parameter ${i + 1} of ${nameOf(type)}`, cause, remedy + ifOptional, type);
   });
 }

@@ -8,6 +8,19 @@ import { constructorDeps } from './constructor-deps.js';
 import { notInjectable } from './metadata.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
+/** The type of the member `Name`. A private member cannot be seen, and so accepts anything. */
+type MemberOf<Target, Name> = Name extends keyof Target ? Target[Name] : unknown;
+
+/** The type of a parameter of a constructor or a method, or `unknown` if that cannot be seen. */
+type ParameterOf<Callee, Index extends number> = Callee extends
+  | (abstract new (...args: infer P) => unknown)
+  | ((...args: infer P) => unknown)
+  ? MemberOf<P, `${Index}`>
+  : unknown;
+
+/** Lets a legacy decorator compile only where the `Declared` type accepts a `T`. */
+type Accepting<T, Declared> = [T] extends [Declared] ? unknown : 'The type does not fit the key';
+
 /** What `Inject(dep)` gives. */
 export interface InjectDecorator<T> {
   /** A field, as a standard decorator. */
@@ -15,8 +28,19 @@ export interface InjectDecorator<T> {
     value: undefined,
     context: ClassFieldDecoratorContext<unknown, Field> & ([T] extends [Field] ? unknown : never),
   ): (initial?: Field) => Field;
-  /** A parameter or a field, as a legacy decorator. */
-  (target: object, member: string | symbol | undefined, index?: number): void;
+  /** A parameter, as a legacy decorator. */
+  <Target extends object, Name extends string | symbol | undefined, Index extends number>(
+    target: Target,
+    member: Name,
+    index: Index &
+      Accepting<T, ParameterOf<[Name] extends [undefined] ? Target : MemberOf<Target, Name>, Index>>,
+  ): void;
+  /** A field, as a legacy decorator. */
+  <Target extends object, Name extends string | symbol | undefined>(
+    target: Target & Accepting<T, MemberOf<Target, Name>>,
+    member: Name,
+    index?: undefined,
+  ): void;
 }
 
 function requireDependency(dep: unknown, place: string): Dependency {

@@ -1,6 +1,15 @@
+export interface Ref<T> {
+  deref(): T | undefined;
+}
+
+/** Refers to `value` weakly, or strongly in those Workers that have no weak references. */
+export function weakRef<T extends object>(value: T): Ref<T> {
+  return globalThis.WeakRef ? new WeakRef(value) : { deref: () => value };
+}
+
 /** A map from texts to objects, which forgets an object that nothing else refers to. */
 export class WeakValues<T extends object> {
-  private readonly refs = new Map<string, { deref(): T | undefined }>();
+  private readonly refs = new Map<string, Ref<T>>();
   private readonly finalizer =
     globalThis.FinalizationRegistry &&
     new FinalizationRegistry<string>((text) => this.get(text) ?? this.refs.delete(text));
@@ -10,8 +19,7 @@ export class WeakValues<T extends object> {
   }
 
   set(text: string, value: T): void {
-    // Some Workers have no weak references.
-    this.refs.set(text, globalThis.WeakRef ? new WeakRef(value) : { deref: () => value });
+    this.refs.set(text, weakRef(value));
     this.finalizer?.register(value, text);
   }
 }

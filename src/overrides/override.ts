@@ -1,6 +1,7 @@
 import { currentContext } from '../context/context.js';
 import { shared } from '../context/state.js';
 import type { Key } from '../keys/key.js';
+import { qualifierOf } from '../keys/token.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { isWithin, Owner } from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
@@ -112,8 +113,12 @@ export function replacing(
   overrides: readonly OverrideState[],
 ): OverrideState | undefined {
   const { key, registry, definition } = binding;
+  // `noteEdge` may record a token in place of its many qualified ones.
+  const standsForSiblings = !!key && definition.kind === 'group';
   const found = overrides.findLast(
-    (each) => each.key === key && (each.registry ?? registry).root === registry.root,
+    (each) =>
+      (each.key === key || (standsForSiblings && qualifierOf(each.key)?.token === key)) &&
+      (each.registry ?? registry).root === registry.root,
   );
   // `create` builds the class whatever its key gives, and a `multi` key is never one value.
   return definition.role !== 'created' && definition.role !== 'misread' ? found : undefined;

@@ -4,6 +4,7 @@ import { qualifierOf } from '../keys/token.js';
 import { isWithin } from '../lifecycle/owner.js';
 import { dependenciesOf } from '../providers/read-deps.js';
 import { alwaysDisposes, createDefinition } from '../providers/definition.js';
+import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
 import { bindingOf } from './lookup.js';
 import type { Binding } from './registry.js';
 
@@ -68,11 +69,13 @@ export function undecorated(binding: Binding): Binding {
 /** Functions to call when a factory reveals a new dependency. */
 export const edgeListeners = shared('edgeListeners', () => new Set<() => void>());
 
-/** A key has one entry in `seen` for each way that it can be reached: plainly, lazily, or elsewhere. */
-const entries = /* @__PURE__ */ new WeakMap<Key, readonly [object, object, object]>();
-
-/** A qualifier may be a user's text, so a binding records no more qualified keys that are missing. */
-const MAX_MISSING = 1000;
+/**
+ * `seen` holds one entry for each way that a key is reached. The key itself is the entry of a plain
+ * edge. These objects are the entries of the others: lazy, in another container, both, and last
+ * the edge that stands for all the qualified tokens of the key.
+ */
+const entries = /* @__PURE__ */ new WeakMap<Key, readonly object[]>();
+const ALL_QUALIFIED = 4;
 
 /** The key of `binding` or, for a lazy edge, the first that it leads to. */
 function keyOf(binding: Binding): Key | undefined {
@@ -80,18 +83,24 @@ function keyOf(binding: Binding): Key | undefined {
   return [...reachedBy([binding], ({ key }) => key)].find(({ key }) => key)?.key;
 }
 
-function entryOf(binding: Binding, dependent: Binding): object {
-  const key = keyOf(binding)!;
-  const way = (binding.key ? 0 : 1) + (binding.registry.root === dependent.registry.root ? 0 : 2);
+function entryOf(key: Key, way: number): object {
   if (way === 0) return key;
-  if (!entries.has(key)) entries.set(key, [{}, {}, {}]);
+  if (!entries.has(key)) entries.set(key, [{}, {}, {}, {}]);
   return entries.get(key)![way - 1]!;
 }
 
-/** Whether `binding` may be gone long before `dependent` is. */
-export function isTemporary({ definition, registry }: Binding, dependent: Binding): boolean {
+/** Whether the record of `dependent` cannot name `binding`, and names all its siblings in its place. */
+function isOneOfMany(binding: Binding, { seen }: Binding): boolean {
+  return !!seen && seen.size > MAX_QUALIFIED && !seen.has(binding.key!) && isAdHoc(binding);
+}
+
+/** Whether `binding` may be garbage long before `dependent` is, which therefore must not hold it. */
+export function isTemporary(binding: Binding, dependent: Binding): boolean {
+  const { definition, registry } = binding;
   return (
-    definition.role === 'created' || (!!registry.parent && !isWithin(dependent.registry, registry))
+    definition.role === 'created' ||
+    (!!registry.parent && !isWithin(dependent.registry, registry)) ||
+    isOneOfMany(binding, dependent)
   );
 }
 
@@ -99,21 +108,18 @@ export function isTemporary({ definition, registry }: Binding, dependent: Bindin
 export function noteEdge(dependent: Binding, binding: Binding, isOutdated = false): void {
   const seen = (dependent.seen ??= new Map());
   const isLasting = (each: Binding): boolean => !!keyOf(each) && !isTemporary(each, dependent);
-  // Of what is fleeting, only the keys that it leads to are kept.
+  // A temporary binding is recorded as its bare key, with the lasting bindings that it leads to.
   for (const each of isLasting(binding) ? [binding] : reachedBy([binding], isLasting)) {
-    const { kind, role } = each.definition;
-    if (role === 'created' || !(each.key || isLasting(each))) continue;
-    if (kind === 'missing' && seen.size > MAX_MISSING && qualifierOf(each.key!)) continue;
-    const entry = entryOf(each, dependent);
+    const { root } = each.registry;
+    if (each.definition.role === 'created' || !(each.key || isLasting(each))) continue;
+    const isForeign = root !== dependent.registry.root;
+    const base = isOneOfMany(each, dependent) && qualifierOf(each.key!)!.token;
+    const key = base || keyOf(each)!;
+    const entry = entryOf(key, base ? ALL_QUALIFIED : (each.key ? 0 : 1) + (isForeign ? 2 : 0));
     const before = seen.get(entry);
     if (before === each || (before && (isOutdated || !isLasting(each)))) continue;
-    seen.set(
-      entry,
-      isLasting(each)
-        ? each
-        : each.registry.root.createBinding(createDefinition(each.key, 'group')),
-    );
-    // A binding that loses its entry leaves behind all that it led to.
+    seen.set(entry, isLasting(each) ? each : root.createBinding(createDefinition(key, 'group')));
+    // The instance may still hold what the replaced binding led to, so those edges are kept.
     if (before) for (const old of reachedBy([before])) noteEdge(dependent, old, true);
     for (const listener of edgeListeners) listener();
   }

@@ -1,4 +1,5 @@
 import { state } from '../context/state.js';
+import { weakRef } from '../keys/weak-values.js';
 import { finishOf } from '../lifecycle/backlog.js';
 import {
   addInstance,
@@ -9,14 +10,14 @@ import {
   type Instance,
   type Task,
 } from '../lifecycle/owner.js';
-import { forgetSingleton, type Binding, type Registry } from './registry.js';
+import { addTo, forgetSingleton, type Binding, type Index, type Registry } from './registry.js';
 import { withResolvedDeps, type ResolvedDependencies } from './resolved-dependencies.js';
 
-/** A second owner of all that was built from removed providers. */
+/** Owns the singletons that were built from removed providers. Disposing it disposes them. */
 export class Removal extends Owner {
   override readonly isRemoval = true;
-  /** All that its instances were built from. */
-  readonly resolvedDeps = new Set<Binding>();
+  /** The entries of indexes that must go once its instances are disposed. */
+  readonly entries: (readonly [set: Set<object> | undefined, member: object])[] = [];
 
   constructor() {
     super(undefined);
@@ -25,73 +26,128 @@ export class Removal extends Owner {
   label(): string {
     return 'provider';
   }
+
+  override release(): void {
+    for (const [set, member] of this.entries.splice(0)) set?.delete(member);
+  }
 }
 
-/** Notes that a binding, or all the bindings of a module, are gone. */
+/** Records that a binding, or all the bindings of a module, are gone. */
 export function markRemoved(registry: Registry, removed: object): void {
   (registry.removed ??= new WeakMap()).set(removed, (registry.root.removedAt = ++state.clock));
 }
 
-/** A singleton, with what it was built from. */
-type Built = readonly [binding: Binding, resolvedDeps: readonly Binding[]];
+/** A singleton that is cached or being built, or an `instance` that is disposed with one. */
+interface Built {
+  readonly binding: Binding;
+  /** The singleton's own binding, and the bindings that it was built from. */
+  readonly from: readonly Binding[];
+  readonly instance: Instance | undefined;
+}
 
-function builtOf({ resolvedDeps }: Instance | Task): Built {
+function builtOf({ resolvedDeps }: Instance | Task, instance?: Instance): Built {
+  const { binding } = resolvedDeps as ResolvedDependencies;
+  return { binding, from: [binding, ...(resolvedDeps as ResolvedDependencies).list()], instance };
+}
+
+/** Returns the instances or tasks that belong to a singleton of `registry`. */
+function ofSingletons<T extends Instance | Task>(registry: Registry, all: T[]): T[] {
+  return all.filter(({ owners, resolvedDeps }) => resolvedDeps && owners![0] === registry);
+}
+
+function builtIn(registry: Registry): Built[] {
   return [
-    (resolvedDeps as ResolvedDependencies).binding,
-    (resolvedDeps as ResolvedDependencies).list(),
+    ...registry.singletons.map((binding): Built => {
+      return { binding, from: [binding, ...binding.resolvedDeps], instance: undefined };
+    }),
+    ...ofSingletons(registry, instancesOf(registry)).map((each) => builtOf(each, each)),
   ];
 }
 
-/** The bindings that were removed after `since`, and those of the singletons built from one. */
-function staleAmong(singletons: readonly Built[], since: number): Set<Binding> {
-  const dependents = new Map<Binding, Binding[]>();
-  for (const [binding, resolvedDeps] of singletons) {
-    for (const each of [binding, ...resolvedDeps])
-      if (!dependents.get(each)?.push(binding)) dependents.set(each, [binding]);
+/** Returns the bindings and the modules whose removal would make a singleton stale. */
+function causesOf({ from }: Built): object[] {
+  return from.flatMap((each) => [each, each.source ?? each, each.definition.module ?? each]);
+}
+
+function indexOf(all: readonly Built[]): Index<Built> {
+  const index: Index<Built> = new WeakMap();
+  for (const built of all) for (const cause of causesOf(built)) addTo(index, cause, built);
+  return index;
+}
+
+/** Returns `causes`, and the bindings of the singletons that depend on one, however indirectly. */
+function spread(index: Index<Built>, causes: readonly object[]): Set<object> {
+  const reached = new Set(causes);
+  for (const cause of reached) index.get(cause)?.forEach(({ binding }) => reached.add(binding));
+  return reached;
+}
+
+/**
+ * Returns the singletons that the `removed` bindings and modules may affect. The index is kept until
+ * the next singleton is built, so a series of removals reads the whole container only once.
+ */
+function affectedBy(registry: Registry, removed: readonly object[]): Built[] {
+  if (!registry.removalIndex) {
+    const all = builtIn(registry);
+    // An index would keep such an instance alive after its other owner, an override, has ended.
+    if (all.some(({ instance }) => instance?.owners[1])) return all;
+    registry.removalIndex = indexOf(all);
   }
-  const stale = new Set([...dependents.keys()].filter((binding) => wasRemoved(binding, since)));
-  for (const binding of stale)
-    for (const dependent of dependents.get(binding)!) stale.add(dependent);
-  return stale;
+  const index = registry.removalIndex as Index<Built>;
+  const found = [...spread(index, removed)].flatMap((cause) => [...(index.get(cause) ?? [])]);
+  return [...new Set(found)].filter(({ binding, instance }) =>
+    instance ? registry.instances!.has(instance) : binding.built,
+  );
 }
 
-function wasRemoved(binding: Binding, since: number): boolean {
-  const own = binding.source ?? binding;
-  const { removed } = own.registry;
-  return [own, own.definition.module].some((what) => (removed?.get(what!) ?? 0) > since);
-}
-
-/** Makes `registry` forget the singletons that were built from removed providers. `removal` takes them. */
-export function evict(registry: Registry, removal: Removal): void {
-  const since = registry.evictedAt;
+/**
+ * Makes `registry` forget the singletons that were built from removed providers, and hands them to
+ * `removal`. A caller that knows all that was `removed` since the last eviction saves it a search.
+ */
+export function evict(registry: Registry, removal: Removal, removed?: readonly object[]): void {
+  const { root, evictedAt: since } = registry;
   registry.evictedAt = state.clock;
-  const isForSingleton = ({ owners, resolvedDeps }: Instance | Task): unknown =>
-    resolvedDeps && owners![0] === registry;
-  const instances = instancesOf(registry).filter(isForSingleton);
-  const tasks = tasksOf(registry).filter((task) => isForSingleton(task) && !task.cancelledBy);
-  // Those that are cached for an override, or still being built, are not among `singletons`.
-  const current = [
-    ...registry.singletons.map((binding): Built => [binding, binding.resolvedDeps]),
-    ...[...instances.filter(({ forget }) => forget), ...tasks].map(builtOf),
-  ];
-  const stale = staleAmong(current, since);
-  const isStale = ([binding, resolvedDeps]: Built): boolean =>
-    [binding, ...resolvedDeps].some((each) => stale.has(each) || wasRemoved(each, since));
-  const taken = instances.filter((instance) => isStale(builtOf(instance)));
+  const isGone = ({ removed }: Registry, what: object | undefined): boolean =>
+    (removed?.get(what!) ?? 0) > since;
+  const wasRemoved = (binding: Binding): boolean => {
+    const own = binding.source ?? binding;
+    return isGone(own.registry, own) || isGone(own.registry, own.definition.module);
+  };
 
-  const gone = current.filter(([binding]) => stale.has(binding));
-  const used = [...gone, ...taken.map(builtOf)].flat(2);
-  for (const binding of withResolvedDeps(used)) removal.resolvedDeps.add(binding);
-  for (const [binding] of gone) {
-    forgetSingleton(binding);
-    // A child must find that it was stale, even once it has been built again.
-    (registry.removed ??= new WeakMap()).set(binding, registry.root.removedAt);
+  const tasks = ofSingletons(registry, tasksOf(registry)).filter((task) => !task.cancelledBy);
+  const all = removed && !registry.tasks?.size ? affectedBy(registry, removed) : builtIn(registry);
+  // These may yet be handed out. An instance that was built for an override is only among `instance`s.
+  const current = [
+    ...all.filter(({ instance }) => !instance || instance.forget),
+    ...tasks.map((task) => builtOf(task)),
+  ];
+  const stale = spread(indexOf(current), current.flatMap(({ from }) => from).filter(wasRemoved));
+  const gone = current.filter(({ binding }) => stale.has(binding));
+  const taken = all.filter(
+    ({ from, instance }) => instance && from.some((each) => stale.has(each) || wasRemoved(each)),
+  );
+
+  const evicted = [...gone, ...taken];
+  for (const binding of withResolvedDeps(evicted.flatMap(({ from }) => from)))
+    removal.entries.push([addTo((root.removalsUsing ??= new WeakMap()), binding, removal), removal]);
+  for (const built of evicted) {
+    for (const cause of causesOf(built))
+      removal.entries.push([registry.removalIndex?.get(cause), built]);
   }
-  registry.singletons = registry.singletons.filter(({ built }) => built);
-  for (const instance of taken) {
-    instance.forget?.();
-    instance.forget = undefined;
-    addInstance(removal, instance);
+  for (const { binding, from } of gone) {
+    for (const dep of from) {
+      const { registry: owner, definition } = dep.source ?? dep;
+      if (definition.multi && isGone(owner, definition.module))
+        addTo((owner.listHolders ??= new WeakMap()), definition.module!, weakRef(binding));
+    }
+    forgetSingleton(binding);
+    // A child container must learn that the singleton was stale, even after it is built again.
+    (registry.removed ??= new WeakMap()).set(binding, root.removedAt);
+  }
+  for (const { instance } of taken) {
+    instance!.forget?.();
+    instance!.forget = undefined;
+    addInstance(removal, instance!);
   }
   for (const task of tasks) {
     if (!stale.has((task.resolvedDeps as ResolvedDependencies).binding)) continue;
@@ -100,19 +156,17 @@ export function evict(registry: Registry, removal: Removal): void {
   }
 }
 
-/** Has `removal` see first to what an earlier one is still disposing, if that uses its instances. */
-export function followEarlier(registries: readonly Registry[], removal: Removal): void {
-  const own = instancesOf(removal).map(
-    ({ resolvedDeps }) => (resolvedDeps as ResolvedDependencies).binding,
-  );
-  const owners = [
-    ...registries.flatMap(instancesOf).flatMap(({ owners }) => owners),
-    ...registries.flatMap(tasksOf).map(({ cancelledBy }) => cancelledBy),
-  ];
-  for (const earlier of new Set(owners) as Set<Removal | undefined>) {
-    if (earlier === removal || !earlier?.isRemoval) continue;
-    if (!own.some((binding) => earlier.resolvedDeps.has(binding))) continue;
-    // What its constructions give is its alone, and must go first.
+/**
+ * An earlier removal may still be disposing singletons that use those of `removal`. This makes
+ * `removal` dispose them first, or wait for them, so that dependents still go before dependencies.
+ */
+export function followEarlier({ root }: Registry, removal: Removal): void {
+  const users = instancesOf(removal).flatMap((instance) => [
+    ...(root.removalsUsing!.get(builtOf(instance).binding) ?? []),
+  ]);
+  for (const earlier of new Set(users)) {
+    if (earlier === removal) continue;
+    // The results of the constructions that it waits for will belong to it alone.
     if (earlier.tasks?.size && earlier.disposal)
       (removal.waits ??= new Set()).add(finishOf(earlier));
     else for (const instance of instancesOf(earlier)) addInstance(removal, instance);

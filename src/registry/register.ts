@@ -6,6 +6,7 @@ import { normalize, optionsOf } from '../providers/normalize.js';
 import { readDeps } from '../providers/read-deps.js';
 import { createDefinition, type Make, type ProviderDefinition } from '../providers/definition.js';
 import { find, membersOf } from './lookup.js';
+import { addDecorator, bindProvider, dropProviders } from './providers.js';
 import type { Binding, Registry } from './registry.js';
 
 /** Whether `binding`, a member of it or the binding it wraps is a singleton that `registry` has built. */
@@ -44,24 +45,13 @@ function duplicate(
   );
 }
 
-/** Makes the binding of a provider. A value is claimed now, before any factory can pass it on. */
-export function bindProvider(
-  registry: Registry,
-  source: ProviderDefinition,
-  previous: Binding | undefined,
-): Binding {
-  if (source.kind === 'value') registry.ownership.add(source.make!());
-  const binding = registry.createBinding(source);
-  binding.previous = previous;
-  return binding;
-}
-
 /** The first default stays. If a module gave it, a later one takes over once that is uninstalled. */
 function addSpareDefault(registry: Registry, newest: Binding, source: ProviderDefinition): void {
   let oldest = newest;
   while (oldest.previous) oldest = oldest.previous;
   if (!oldest.definition.module) return;
   oldest.previous = bindProvider(registry, source, undefined);
+  oldest.previous.next = oldest;
   if (source.kind === 'value') (registry.spares ??= new WeakSet()).add(oldest.previous);
 }
 
@@ -97,6 +87,7 @@ export function register(
     requireUnbuilt(registry, key, 'replace');
   }
   const binding = bindProvider(registry, source, appends || source.module ? existing : undefined);
+  if (existing && !binding.previous) dropProviders(existing);
   table.set(key, binding);
   registry.changed();
   replaced?.add(key);
@@ -110,10 +101,6 @@ export function decorate(registry: Registry, key: Key, make: Make, deps: unknown
   requireUnbuilt(registry, key, 'decorate');
   const module = registry.installing?.module;
   const source = { ...createDefinition(key, 'factory', make, dependencies), wraps: true, module };
-  const decorators = (registry.decorators ??= new Map());
-  decorators.set(key, [
-    ...(decorators.get(key) ?? []),
-    { definition: source, wrappers: new WeakMap() },
-  ]);
+  addDecorator(registry, { definition: source, wrappers: new WeakMap() });
   registry.changed();
 }

@@ -1,6 +1,7 @@
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import type { Token } from '../keys/token.js';
+import type { Ref } from '../keys/weak-values.js';
 import { Ownership } from '../lifecycle/ownership.js';
 import { Owner, type Task } from '../lifecycle/owner.js';
 import { NO_DEPS, createDefinition, type ProviderDefinition } from '../providers/definition.js';
@@ -18,12 +19,14 @@ export interface Binding {
   readonly source: Binding | undefined;
   /** The provider of the same key that it follows in a list, or that comes back without it. */
   previous: Binding | undefined;
+  /** The provider whose `previous` this is. */
+  next: Binding | undefined;
   /** Whether it is a singleton that is built. Its instance is then `value`. */
   built: boolean;
   value: unknown;
   /** What that instance was built from. */
   resolvedDeps: readonly Binding[];
-  /** A scoped instance's place in the scopes of `registry`, or -1 before it needs one. */
+  /** A scoped instance's place in the scopes of `registry`, or a singleton's index in `singletons`. */
   slot: number;
   deps: readonly Binding[];
   /** The registry's version when `deps` was linked. */
@@ -61,8 +64,20 @@ export interface Installation {
   readonly module: { readonly name: string };
   /** The modules that installed it. `undefined` stands for a direct call. */
   readonly installers: Set<object | undefined>;
+  /** The modules that its setup has installed. */
+  readonly installed: Set<object>;
   /** With `replace`: the keys that it has registered so far. Each replaces only once. */
   readonly replaced: Set<Key> | undefined;
+}
+
+/** A set of values for each key. */
+export type Index<T> = WeakMap<object, Set<T>>;
+
+/** Adds `value` to the set of `key`, and returns that set. */
+export function addTo<T>(index: Index<T>, key: object, value: T): Set<T> {
+  const values = index.get(key) ?? new Set();
+  index.set(key, values);
+  return values.add(value);
 }
 
 function createBinding(
@@ -76,6 +91,7 @@ function createBinding(
     registry,
     source,
     previous: undefined,
+    next: undefined,
     built: false,
     value: undefined,
     resolvedDeps: NO_DEPS,
@@ -107,6 +123,10 @@ export class Registry extends Owner {
   decorators: Map<Key, readonly Decorator[]> | undefined = undefined;
   modules: Map<object, Installation> | undefined = undefined;
   installing: Installation | undefined = undefined;
+  /** The providers and the decorators that each module has registered. */
+  byModule: Index<Binding | Decorator> | undefined = undefined;
+  /** For each uninstalled module, the singletons that had been built from its `multi` providers. */
+  listHolders: Index<Ref<Binding>> | undefined = undefined;
   /** On a root: the bindings of keys that nobody registered, such as marked classes. */
   implied: WeakMap<Key, Binding> | undefined = undefined;
   /** On a root: the class that each key was found to be provided by, through `provides`. */
@@ -131,6 +151,10 @@ export class Registry extends Owner {
   removedAt = 0;
   /** When it last let go of what was built from removed providers. */
   evictedAt = this.openedAt;
+  /** The singletons that were built from each binding and module. Building another clears it. */
+  removalIndex: Index<object> | undefined = undefined;
+  /** On a root: for each binding, the unfinished removals whose instances were built from it. */
+  removalsUsing: Index<Owner> | undefined = undefined;
 
   singletons: Binding[] = [];
   slotCount = 0;
@@ -218,10 +242,10 @@ export class Registry extends Owner {
 
   override release(): void {
     // A child or a scope that outlives this container may still point at its bindings.
-    this.singletons.splice(0).forEach(forgetSingleton);
+    while (this.singletons.length > 0) forgetSingleton(this.singletons.at(-1)!);
     this.providers = new Map();
     this.defaults = this.decorators = this.derived = undefined;
-    this.implied = this.provided = this.adopted = undefined;
+    this.implied = this.provided = this.adopted = this.byModule = this.removalIndex = undefined;
     this.changed();
     this.onRelease?.(this);
   }
@@ -250,12 +274,16 @@ export function addRecent(registry: Registry, binding: Binding): void {
 }
 
 export function storeSingleton(binding: Binding, value: unknown): void {
+  if (!binding.built) binding.slot = binding.registry.singletons.push(binding) - 1;
   binding.built = true;
   binding.value = value;
-  binding.registry.singletons.push(binding);
+  binding.registry.removalIndex = undefined;
 }
 
 export function forgetSingleton(binding: Binding): void {
+  const { singletons } = binding.registry;
+  const last = binding.built ? singletons.pop()! : binding;
+  if (last !== binding) singletons[(last.slot = binding.slot)] = last;
   binding.built = false;
   binding.value = undefined;
   binding.resolvedDeps = NO_DEPS;

@@ -1,5 +1,6 @@
 import { isWithin } from '../lifecycle/owner.js';
 import { NO_DEPS } from '../providers/definition.js';
+import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
 import type { Binding } from './registry.js';
 
 /** `roots`, and all that the singletons among them were built from. */
@@ -17,7 +18,9 @@ export class ResolvedDependencies {
   private declared: readonly Binding[] = NO_DEPS;
   private others: Set<Binding> | undefined = undefined;
 
-  constructor(readonly binding: Binding) {}
+  constructor(readonly binding: Binding) {
+    binding.registry.removalIndex = undefined;
+  }
 
   /** Notes the declared dependencies of the singleton, or of something that is built for it. */
   addDeps(of: Binding, deps: readonly Binding[]): void {
@@ -32,6 +35,7 @@ export class ResolvedDependencies {
       const binding = each.source ?? each;
       const { key, kind, role } = binding.definition;
       const isProvider = key && kind !== 'missing' && kind !== 'list' && role !== 'created';
+      if (this.others && this.others.size > MAX_QUALIFIED && isAdHoc(binding)) continue;
       if (isProvider && isWithin(registry, binding.registry))
         (this.others ??= new Set()).add(binding);
     }

@@ -44,7 +44,7 @@ export function listen(
   running.compiled?.frame();
   registry.changed();
   const all = (registry.listeners ??= new Map());
-  for (const signal of signals) all.set(signal, new Set(all.get(signal)).add(listener));
+  for (const signal of signals) all.set(signal, (all.get(signal) ?? new Set()).add(listener));
   return () => {
     for (const signal of signals) {
       if (all.get(signal)?.delete(listener) && all.get(signal).size === 0) all.delete(signal);

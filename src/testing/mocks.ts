@@ -30,12 +30,18 @@ const PROBES = new Set([
   '_isMockFunction',
 ]);
 
-/** A method that does nothing, and is async or a generator if the class's own method is. */
-function emptyMethod(prototype: object | null, name: string): Fn {
-  if (!prototype) return () => undefined;
-  const real = Object.getOwnPropertyDescriptor(prototype, name);
-  if (!real) return emptyMethod(Object.getPrototypeOf(prototype), name);
-  switch (typeof real.value === 'function' && tagOf(real.value)) {
+/** Finds the member `name` of a class or of its ancestors. Those of `Object` do not count. */
+function memberOf(prototype: object | null, name: string | symbol): PropertyDescriptor | undefined {
+  if (!prototype || name in Object.prototype) return undefined;
+  return (
+    Object.getOwnPropertyDescriptor(prototype, name) ??
+    memberOf(Object.getPrototypeOf(prototype), name)
+  );
+}
+
+/** Returns a method that does nothing. It is async, or a generator, if the `real` method is. */
+function emptyMethod(real: unknown): Fn {
+  switch (typeof real === 'function' && tagOf(real)) {
     case 'AsyncFunction':
       return async () => undefined;
     case 'GeneratorFunction':
@@ -111,7 +117,7 @@ export function mockService<T extends object>(
     else Object.defineProperty(members, name, descriptor);
   }
 
-  return new Proxy(members, {
+  const proxy: object = new Proxy(members, {
     get(_members, name, mock) {
       if (Object.hasOwn(members, name) || name === 'constructor')
         return Reflect.get(members, name, mock);
@@ -129,12 +135,27 @@ export function mockService<T extends object>(
       } else if (typeof name === 'symbol' || PROBES.has(name) || name.startsWith('@@')) {
         return undefined;
       } else {
-        define(name, spy(emptyMethod(members, name)));
+        const real = memberOf(members, name);
+        // An accessor stands for data, and a function in its place would count as true.
+        if (real && !('value' in real)) return undefined;
+        define(name, spy(emptyMethod(real?.value)));
       }
       return Reflect.get(members, name);
+    },
+    // A test runner's `spyOn` wraps the member that it finds here, or else the real class's.
+    getOwnPropertyDescriptor(_members, name) {
+      const isUnread = !Object.hasOwn(members, name);
+      const real = isUnread && (memberOf(partial, name) ?? memberOf(members, name));
+      if (!real) return Reflect.getOwnPropertyDescriptor(members, name);
+      const value: unknown = Reflect.get(proxy, name);
+      const set = (given: unknown): unknown => define(name, given);
+      return 'value' in real
+        ? { value, configurable: true, enumerable: true, writable: true }
+        : { get: () => Reflect.get(partial, name), set, configurable: true };
     },
     // The class's own setters are real code, and are bypassed like its methods.
     set: (_members, name, value, mock) =>
       Object.hasOwn(members, name) ? Reflect.set(members, name, value, mock) : define(name, value),
-  }) as Mocked<T>;
+  });
+  return proxy as Mocked<T>;
 }

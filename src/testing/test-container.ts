@@ -4,7 +4,7 @@ import { requireContainer } from '../injection/default-container.js';
 import type { Key } from '../keys/key.js';
 import { createDefinition, type ProviderDefinition } from '../providers/definition.js';
 import { find, membersOf } from '../registry/lookup.js';
-import { bindProvider } from '../registry/register.js';
+import { addDecorator, bindProvider, providersFrom } from '../registry/providers.js';
 import type { Binding, Registry } from '../registry/registry.js';
 import { requireOpen } from '../resolve/request.js';
 import { withDefaultContainer } from './chained-container.js';
@@ -27,10 +27,7 @@ function mockDefinition(key: Key): ProviderDefinition {
 
 /** The definitions of `newest` and of the providers before it, oldest first. */
 function definitionsOf(newest: Binding): ProviderDefinition[] {
-  const definitions: ProviderDefinition[] = [];
-  for (let binding: Binding | undefined = newest; binding; binding = binding.previous)
-    definitions.push(binding.definition);
-  return definitions.reverse();
+  return providersFrom(newest).map(({ definition }) => definition).reverse();
 }
 
 function chained(into: Registry, definitions: readonly ProviderDefinition[]): Binding {
@@ -58,12 +55,13 @@ function copyProviders(from: Registry, into: Registry): void {
     into.providers.set(key, chained(into, [...members, ...definitionsOf(binding)]));
     decorators.delete(key);
   }
-  for (const [key, own] of from.decorators ?? [])
-    decorators.set(key, [...(decorators.get(key) ?? []), ...own]);
+  for (const own of from.decorators?.values() ?? [])
+    for (const decorator of own) addDecorator(into, decorator);
   for (const [module, installation] of from.modules ?? []) {
     (into.modules ??= new Map()).set(module, {
       ...installation,
       installers: new Set(installation.installers),
+      installed: new Set(installation.installed),
     });
   }
   into.changed();

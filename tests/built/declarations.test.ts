@@ -77,3 +77,18 @@ test('a library with declaration: true can export the result of any function', (
     .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'));
   expect(errors).toEqual([]);
 });
+
+test('the declarations compile with lib es2019, and without skipLibCheck', () => {
+  const project = installPacked();
+  onTestFinished(() => project.remove());
+  project.write({ 'app.ts': `export * from 'tenon-di'; export * from 'tenon-di/testing';` });
+  const program = ts.createProgram([project.path('app.ts')], {
+    ...OPTIONS,
+    target: ts.ScriptTarget.ES2019,
+    lib: ['lib.es2019.d.ts'],
+    skipLibCheck: false,
+    skipDefaultLibCheck: true,
+  });
+  const errors = ts.getPreEmitDiagnostics(program);
+  expect(errors.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
+});

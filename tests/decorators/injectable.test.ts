@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   byName,
   Container,
@@ -416,4 +416,20 @@ describe('a class that nobody registered', () => {
     const session = new Container().createScope('session');
     expect(session.createScope('request').get(CART)).toBe(session.createScope('request').get(CART));
   });
+});
+
+test.each([
+  ['no types', undefined],
+  ['emitted types', [String]],
+])('the remedy for a last parameter that may be optional names both ways, with %s', (_name, types) => {
+  class Greeter {
+    constructor(readonly name?: string) {}
+  }
+  const getOwnMetadata = (_key: string, target: object) => (target === Greeter ? types : undefined);
+  Object.assign(Reflect, { getOwnMetadata });
+  onTestFinished(() => void Reflect.deleteProperty(Reflect, 'getOwnMetadata'));
+  expect(() => injectable(Greeter)).toThrow(
+    refusal('NOT_INJECTABLE', 'give it a default value, or inject optional(key).'),
+  );
+  expect(app().get(injectable({ deps: [optional(new Token<string>('name'))] })(Greeter))).toEqual({});
 });

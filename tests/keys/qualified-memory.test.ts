@@ -1,5 +1,5 @@
-import { expect, it } from 'vitest';
-import { Container, Token } from 'tenon-di';
+import { describe, expect, it } from 'vitest';
+import { Container, Token, type Resolver } from 'tenon-di';
 import { isCollected } from '../support/turns.js';
 
 it('a qualified token that nothing refers to is collected, and a registered one stays', async () => {
@@ -40,4 +40,31 @@ it('an override reaches a singleton through the last of very many keys', () => {
     using _ = c.override(key, 1);
     expect(c.get(app)).toEqual(expected);
   }
+});
+
+describe('a factory that asks for very many qualified tokens that nobody registered', () => {
+  const askAll = (base: Token<unknown>) => (r: Resolver) =>
+    Array.from({ length: 100 }, (_, i) => r.get(base.qualified(`${i}`))).at(-1);
+
+  it.each(['transient', 'singleton'] as const)('does not keep them, as a %s', async (lifetime) => {
+    const [base, app] = [new Token<unknown>('base', { factory: () => 1 }), new Token('app')];
+    const c = new Container().register(app, { useFactory: askAll(base), lifetime });
+    c.get(app);
+    expect(await isCollected(new WeakRef(base.qualified('99')))).toBe(true);
+    expect(c.get(app)).toBe(1);
+  });
+
+  it('is still reached by an override of the last, or of what only the last asks for', () => {
+    const [inner, app] = [new Token('inner'), Token.singleton('app')];
+    let calls = 0;
+    const factory = (r: Resolver) => (++calls % 100 ? 'other' : r.get(inner));
+    const base = new Token<unknown>('base', { factory });
+    const c = new Container().register(inner, { useValue: 'real' }).register(app, askAll(base));
+    c.get(app);
+    for (const key of [inner, base.qualified('99')]) {
+      using _ = c.override(key, 'mock');
+      expect(c.get(app)).toBe('mock');
+    }
+    expect(c.get(app)).toBe('real');
+  });
 });

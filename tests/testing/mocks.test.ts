@@ -264,3 +264,34 @@ describe('mockFactory', () => {
     );
   });
 });
+
+describe('the members of a mocked class that a test has not given', () => {
+  test('an accessor reads as undefined, until it is assigned', () => {
+    const mailer = mockService(class Sub extends Mailer {});
+    expect([mailer.sent, mailer.limit]).toEqual([undefined, undefined]);
+    Object.assign(mailer, { sent: 2 });
+    expect(mailer.sent).toBe(2);
+  });
+
+  test('spyOn wraps the mock of a method that was never read, and restores that', () => {
+    const mailer: Mailer = mockService(Mailer);
+    const spy = vi.spyOn(mailer, 'flush');
+    expect([mailer.flush(), spy.mock.calls]).toEqual([undefined, [[]]]);
+    spy.mockRestore();
+    expect(mailer.flush()).toBeUndefined();
+  });
+
+  test('spyOn of a getter does not run the real one', () => {
+    const mailer: Mailer = mockService(Mailer);
+    const spy = vi.spyOn(mailer, 'sent', 'get');
+    expect(mailer.sent).toBeUndefined();
+    spy.mockReturnValue(4);
+    expect(mailer.sent).toBe(4);
+  });
+
+  test("spyOn wraps a fake's method", () => {
+    const mailer: Mailer = mockService(Mailer, new Mailer());
+    const spy = vi.spyOn(mailer, 'send');
+    expect([mailer.send('a'), mailer.sent, spy.mock.calls]).toEqual(['real a', 1, [['a']]]);
+  });
+});
