@@ -1,7 +1,7 @@
 import { AsyncStorage } from '#async-storage';
 import { shared, state } from './state.js';
 
-/** What a call chain carries across `await`. The layers that use a field give it its type. */
+/** The values that follow a call chain across `await`. Each layer types the fields that it uses. */
 export interface Context {
   ambient?: unknown;
   frame?: unknown;
@@ -12,15 +12,20 @@ export interface Context {
   mark?: unknown;
 }
 
+/** The part of `AsyncLocalStorage` that the engine uses. */
 export interface ContextStorage {
   getStore(): Context | undefined;
   run<A extends unknown[], R>(context: Context, fn: (...args: A) => R, ...args: A): R;
   enterWith?(context: Context): void;
   disable?(): void;
-  /** Set where a context ends at the first `await`. */
+  /** Set in runtimes without async context, where a context ends at the first `await`. */
   readonly syncOnly?: true;
 }
 
+/**
+ * Stands in for `AsyncLocalStorage` in browsers. It keeps a context only while `fn` is on the
+ * stack.
+ */
 function syncStorage(): ContextStorage {
   let current: Context | undefined;
   return {
@@ -47,7 +52,7 @@ export function currentContext<C extends Context>(): C | undefined {
   return state.contextOn ? (storage.getStore() as C | undefined) : undefined;
 }
 
-/** A copy of a context, to change before running something in it. */
+/** Returns a copy of a context, which the caller may change and then run code in. */
 export function copyContext<C extends Context>(context = currentContext<C>()): C {
   return {
     ambient: context?.ambient,
@@ -62,16 +67,19 @@ export function copyContext<C extends Context>(context = currentContext<C>()): C
 
 /**
  * Switches async context on until the matching `releaseContext()`. While it is on, Node 20 makes
- * every `await` in the process slower, so only a program with ambient scopes keeps it for good.
+ * every `await` in the process slower, so it stays on only in an application with ambient scopes.
  */
 export function holdContext(): void {
   state.contextHolds++;
   state.contextOn = true;
 }
 
-/** A program that has switched this often keeps building async providers. */
+/**
+ * After this many switches, the application evidently keeps building async providers. Async context
+ * then stays on until a timer fires, and not just to the end of the tick.
+ */
 const FREQUENT = 32;
-/** The real one, should a test install fake timers later. */
+/** Saved now, because a test may install fake timers later. */
 const startTimer = setTimeout;
 let isCheckQueued = false;
 
@@ -83,8 +91,8 @@ function switchOffIfIdle(): void {
     state.contextOn = false;
     state.contextSwitches++;
   } catch {
-    // workerd cannot switch it off, and charges nothing for it. Nor does it allow a timer while a
-    // module loads, so this must not come round again.
+    // workerd cannot switch async context off, and does not slow down while it is on. It also
+    // forbids timers while a module loads, so there must be no second attempt.
     state.contextStays = true;
   }
 }

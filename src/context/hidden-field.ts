@@ -1,20 +1,21 @@
-/** A value for each of some objects, which nobody else can see. */
+/** Attaches a value to objects, as a `WeakMap` does. No other code can see the value. */
 export interface HiddenField<T> {
   get(target: object): T | undefined;
   set(target: object, value: T): void;
 }
 
-/** Returning `target` makes a subclass add its private fields to that object. */
+/** A base class that returns `target`, so that a subclass adds its private fields to `target`. */
 const Adopter = function (target: object): object {
   return target;
 } as unknown as new (target: object) => object;
 
 /**
- * Use it in place of a WeakMap for what each request makes. V8 moves the values of a WeakMap, and
- * all that they refer to, into the old heap, so a whole request would outlive its reply.
+ * Use this in place of a `WeakMap` for objects that each request creates. V8 moves the values of a
+ * `WeakMap`, and all that they refer to, into the old heap, so a whole request would outlive its
+ * reply.
  */
 export function hiddenField<T>(): HiddenField<T> {
-  /** For objects that take no new field. */
+  /** The values of objects that refuse a new private field. */
   const others = new WeakMap<object, T>();
   return class Field extends Adopter {
     #value: T | undefined;

@@ -26,13 +26,23 @@ export interface Problem {
   readonly message: string;
 }
 
-/** What went wrong and how to mend it, apart from the path that led there. */
+/**
+ * The text of a resolution error without its path, so that it can be reported for several paths.
+ */
 export type Fault = readonly [code: ResolutionCode, problem: string, remedy: string];
 
-/** The base class of every error that the container throws. */
+/**
+ * The base class of every error that the container throws. Its message names the problem, the path
+ * to it and a remedy.
+ *
+ * @example
+ * if (error instanceof DIError && error.code === 'MISSING_PROVIDER') return notConfigured();
+ */
 export class DIError extends Error {
   declare readonly code: ErrorCode;
-  /** @internal The class and its ancestors, by names that minifying leaves alone. */
+  /**
+   * @internal The names of the class and its ancestors, as strings that a minifier leaves alone.
+   */
   declare readonly lineage: string;
 
   // `ErrorOptions` is spelt out, because a user's `lib` may be older than ES2022.
@@ -49,12 +59,14 @@ export class DIError extends Error {
   }
 }
 
-/** A key could not be turned into a value. */
+/**
+ * Thrown when a key cannot be resolved: its provider is missing, has failed, or is used wrongly.
+ */
 export class ResolutionError extends DIError {
   declare readonly code: ResolutionCode;
   /** The key that failed. */
   declare readonly token: Key;
-  /** The keys that led to it, outermost first and `token` last. */
+  /** The path of keys that led to the failure, outermost first and `token` last. */
   declare readonly chain: readonly Key[];
   /** @internal */
   declare readonly fault: Fault;
@@ -62,15 +74,15 @@ export class ResolutionError extends DIError {
   /** @internal */
   constructor(fault: Fault, chain: readonly Key[], options?: ErrorOptions) {
     super(fault[0], explain(fault[1], fault[2], chain), options);
-    // Hidden from loggers: the message already names them, and a chain may be very long.
+    // These are not enumerable, so loggers skip them. The message already shows the path.
     hide(this, { token: chain.at(-1), chain, fault });
   }
 }
 
-/** A key depends on itself. Its `chain` ends at the first key that repeats. */
+/** Thrown when a key depends on itself. Its `chain` ends at the first key that repeats. */
 export class CircularDependencyError extends ResolutionError {}
 
-/** Something was used after its disposal, its disposal failed, or a start timed out. */
+/** Thrown when something is used after its disposal, a disposal fails, or a start times out. */
 export class LifecycleError extends DIError {
   declare readonly code: LifecycleCode;
   /** What each failed disposer threw, in the order of disposal. */
@@ -88,7 +100,7 @@ export class LifecycleError extends DIError {
   }
 }
 
-/** A key, a provider, a class or the graph as a whole is declared wrongly. */
+/** Thrown when a key, a provider, a class or the graph as a whole is declared wrongly. */
 export class ValidationError extends DIError {
   declare readonly code: ValidationCode;
   /** Everything that `validate()` found, or the one mistake of any other call. */
@@ -126,6 +138,7 @@ export function resolutionError(
   return new type(fault, chain, options);
 }
 
+/** Creates the error for a single mistake in an argument or a declaration. */
 export function invalid(
   code: ValidationCode,
   problem: string,
@@ -136,6 +149,7 @@ export function invalid(
   return new ValidationError(code, message, [{ code, chain: key ? [key] : [], message }]);
 }
 
+/** Creates the error for a use of `what`, such as "scope", after its disposal. */
 export function disposed(what: string, chain?: readonly Key[]): LifecycleError {
   return new LifecycleError(
     'DISPOSED',

@@ -1,5 +1,5 @@
 /** Any class whose instances are `T`, abstract ones too. */
 export type Class<T = unknown> = abstract new (...args: never) => T;
 
-/** What a provider is registered under and a `T` is asked for by: a token or a class. */
+/** A token or a class. Providers are registered under a key, and values are resolved by it. */
 export type Key<T = unknown> = { readonly name: string; readonly '~read': () => T } | Class<T>;

@@ -1,12 +1,15 @@
 import { invalid, type ValidationError } from './errors.js';
 import { nearestName, sortOf } from './wording.js';
 
-/** Refuses an argument that is not what its place takes. */
+/**
+ * Creates the error for an argument of the wrong type. `what` names it, and `wanted` is the right
+ * type.
+ */
 export function wrongArgument(what: string, value: unknown, wanted: string): ValidationError {
   return invalid('INVALID_PROVIDER', `${what} is ${sortOf(value)}.`, `Pass ${wanted}.`);
 }
 
-/** Refuses a word that is not among the `known` ones, and suggests the nearest. */
+/** Creates the error for a word that is not one of the `known` words. It suggests the nearest. */
 export function unknownWord(what: string, word: string, known: readonly string[]): ValidationError {
   const near = nearestName(word, known);
   return invalid(
@@ -20,7 +23,7 @@ export function requireFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw wrongArgument(what, value, 'a function');
 }
 
-/** Refuses anything but `undefined` or an object of the `known` options. */
+/** Throws unless `options` is `undefined`, or an object with only the `known` properties. */
 export function requireOptions(call: string, options: unknown, known: readonly string[]): void {
   if (options === undefined) return;
   if (typeof options !== 'object' || !options) {

@@ -1,6 +1,8 @@
 import { DIError } from './errors.js';
 
-/** A public function that is running. */
+/**
+ * The public function that the user has called, such as `get`. Stack traces start at its caller.
+ */
 export type Called = (...args: never[]) => unknown;
 
 const restacked = /* @__PURE__ */ new WeakSet<object>();
@@ -9,7 +11,10 @@ function needsStack(error: unknown): error is Error {
   return error instanceof DIError && !restacked.has(error);
 }
 
-/** Makes the stack of our own error start at the call of `called`. The innermost call wins. */
+/**
+ * Removes the engine's frames from the stack of a `DIError`, so that it starts where the user
+ * called `called`. An error that passes through several public calls keeps the innermost one.
+ */
 export function restack(error: unknown, called: Called): unknown {
   if (needsStack(error)) {
     restacked.add(error);
@@ -18,9 +23,9 @@ export function restack(error: unknown, called: Called): unknown {
   return error;
 }
 
-/** A rejection with `error`, whose stack then starts at the functions that await it. */
+/** Rejects with `error`, whose stack then starts at the functions that await the promise. */
 export async function rejection(error: unknown): Promise<never> {
-  // By the second turn, the promise that the caller was given has adopted this one.
+  // V8 can name those functions only once the caller's promise has adopted this one, two turns on.
   if (needsStack(error)) await Promise.resolve().then();
   throw restack(error, rejection);
 }

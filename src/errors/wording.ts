@@ -9,7 +9,7 @@ export function nameOf({ name }: Named): string {
   return (typeof name === 'string' && name) || '(anonymous)';
 }
 
-/** The layout of every message: the problem, the path to it, and the remedy. */
+/** Lays out a message: the problem, the path to it, and the remedy. */
 export function explain(problem: string, remedy: string, chain: readonly Named[] = []): string {
   const names = chain.map(nameOf);
   const hidden = names.length - 2 * PATH_END;
@@ -17,19 +17,22 @@ export function explain(problem: string, remedy: string, chain: readonly Named[]
   return `${problem}${names.length ? `\n  Path: ${names.join(' -> ')}` : ''}\n  Fix: ${remedy}`;
 }
 
-/** Says what sort of thing a wrong argument is. Never its content, which may be a secret. */
+/** Describes the type of a wrong argument. It never shows the value, which may be a secret. */
 export function sortOf(value: unknown): string {
   if (value === undefined) return 'undefined (often the result of a circular import)';
   return value === null ? 'null' : `of type ${typeof value}`;
 }
 
-/** The message of something thrown, as the tail of a sentence. */
+/** Returns the end of a sentence: a colon and the message of `thrown`, or else a full stop. */
 export function reasonOf(thrown: unknown): string {
   const message = (thrown as Error | undefined)?.message;
   return typeof message === 'string' ? `: ${message}` : '.';
 }
 
-/** The candidate that differs least from `name`: by case, one short typo, or an added word. */
+/**
+ * Returns the candidate nearest to `name`, if one differs only by case, a short typo or an added
+ * word.
+ */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   const a = name.toLowerCase();
   let nearest: string | undefined;

@@ -35,7 +35,10 @@ function label(): string {
 
 function services(from: Origin): object {
   const { registry, frame } = from;
-  /** What spreading it gives. A key that is being built would only be a cycle, and is left out. */
+  /**
+   * The names that spreading the object copies. Keys under construction would be cycles, so they
+   * are left out.
+   */
   const listed = (): string[] => {
     const building = [from.key, ...pathTo(currentFrame()).map(({ key }) => key)];
     return [...namesIn(registry)]
@@ -50,7 +53,7 @@ function services(from: Origin): object {
     if (typeof name !== 'string') return name === Symbol.toPrimitive ? label : undefined;
     const names = namesIn(registry);
     const keys = names.get(name);
-    // `JSON.stringify` looks for the one, and `await` for the other.
+    // `JSON.stringify` reads `toJSON` and `await` reads `then`. Neither is a missing service.
     if (!keys && (name === 'toJSON' || name === 'then')) return name === 'then' ? undefined : label;
     requireOpen(registry);
     if (keys?.length === 1)
@@ -76,7 +79,13 @@ function services(from: Origin): object {
   );
 }
 
-/** As `deps`: one object whose properties resolve by token name or camel-cased class name. */
+/**
+ * Use as `deps` to receive one object whose properties resolve on demand, by a token's name or a
+ * class's name in camel case. The compiler cannot check the names.
+ *
+ * @example
+ * container.register(USERS, { deps: byName, useFactory: ({ db }) => new Users(db) });
+ */
 export const byName = {
   bindIn: (registry: Registry) =>
     registry.createBinding(createDefinition(undefined, 'resolver', services)),

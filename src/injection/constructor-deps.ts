@@ -10,7 +10,7 @@ import {
   whyNoMetadata,
 } from './metadata.js';
 
-/** Passes `undefined`, so that a parameter takes its default value. */
+/** Returns a dependency that injects `undefined`, so that the parameter takes its default value. */
 function leftAlone(): Dependency {
   return binder(createDefinition(undefined, 'group', () => undefined, NO_DEPS));
 }
@@ -22,7 +22,10 @@ function mayForward(type: Class, types: unknown[]): boolean {
   return isErased && !!base && constructorOwner(base).length > 0;
 }
 
-/** What the emitted types of a parent say, where a class decorator has put a subclass in its place. */
+/**
+ * Returns the dependencies of the parent class, for a subclass that a class decorator put in its
+ * place.
+ */
 function emittedByParent(type: Class): Dependency[] | undefined {
   const base = baseOf(type);
   if (!base || ownMarkOf(base)?.deps) return undefined;
@@ -31,8 +34,8 @@ function emittedByParent(type: Class): Dependency[] | undefined {
 }
 
 /**
- * The dependencies of a class's constructor, from `@Inject` and from emitted types.
- * Nothing, if there is no sign that it has a constructor of its own.
+ * Returns the dependencies of a class's constructor, from `@Inject` and from emitted types. Returns
+ * `undefined` if the class seems to have no constructor of its own.
  */
 export function constructorDeps(decorated: Class, isStandard: boolean): Dependency[] | undefined {
   const type = paramTypesOf(decorated) ? decorated : unwrapped(decorated);

@@ -14,12 +14,15 @@ export function requireContainer(what: string, value: unknown): void {
   }
 }
 
-/** The container that `inject` falls back on. It is made on first use. */
+/**
+ * Returns the container that `inject` uses outside any construction or scope. It is created on
+ * first use.
+ */
 export function getDefaultContainer(): Container {
   return (currentContext()?.container ?? (state.defaultContainer ??= new Container())) as Container;
 }
 
-/** Replaces the default container. The previous one is not disposed. */
+/** Makes `container` the one that `inject` falls back on. The previous default is not disposed. */
 export function setDefaultContainer(container: Container): void {
   requireContainer('The default container', container);
   state.defaultContainer = container;

@@ -10,7 +10,7 @@ function dependentOf({ frame, key }: Origin): Key | undefined {
   let own = frame!;
   while (!own.binding.key) own = own.parent!;
   if (own.binding.definition.lifetime !== 'transient') throw sharedDependent(key);
-  // Lists, decorators and aliases only pass the value on.
+  // Lists, decorators and aliases only pass the value on, so the dependent is further up.
   for (let each: Frame | undefined = own; each; each = each.parent) {
     const { resolution, parent } = each;
     if (resolution.isLazy && parent?.resolution !== resolution) return resolution.from;
@@ -26,7 +26,13 @@ function dependentOf({ frame, key }: Origin): Key | undefined {
   return undefined;
 }
 
-/** In the `deps` of a transient: the key that is being given its value, or `undefined` at the top. */
+/**
+ * In the `deps` of a transient provider, injects the key that asked for it, or `undefined` for a
+ * direct call.
+ *
+ * @example
+ * container.register(LOG, { deps: [dependent], useFactory: (key) => log.child({ name: key?.name }) });
+ */
 export const dependent = {
   needsTransient: true,
   bindIn: (registry: Registry) =>

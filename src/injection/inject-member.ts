@@ -21,7 +21,10 @@ type ParameterOf<Callee, Index extends number> = Callee extends
 /** Lets a legacy decorator compile only where the `Declared` type accepts a `T`. */
 type Accepting<T, Declared> = [T] extends [Declared] ? unknown : 'The type does not fit the key';
 
-/** What `Inject(dep)` gives. */
+/**
+ * The decorator that `Inject(dep)` returns. It compiles only on a field or a parameter that accepts
+ * a `T`.
+ */
 export interface InjectDecorator<T> {
   /** A field, as a standard decorator. */
   <Field>(
@@ -63,7 +66,10 @@ function markParameter(owner: object, index: number, dep: unknown, place: string
   addToMark(owner, { params });
 }
 
-/** The value of `link`. Where `optional` finds none, the field keeps its initial value. */
+/**
+ * Resolves the value of a field. If `optional` finds no provider, the field keeps its initial
+ * value.
+ */
 function fieldValue(dependency: Dependency, initial: () => unknown): unknown {
   const value = valueOf(dependency, ambientOrigin());
   return value === undefined && !isKey(dependency) ? initial() : value;
@@ -87,12 +93,16 @@ function markField(type: Class, name: string | symbol, dep: unknown, place: stri
   addToMark(type, { fields });
 }
 
-/** Marks in a row on fields of one name, with the one that was last to run on each instance. */
+/**
+ * The latest run of `@Inject` decorators on fields with the same name. If there are several, `last`
+ * records which of them initialised each instance most recently.
+ */
 let namesakes: { readonly name: unknown; last?: WeakMap<object, ClassFieldDecoratorContext> };
 
 /**
- * What a standard decorator returns. It is not told its class, so two marks on one field show only
- * on an instance: the second runs while the field of the first is still to be defined.
+ * Returns the initialiser of a field under standard decorators. These are not told their class, so
+ * two `@Inject` on one field can be detected only on an instance: the second initialiser runs
+ * before the field of the first is defined.
  */
 function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): unknown {
   const place = `the field ${String(context.name)}`;
@@ -108,9 +118,19 @@ function fieldInitializer(dep: unknown, context: ClassFieldDecoratorContext): un
   };
 }
 
-/** Says what to inject. Where `optional` finds nothing, a field keeps its initial value. */
+/**
+ * Injects a modifier such as `optional(key)`. If that finds no provider, a field keeps its initial
+ * value.
+ */
 export function Inject<T>(dep: Modifier<T | undefined>): InjectDecorator<T>;
-/** Says what to inject into a parameter (legacy decorators) or a field (both kinds). */
+/**
+ * Injects `dep` into a field or, under legacy decorators, into a parameter.
+ *
+ * @example
+ * class Mailer {
+ *   @Inject(SMTP_URL) url!: string;
+ * }
+ */
 export function Inject<T>(dep: Dep<T>): InjectDecorator<T>;
 export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {
   return ((
@@ -134,7 +154,7 @@ export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {
         dep,
         `parameter ${index + 1} of ${place}`,
       );
-      // For a class that is registered without a decorator of its own.
+      // This serves a class that is registered by hand, with no class decorator.
       if (!member) addToMark(type, { deps: () => constructorDeps(type, false)! });
     } else if (member && typeof target !== 'function' && !Object.hasOwn(target, member)) {
       markField(type, member, dep, place);

@@ -10,7 +10,7 @@ import {
   whyNoMetadata,
 } from './metadata.js';
 
-/** The decorator that `inject()` gives. */
+/** The method decorator that `inject()` returns. */
 export function injectMethod(
   target: Record<string | symbol, Body>,
   member: string | symbol | DecoratorContext,
@@ -28,7 +28,7 @@ export function injectMethod(
   const types = paramTypesOf(target, member);
   const dependencies = [...(markOf(original)?.params ?? [])];
   if (!types && dependencies.length === 0) throw notInjectable(place, whyNoMetadata(false), remedy);
-  // `length` stops at the first parameter with a default value, and those are left alone.
+  // `length` stops at the first parameter with a default value. Those parameters are not injected.
   types?.slice(0, original.length).forEach((type, i) => {
     if (isClassType(type)) dependencies[i] ??= type;
     else if (!type && !dependencies[i]) {

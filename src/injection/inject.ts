@@ -9,7 +9,7 @@ import { injecting, type Body, type InjectOptions } from './injecting.js';
 import { requireDependency } from './modifiers.js';
 import { ambientOrigin } from './origin.js';
 
-/** The parameters `P`, less as many leading ones as `Given` has. */
+/** The parameters `P` without the leading ones, which `Given` supplies. */
 type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer More]
   ? P extends []
     ? []
@@ -40,15 +40,33 @@ function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefi
   });
 }
 
-/** The value of `dep`, now: for field initialisers and default parameters. It never waits. */
+/**
+ * Resolves `dep` at once, in a field initialiser or a default parameter. It uses the construction
+ * in progress, or else the ambient scope, or else the default container. It never waits.
+ *
+ * @example
+ * class Users {
+ *   private readonly db = inject(DB);
+ * }
+ */
 export function inject<T>(dep: Dep<T>): T;
-/** A function of the parameters of `fn` that `deps` leaves over. It resolves them at each call. */
+/**
+ * Returns a function that resolves `deps` at each call, and passes them to `fn` ahead of its own
+ * arguments.
+ *
+ * @example
+ * const findUser = inject([DB], (db, id: number) => db.users.find(id));
+ * findUser(7);
+ */
 export function inject<
   const D extends AnyDeps,
   F extends (...args: [...Args<D>, ...never[]]) => unknown,
   const Async extends boolean = false,
 >(deps: Deferrable<D>, fn: F, options?: InjectOptions<Async>): Injecting<F, Args<D>, Async>;
-/** On a method: fills the class-typed and `@Inject` parameters that the caller leaves undefined. */
+/**
+ * As a legacy method decorator, fills the class-typed and `@Inject` parameters that the caller
+ * omits.
+ */
 export function inject(): MethodDecorator;
 export function inject(dep?: unknown, fn?: unknown, options?: unknown): unknown {
   if (arguments.length === 0) return injectMethod;

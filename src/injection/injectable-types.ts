@@ -5,11 +5,14 @@ import type { LifetimeOptions } from '../keys/lifetime.js';
 
 /** The options of `@injectable`. */
 export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions {
-  /** What the constructor takes. A function is read on first use, for circular imports. */
+  /**
+   * The dependencies of the constructor. A function is called on first use, which allows circular
+   * imports.
+   */
   readonly deps?: Deferrable<D>;
   /** Makes the class the default provider of this key. */
   readonly provides?: Key<T>;
-  /** Keeps a class from passing for these options. */
+  /** Keeps the compiler from mistaking a class for an options object. */
   readonly [Symbol.hasInstance]?: never;
 }
 
@@ -19,7 +22,10 @@ type Constructor<Advice, A extends unknown[], T> = abstract new (...args: A) => 
 
 type Fitting<D, T> = [D] extends [never] ? Class<T> : Constructor<TooFewOrWrong, Args<D>, T>;
 
-/** A class decorator, with or without options: standard, legacy, or a plain call. */
+/**
+ * A class decorator that may be given options. It works as a standard or legacy decorator, or as a
+ * plain call.
+ */
 export interface Injectable<Omitted extends string = never> {
   <const D extends AnyDeps = never, T = unknown>(
     options?: InjectableOptions<D, T> & { readonly [Name in Omitted]?: never },

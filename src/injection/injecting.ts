@@ -11,17 +11,23 @@ import { promised, requestAsync } from '../resolve/request.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
-/** The options of an `inject()`ed function. */
+/** The options of `inject(deps, fn, options)`. */
 export interface InjectOptions<Async extends boolean = boolean> {
-  /** Where to resolve, in place of the ambient scope's container or the default one. */
+  /**
+   * The container to resolve in. By default it is the ambient scope's, or else the default
+   * container.
+   */
   readonly container?: Container | undefined;
-  /** Awaits async providers, and so returns a promise, although `fn` is not declared `async`. */
+  /**
+   * Makes the function wait for async providers and return a promise, even if `fn` is not declared
+   * `async`.
+   */
   readonly async?: Async | undefined;
 }
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;
 
-/** Spreading or pushing would take as long as all the rest of a warm call. */
+/** Concatenates two arrays. Spreading or pushing would double the time of a warm call. */
 function joined(values: readonly unknown[], args: readonly unknown[]): unknown[] {
   const all = new Array<unknown>(values.length + args.length);
   for (let i = 0; i < all.length; i++)
@@ -30,8 +36,8 @@ function joined(values: readonly unknown[], args: readonly unknown[]): unknown[]
 }
 
 /**
- * A function that resolves `deps` at each call. It passes `fn` what `arrange` makes of the values
- * and its own arguments or, without that, the one after the other.
+ * Returns a function that resolves `deps` at each call, and then calls `fn`. By default `fn`
+ * receives the values followed by the call's arguments. `arrange` can merge the two in another way.
  */
 export function injecting(
   fn: Body,
@@ -47,7 +53,8 @@ export function injecting(
   const resolveAll = (args: unknown[]): unknown => {
     const from = container ?? ambientOrigin();
     const dependencies = deps(args);
-    // The same binding at each call can get hot. A method's dependencies vary with its arguments.
+    // Reusing one binding lets it be compiled. A method cannot, as its arguments decide its
+    // dependencies.
     if (group?.deps !== dependencies)
       group = createDefinition(undefined, 'group', identity, dependencies);
     return requestAsync(
@@ -75,7 +82,7 @@ export function injecting(
   }
   if (kind === 'AsyncGeneratorFunction') {
     const injected: Body = function (...args) {
-      // Resolved now, since whoever iterates may be in another scope.
+      // The dependencies are resolved now, because the code that iterates may run in another scope.
       const result = promised(() => resolveAll(args), injected, identity);
       result.catch(noop);
       return async function* (this: unknown) {

@@ -13,8 +13,9 @@ import { beginResolution, request } from '../resolve/request.js';
 import { lazyEdge } from './modifiers.js';
 
 /**
- * Finds the object behind a stand-in. A transient is remembered, or each property would come from a
- * new one, but never across the scopes or overrides that it was built with, nor past a removal.
+ * Returns a function that finds the real object behind a proxy. A transient is cached, or else each
+ * property would be read from a new instance. The cached one is not used in another scope that it
+ * depends on, under other overrides, or after a provider has been removed.
  */
 function targetFinder(from: Origin, key: Key): () => object {
   const { registry } = from;
@@ -34,7 +35,7 @@ function targetFinder(from: Origin, key: Key): () => object {
     const known = cache().get(removedAt);
     if (known && !(isTied && scope && isDisposedIn(binding, known, scope))) return known;
     const target = request(from, binding, find);
-    // Only building it has shown what it asks for at run time.
+    // Its run-time dependencies are known only now that it has been built.
     isTied ||= isTiedToScope(binding);
     cache().clear();
     cache().set(removedAt, target);
@@ -43,14 +44,16 @@ function targetFinder(from: Origin, key: Key): () => object {
   return find as () => object;
 }
 
-/** Whether the disposal of `scope` has been through the transient that was built for it. */
+/** Whether `scope` has already disposed `target`, a transient that was built in it. */
 function isDisposedIn(binding: Binding, target: unknown, scope: Owner): boolean {
   if (scope.closed || scope.closingAt === 0 || !alwaysDisposes(binding.definition))
     return scope.closed;
   return !instancesOf(scope).some(({ value }) => value === target);
 }
 
-/** What loggers, formatters and `await` look for. Answering them must not build anything. */
+/**
+ * Whether loggers, formatters or `await` read this property. Reading it must not build anything.
+ */
 function isProbe(name: string | symbol): boolean {
   return name === 'then' || name === Symbol.toStringTag || name === INSPECT;
 }
@@ -90,12 +93,18 @@ function standIn(find: () => object, key: Key): object {
   return proxy;
 }
 
-/** Injects a stand-in that resolves `key` when it is used, under the rules of `lazy`. */
+/**
+ * Injects a proxy that resolves `key` whenever one of its members is used. Like `lazy`, it breaks a
+ * cycle, and lets a singleton use the current request's instance.
+ *
+ * @example
+ * container.register(Orders, { deps: [lazyProxy(REQUEST_LOG)], lifetime: 'singleton' });
+ */
 export function lazyProxy<T extends object>(key: Key<T>): Modifier<T> {
   requireKey(key, 'The argument of lazyProxy');
   return lazyEdge(key, (from) => {
     const proxy = standIn(targetFinder(from, key), key);
-    // A factory that passes it on must not dispose what stands behind it.
+    // If a factory returns the proxy, the real object must not be disposed through it.
     from.registry.ownership.addStandIn(proxy);
     return proxy;
   });

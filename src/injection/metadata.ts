@@ -27,7 +27,7 @@ export function isClassType(type: unknown): type is Class {
   return typeof type === 'function' && !ERASED.includes(type);
 }
 
-/** Why a decorator was given no parameter types. */
+/** Explains, for an error message, why a decorator received no parameter types. */
 export function whyNoMetadata(isStandard: boolean): string {
   if (isStandard) return 'standard decorators emit no type metadata';
   return (Reflect as MetadataReflect).getOwnMetadata

@@ -22,7 +22,10 @@ export function requireDependency(name: string, dep: unknown): Dependency {
   throw notAKey(`The argument of ${name}`, dep);
 }
 
-/** A dependency on `link` that is not built with its holder. `make` gives what stands in for it. */
+/**
+ * Creates a dependency that is not built along with its dependent. `make` returns what is injected
+ * instead.
+ */
 export function lazyEdge<T>(dependency: Dependency, make: (from: Origin) => unknown): Modifier<T> {
   const source = createDefinition(undefined, 'lazy', make, [dependency]);
   return modifier({
@@ -34,20 +37,33 @@ export function lazyEdge<T>(dependency: Dependency, make: (from: Origin) => unkn
   });
 }
 
-/** Injects `undefined` when `dep` has no provider. A provider that fails still throws. */
+/**
+ * Injects `dep`, or `undefined` if it has no provider. A provider that fails still throws.
+ *
+ * @example
+ * container.register(Users, { deps: [DB, optional(CACHE)] });
+ */
 export function optional<T>(dep: Dep<T>): Modifier<T | undefined> {
   return modifier(binder(optionalDefinition(requireDependency('optional', dep))));
 }
 
-/** Injects the values of the `multi` providers of `key`, in registration order. */
+/**
+ * Injects an array of the values of the `multi` providers of `key`, in registration order.
+ *
+ * @example
+ * container.register(Menu, { deps: [all(COMMAND)] });
+ */
 export function all<T>(key: Key<T>): Modifier<T[]> {
   requireKey(key, 'The argument of all');
   return modifier({ bindIn: (registry: Registry) => lookupAll(registry, key) });
 }
 
 /**
- * Injects a function that resolves `dep` at each call, which breaks a cycle. Held by a singleton,
- * it resolves in the ambient scope of the call.
+ * Injects a function that resolves `dep` at each call, which breaks a cycle. When a singleton calls
+ * the function, it resolves in the ambient scope, such as the current request.
+ *
+ * @example
+ * container.register(Audit, { deps: [lazy(USER)], lifetime: 'singleton' });
  */
 export function lazy<T>(dep: Dep<T>): Modifier<() => T> {
   const dependency = requireDependency('lazy', dep);
@@ -57,7 +73,9 @@ export function lazy<T>(dep: Dep<T>): Modifier<() => T> {
   });
 }
 
-/** Like `lazy`, and the function waits for async providers. */
+/**
+ * Like `lazy`, but the injected function returns a promise, and so can wait for async providers.
+ */
 export function lazyAsync<T>(dep: Dep<T>): Modifier<() => Promise<T>> {
   const dependency = requireDependency('lazyAsync', dep);
   return lazyEdge(dependency, (from) => {

@@ -7,7 +7,10 @@ import { currentFrame, isUnobserved, type Origin } from '../resolve/frame.js';
 import { request } from '../resolve/request.js';
 import { getDefaultContainer } from './default-container.js';
 
-/** Where `inject` resolves: the construction in progress, the ambient scope, or the default. */
+/**
+ * Returns where `inject` resolves: in the construction in progress, the ambient scope or the
+ * default container.
+ */
 export function ambientOrigin(): Origin {
   const caller = currentFrame();
   const ambient = currentAmbient();
@@ -15,7 +18,7 @@ export function ambientOrigin(): Origin {
   return ambient ? (ambient.scope.registry.container as Container) : getDefaultContainer();
 }
 
-/** The value of one dependency. `called` is the public function that the user has called. */
+/** Resolves one dependency. `called` is the public function that the user has called. */
 export function valueOf(dependency: Dependency, from: Origin, called: Called = valueOf): unknown {
   const { registry } = from;
   if (isBinder(dependency)) return request(from, bindingOf(dependency, registry), called);

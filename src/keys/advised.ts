@@ -1,5 +1,5 @@
-// The compiler prints an alias with its arguments, so the advice shows in the first line of its
-// complaint. Each of these accepts just what the plain type does.
+// Each of these aliases accepts exactly what its plain type does. TypeScript prints an alias with
+// its arguments, so the `Advice` string appears in the first line of a type error.
 /* eslint-disable @typescript-eslint/no-unused-vars -- The advice is only there to be printed. */
 
 export type Factory<Advice, A extends unknown[], R> = (...args: A) => R;

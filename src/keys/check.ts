@@ -15,7 +15,10 @@ export function requireCheck(check: Check | undefined): void {
   }
 }
 
-/** Gives nothing if `value` passes. Otherwise `cause` holds the schema's issues, or what it threw. */
+/**
+ * Returns `undefined` if `value` passes. Otherwise `cause` is the schema's issues, or what the
+ * check threw.
+ */
 export function rejectionBy(check: Check, value: unknown): ErrorOptions | undefined {
   try {
     // Schemas are looked for first, because some are callable.

@@ -5,7 +5,10 @@ import type { Token } from './token.js';
 
 export type { Class, Key };
 
-/** A key as a provider sees it. Here a `Token<Dog>` is no `Token<Animal>`: a cat could be put in. */
+/**
+ * A key that a provider is registered under. Here a `Token<Dog>` does not pass for a
+ * `Token<Animal>`, because a cat could then be registered under it.
+ */
 export type ProviderKey<T, P extends unknown[] = never> =
   | (Pick<Token<T>, 'name' | '~read'> & Partial<Pick<Token<T>, '~write'>>)
   | (abstract new (...args: P) => T);

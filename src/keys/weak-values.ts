@@ -7,7 +7,7 @@ export function weakRef<T extends object>(value: T): Ref<T> {
   return globalThis.WeakRef ? new WeakRef(value) : { deref: () => value };
 }
 
-/** A map from texts to objects, which forgets an object that nothing else refers to. */
+/** A map from strings to objects that does not keep the objects alive. */
 export class WeakValues<T extends object> {
   private readonly refs = new Map<string, Ref<T>>();
   private readonly finalizer =

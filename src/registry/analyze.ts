@@ -14,11 +14,11 @@ export interface GraphAnalysis {
 }
 
 interface Visit extends Vertex {
-  /** The bindings that are built with it. */
+  /** The dependencies that are built along with it, which leaves out lazy ones. */
   readonly bindings: readonly Binding[];
-  /** The index of the next one to walk. */
+  /** The index in `bindings` of the next dependency to visit. */
   next: number;
-  /** Its index on the path, or -1 once it has been walked. */
+  /** Its index in the current path, or -1 once all its dependencies have been visited. */
   place: number;
 }
 
@@ -27,7 +27,7 @@ function problemOf([code, problem, remedy]: Fault, route: readonly Binding[]): P
   return { code, chain, message: explain(problem, remedy, chain) };
 }
 
-/** The problem of a `deps` function that threw. */
+/** Returns the problem to report for a `deps` function that threw. */
 function unreadable(thrown: unknown, route: readonly Binding[]): Problem {
   const problem = problemOf(failed(route.at(-1)!, reasonOf(thrown)), route);
   return thrown instanceof DIError
@@ -35,7 +35,10 @@ function unreadable(thrown: unknown, route: readonly Binding[]): Problem {
     : problem;
 }
 
-/** Walks the declared graph, without recursion and building nothing. */
+/**
+ * Finds the problems of the declared graph. It builds nothing, and uses no recursion, as graphs can
+ * be deep.
+ */
 export function analyzeGraph(
   registry: Registry,
   isOverridden: (binding: Binding) => boolean,
@@ -47,7 +50,9 @@ export function analyzeGraph(
   const walked: Visit[] = [];
   const path: Visit[] = [];
 
-  /** A problem is an edge `from` something to a key. It is reported at its first sighting. */
+  /**
+   * Whether the faulty edge from `from` to this key has yet to be reported. Each is reported once.
+   */
   const isNew = (from: unknown, { key }: Binding): boolean => {
     const targets = reported.get(from) ?? new Set();
     return !targets.has(key) && !!reported.set(from, targets.add(key));

@@ -6,8 +6,8 @@ import { find } from './lookup.js';
 import { Registry, type Binding } from './registry.js';
 
 /**
- * The binding of one `create` call. Its overrides are the values of a child container that nobody
- * else knows, so transients see them, and singletons and scoped instances do not.
+ * Returns the binding for one call of `create`. Its overrides become the values of a private child
+ * registry, so transients see them, while singletons and scoped instances do not.
  */
 export function bindingForCreate(
   registry: Registry,

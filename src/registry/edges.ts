@@ -8,7 +8,9 @@ import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
 import { bindingOf } from './lookup.js';
 import type { Binding } from './registry.js';
 
-/** The declared dependencies, linked once and again only after a change. */
+/**
+ * Returns the bindings of the declared dependencies. They are looked up again only after a change.
+ */
 export function depsOf(binding: Binding): readonly Binding[] {
   const { registry } = binding;
   const version = registry.version();
@@ -21,7 +23,10 @@ export function depsOf(binding: Binding): readonly Binding[] {
   return binding.deps;
 }
 
-/** `roots` and all they depend on by any route, without looking behind a binding that `stops`. */
+/**
+ * Returns `roots` and all that they depend on, by any route. It does not look past a binding that
+ * `stops`.
+ */
 export function reachedBy(
   roots: Iterable<Binding>,
   stops?: (binding: Binding) => unknown,
@@ -39,7 +44,10 @@ export function reachedBy(
   return reached;
 }
 
-/** Like `reachedBy`, with what the singletons on the way were given before a change. */
+/**
+ * Like `reachedBy`, but it adds what built singletons received from providers that have since
+ * changed.
+ */
 export function neededBy(roots: Iterable<Binding>): Set<Binding> {
   const bindings = reachedBy(roots);
   for (const { resolvedDeps } of bindings) {
@@ -49,7 +57,10 @@ export function neededBy(roots: Iterable<Binding>): Set<Binding> {
   return bindings;
 }
 
-/** Whether an instance of `binding` is good only for the scope that it was asked for in. */
+/**
+ * Whether an instance of `binding` holds something of its scope, and so must not be used in
+ * another.
+ */
 export function isTiedToScope(binding: Binding): boolean {
   return [...reachedBy([binding], ({ definition }) => definition.lifetime === 'singleton')].some(
     ({ definition }) =>
@@ -58,13 +69,16 @@ export function isTiedToScope(binding: Binding): boolean {
   );
 }
 
-/** The provider inside any decorators of `binding`. */
+/**
+ * Returns the provider that the decorators of `binding` wrap, or `binding` itself if it has none.
+ */
 export function undecorated(binding: Binding): Binding {
   return binding.definition.wraps ? undecorated(depsOf(binding)[0]!) : binding;
 }
 
-// The rest records the edges that no `deps` declares. Overrides and the order of disposal need them
-// all, yet they must not pile up, nor keep alive a child container that a factory made for one call.
+// The rest of this file records the dependencies that factories and constructors ask for at run
+// time. Overrides and the order of disposal need those edges. But the record must not grow with
+// each call, nor keep alive a child container that a factory created for one call.
 
 /** Functions to call when a factory reveals a new dependency. */
 export const edgeListeners = shared('edgeListeners', () => new Set<() => void>());
@@ -77,7 +91,7 @@ export const edgeListeners = shared('edgeListeners', () => new Set<() => void>()
 const entries = /* @__PURE__ */ new WeakMap<Key, readonly object[]>();
 const ALL_QUALIFIED = 4;
 
-/** The key of `binding` or, for a lazy edge, the first that it leads to. */
+/** Returns the key of `binding` or, for a lazy edge, the first key that it leads to. */
 function keyOf(binding: Binding): Key | undefined {
   if (binding.key || binding.definition.kind !== 'lazy') return binding.key;
   return [...reachedBy([binding], ({ key }) => key)].find(({ key }) => key)?.key;
@@ -89,7 +103,10 @@ function entryOf(key: Key, way: number): object {
   return entries.get(key)![way - 1]!;
 }
 
-/** Whether the record of `dependent` cannot name `binding`, and names all its siblings in its place. */
+/**
+ * Whether `dependent` has asked for so many keys that this qualified one is recorded by its base
+ * token.
+ */
 function isOneOfMany(binding: Binding, { seen }: Binding): boolean {
   return !!seen && seen.size > MAX_QUALIFIED && !seen.has(binding.key!) && isAdHoc(binding);
 }

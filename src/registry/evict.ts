@@ -116,7 +116,7 @@ export function evict(registry: Registry, removal: Removal, removed?: readonly o
 
   const tasks = ofSingletons(registry, tasksOf(registry)).filter((task) => !task.cancelledBy);
   const all = removed && !registry.tasks?.size ? affectedBy(registry, removed) : builtIn(registry);
-  // These may yet be handed out. An instance that was built for an override is only among `instance`s.
+  // These are the singletons that may still be handed out, including those built for an override.
   const current = [
     ...all.filter(({ instance }) => !instance || instance.forget),
     ...tasks.map((task) => builtOf(task)),

@@ -18,7 +18,7 @@ import {
 import { evict, markRemoved, Removal } from './evict.js';
 import { addRecent, type Decorator, type Binding, type Registry } from './registry.js';
 
-/** A dependency on one binding, whatever its key has come to mean. */
+/** A dependency on one particular binding, even if its key has another provider by now. */
 interface Fixed extends Binder {
   readonly binding: Binding;
 }
@@ -27,7 +27,7 @@ function fixed(binding: Binding): Fixed {
   return { binding, bindIn: (registry: Registry) => registry.adopt(binding) };
 }
 
-/** The providers of a `multi` key, if `binding` is their list. */
+/** Returns the providers of a `multi` key, or `undefined` if `binding` is not such a list. */
 export function membersOf(binding: Binding | undefined): Binding[] | undefined {
   if (binding?.definition.kind !== 'list') return undefined;
   return (binding.definition.deps as Fixed[]).map((member) => member.binding);
@@ -44,7 +44,10 @@ function listOf(
   });
 }
 
-/** The binding of a key whose newest provider is `newest`. A list goes on from the `inherited` one. */
+/**
+ * Returns `newest` or, if it is a `multi` provider, the whole list. A list continues the
+ * `inherited` one.
+ */
 function gathered(newest: Binding, inherited?: Binding): Binding {
   if (!newest.definition.multi) return newest;
   const members = [newest];
@@ -59,7 +62,7 @@ function impliedDefinition(root: Registry, key: Key): ProviderDefinition | undef
   const type = providerOf(key);
   if (type) {
     (root.provided ??= new Map()).set(key, type);
-    // The token and the class give one instance, unless the token has a lifetime of its own.
+    // The token is an alias of the class, unless the token states a different lifetime.
     const { lifetime, scope } = markOf(type)!;
     const same =
       !isToken(key) || !key.lifetime || (key.lifetime === lifetime && key.scope === scope);
@@ -71,7 +74,9 @@ function impliedDefinition(root: Registry, key: Key): ProviderDefinition | undef
   return root.settings.builtIn(key) ?? root.settings.fallback?.(key);
 }
 
-/** The binding of a key that nobody has registered. */
+/**
+ * Returns the binding of an unregistered key that brings its own provider, such as a marked class.
+ */
 function implied(root: Registry, key: Key): Binding | undefined {
   let binding = root.implied?.get(key);
   const source = binding || !isKey(key) ? undefined : impliedDefinition(root, key);
@@ -97,7 +102,10 @@ function wrap(registry: Registry, inner: Binding, decorator: Decorator): Binding
   return outer;
 }
 
-/** Works out what `key` means in a registry, from its own, inherited and default providers. */
+/**
+ * Works out the binding of `key` from the registry's own, inherited and default providers, and its
+ * decorators.
+ */
 function derive(registry: Registry, key: Key): Binding | undefined {
   const { parent } = registry;
   const inherited = parent && find(parent, key);
@@ -110,19 +118,24 @@ function derive(registry: Registry, key: Key): Binding | undefined {
   return binding;
 }
 
-/** `registry`, and the children that it knows because they hold something. Parents come first. */
+/**
+ * Returns `registry` and those of its descendants that have something to dispose, parents first.
+ */
 export function withChildren(registry: Registry): Registry[] {
   return [...withInner(registry)].filter((owner): owner is Registry => 'providers' in owner);
 }
 
-/** Catches up with changes: to its own providers, to an ancestor's, or to marked classes. */
+/**
+ * Updates the registry's caches after a change to its providers, an ancestor's, or the marked
+ * classes.
+ */
 function refresh(registry: Registry): void {
   const { parent, root, provided } = registry;
   if (parent && parent.checkedAt !== parent.version()) refresh(parent);
   registry.checkedAt = registry.version();
   registry.derived = undefined;
   registry.clearRecent();
-  // A module that is loaded again brings a new class to provide the same key.
+  // After a hot reload, a new class provides the same key, and the old class must go.
   for (const [key, type] of provided ?? []) {
     if (providerOf(key) === type) continue;
     provided!.delete(key);
@@ -131,14 +144,17 @@ function refresh(registry: Registry): void {
       if (root.implied!.delete(old)) markRemoved(root, binding!);
     }
   }
-  // That, or a removal that passed this child by because it had nothing to dispose.
+  // Singletons may be stale after a reload or a reinstall, or after a removal in an ancestor. That
+  // removal did not reach this child if the child had nothing to dispose.
   if (registry.evictedAt >= root.removedAt) return;
   const removal = new Removal();
   for (const each of withChildren(registry)) evict(each, removal);
   void Promise.resolve(removal).then(disposeQuietly);
 }
 
-/** The binding of a key's provider, or of its list of `multi` providers. */
+/**
+ * Returns the binding of a key's provider, or of its list of `multi` providers, if it has either.
+ */
 export function find(registry: Registry, key: Key): Binding | undefined {
   if (registry.checkedAt !== registry.version()) refresh(registry);
   let binding = registry.parent || registry.decorators ? undefined : registry.providers.get(key);
@@ -150,8 +166,9 @@ export function find(registry: Registry, key: Key): Binding | undefined {
 }
 
 /**
- * The binding that `get(key)` follows. For a key with no provider it is a binding that fails, which
- * still has its place in the graph, since an override may fill it.
+ * Returns the binding that `get(key)` resolves. A key with no provider gets a binding that fails
+ * when it is resolved. That binding still has a place in the graph, because an override may fill
+ * it.
  */
 export function lookup(registry: Registry, key: Key): Binding {
   const binding = find(registry, key);
@@ -163,14 +180,17 @@ export function lookup(registry: Registry, key: Key): Binding {
   });
 }
 
-/** The binding of `key`, if it has been asked for lately. `key` may be anything that a JavaScript caller passes. */
+/**
+ * Returns the binding of `key` from the table of recent tokens. From JavaScript, `key` may be any
+ * value.
+ */
 export function recentBinding({ recent, recentMarks }: Registry, key: Key): Binding | undefined {
   if (typeof key !== 'object' || key === null) return undefined;
   const binding = recent[(key as Token<unknown>).tokenId & (recent.length - 1)]!;
   return binding.key === key && recentMarks === state.markCount ? binding : undefined;
 }
 
-/** Like `lookup`, for a key that may be asked for over and over. */
+/** Like `lookup`, but it also adds the binding to the table of recent tokens. */
 export function lookupOften(registry: Registry, key: Key): Binding {
   const binding = lookup(registry, key);
   // A qualified token that is not registered must stay free to be collected.
@@ -178,7 +198,10 @@ export function lookupOften(registry: Registry, key: Key): Binding {
   return binding;
 }
 
-/** The binding of an array: a `multi` key's members, another key's one value, or nothing. */
+/**
+ * Returns the binding for `getAll(key)`: an array of a `multi` key's members, of one value, or of
+ * none.
+ */
 export function lookupAll(registry: Registry, key: Key): Binding {
   requireKey(key);
   const binding = find(registry, key);
@@ -201,7 +224,7 @@ export function bindingOf(dependency: Dependency, registry: Registry): Binding {
     : lookup(registry, dependency);
 }
 
-/** The binding of each key that is registered, given or decorated. A binding may repeat. */
+/** Returns the binding of each key that is registered, given or decorated. A binding may repeat. */
 export function declaredBindings(registry: Registry): Binding[] {
   const keys = [...registry.keys(), ...(registry.decorators?.keys() ?? [])];
   return keys.map((key) => find(registry, key) ?? lookup(registry, key));

@@ -1,7 +1,10 @@
 import { isToken, type Key } from '../keys/key.js';
 import type { Registry } from './registry.js';
 
-/** Groups the keys of a registry. The groups are kept until its providers change. */
+/**
+ * Returns a function that groups the keys of a registry. It caches the groups until a provider
+ * changes.
+ */
 export function keyIndex<Group>(
   groupOf: (key: Key) => Group,
 ): (registry: Registry) => ReadonlyMap<Group, readonly Key[]> {
@@ -27,5 +30,5 @@ function propertyName(key: Key): string {
     : name.replace(/^\p{Lu}+(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (capitals) => capitals.toLowerCase());
 }
 
-/** The registered keys, by the property that `byName` gives each. */
+/** Returns the registered keys, grouped by the property name that `byName` gives them. */
 export const namesIn = /* @__PURE__ */ keyIndex(propertyName);

@@ -3,7 +3,7 @@ import { NO_DEPS } from '../providers/definition.js';
 import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
 import type { Binding } from './registry.js';
 
-/** `roots`, and all that the singletons among them were built from. */
+/** Returns `roots`, and all that the singletons among them were built from. */
 export function withResolvedDeps(roots: Iterable<Binding>): Set<Binding> {
   const bindings = new Set(roots);
   for (const { resolvedDeps } of bindings) for (const source of resolvedDeps) bindings.add(source);
@@ -11,8 +11,9 @@ export function withResolvedDeps(roots: Iterable<Binding>): Set<Binding> {
 }
 
 /**
- * What one construction of a singleton, and the transients in it, have asked for. The edges of a
- * binding change with its container, but an instance keeps what it was given.
+ * The bindings that one singleton was built from, directly or through transients. The `deps` of a
+ * binding follow later registrations, but an instance keeps what it received, so removal and the
+ * order of disposal read this record.
  */
 export class ResolvedDependencies {
   private declared: readonly Binding[] = NO_DEPS;
@@ -22,13 +23,16 @@ export class ResolvedDependencies {
     binding.registry.removalIndex = undefined;
   }
 
-  /** Notes the declared dependencies of the singleton, or of something that is built for it. */
+  /** Records the declared dependencies of the singleton, or of a transient that is built for it. */
   addDeps(of: Binding, deps: readonly Binding[]): void {
     if (of === this.binding) this.declared = deps;
     else for (const dep of deps) this.add(dep);
   }
 
-  /** It keeps no binding that serves one call, and of a child container only what that was built from. */
+  /**
+   * Records one dependency, unless it serves only one call. A child container must stay
+   * collectable, so in place of a child's singleton it records what that was built from.
+   */
   add(asked: Binding): void {
     const { registry } = this.binding;
     for (const each of isWithin(registry, asked.registry) ? [asked] : withResolvedDeps([asked])) {

@@ -5,13 +5,16 @@ import { chainOf, keysOf } from '../registry/faults.js';
 import type { Binding, Registry } from '../registry/registry.js';
 import { pathTo, running, type Frame } from './frame.js';
 
-/** What `container.on` reports. */
+/** What a listener of `container.on` is told about a construction, a disposal or an error. */
 export interface ContainerEvent {
+  /** The key that was built, was disposed, or failed. */
   readonly key: Key;
   readonly lifetime: Lifetime;
-  /** The key that it was asked for by, if any. A disposal has none. */
+  /** The key that asked for it. It is `undefined` for a direct call and for a disposal. */
   readonly dependent: Key | undefined;
-  /** In milliseconds. A construction's includes building its dependencies. */
+  /**
+   * The time taken, in milliseconds. For a construction, that includes building its dependencies.
+   */
   readonly duration: number;
   /** On `'error'`: the error of the resolution, or what the disposer threw. */
   readonly error?: unknown;
@@ -20,13 +23,15 @@ export interface ContainerEvent {
 export type EventType = 'create' | 'dispose' | 'error';
 
 /**
- * Tracing and logging also need a construction's beginning, its wait for the factory's promise, and
- * its end when something beneath it fails.
+ * The public events, and three that only tracing and logging need: a construction begins, waits for
+ * its factory's promise, or is aborted because it or a dependency failed.
  */
 export type Signal = EventType | 'begin' | 'wait' | 'abort';
 export type Listener = (event: ContainerEvent, signal: Signal, frame?: Frame) => void;
 
-/** Whether anything listens to the registry: for that signal, or for any. */
+/**
+ * Whether the registry or an ancestor has a listener for `signal` or, without one, for any signal.
+ */
 export function hasListeners({ listeners, parent }: Registry, signal?: Signal): boolean {
   return (
     (!!listeners && (!signal || listeners.has(signal))) ||
@@ -34,13 +39,14 @@ export function hasListeners({ listeners, parent }: Registry, signal?: Signal): 
   );
 }
 
-/** Reports on the registry and its descendants, until the returned function is called. */
+/** Calls `listener` for the registry and its descendants, until the returned function is called. */
 export function listen(
   registry: Registry,
   signals: readonly Signal[],
   listener: Listener,
 ): () => void {
-  // A program that is running makes its frames first, as they began unheard.
+  // A running compiled factory creates its frames now, so that none reports an end without a
+  // beginning.
   running.compiled?.frame();
   registry.changed();
   const all = (registry.listeners ??= new Map());
@@ -72,7 +78,7 @@ export function emit(
     duration: began && performance.now() - began,
     ...((signal === 'error' || signal === 'abort') && { error }),
   };
-  // A listener that resolves something must find the constructions that are still unfinished.
+  // If a listener resolves a key, its call must belong to a construction that is still unfinished.
   const outer = running.frame;
   if (parent || outer?.done) running.frame = parent;
   running.busy++;
@@ -97,7 +103,10 @@ export function chainTo(binding: Binding, parent: Frame | undefined): Key[] {
   return keysOf([...pathTo(parent), binding]);
 }
 
-/** Makes and reports the error of a step from `parent` to `binding`. */
+/**
+ * Creates the error for a failure to resolve `binding` for `parent`, and tells the `'error'`
+ * listeners.
+ */
 export function fail(
   fault: Fault,
   binding: Binding,

@@ -11,7 +11,8 @@ export async function withDefaultContainer<R>(
   let causedBy: ErrorOptions | undefined;
   holdContext();
   const context = { ...copyContext(), container, ambient: undefined };
-  // Without async context, only the process-wide default outlasts an `await`.
+  // Without async context, the container is lost at the first `await` unless it is the global
+  // default.
   const outer = state.defaultContainer;
   if (storage.syncOnly) state.defaultContainer = container;
   try {

@@ -15,8 +15,8 @@ import type { OverrideState } from '../overrides/override.js';
 export function overrideInside(key: Key, value: unknown, fn: () => unknown): unknown {
   requireKey(key);
   requireFunction('The third argument of overrideDependency', fn);
-  // Without async context the chain is lost at the first `await`, and the real value must not come
-  // back silently. There, the override holds for every caller until `fn` settles.
+  // Without async context the call chain is lost at the first `await`, and the real value must not
+  // return silently. In such a runtime, every caller sees the override until `fn` settles.
   const own = beginOverride(key, value, undefined, !storage.syncOnly);
   const outer =
     currentContext<{ overrides?: OverrideState[] }>()?.overrides?.filter(

@@ -14,11 +14,17 @@ export type Mocked<T> = { [K in keyof T]: MockFunction<T[K]> } & T;
 
 /** The options of `mockService`. */
 export interface MockOptions {
-  /** Makes each method, so that it is the test runner's own: `vi.fn`, or `(fn) => mock.fn(fn)`. */
+  /**
+   * Wraps each method in the test runner's own spy: pass `vi.fn`, `jest.fn` or `(fn) =>
+   * mock.fn(fn)`.
+   */
   readonly spy?: ((implementation: never) => unknown) | undefined;
 }
 
-/** What `await`, test runners and formatters look for. A mock that answered would mislead them. */
+/**
+ * Properties that `await`, test runners and formatters look for. A mock must not appear to have
+ * them.
+ */
 const PROBES = new Set([
   'then',
   'toJSON',
@@ -53,7 +59,13 @@ function emptyMethod(real: unknown): Fn {
   }
 }
 
-/** A double of a factory or any other function: it calls `fn`, and records at `.mock.calls`. */
+/**
+ * Wraps a factory, or any other function, so that its calls are recorded at `.mock.calls`.
+ *
+ * @example
+ * const connect = mockFactory(() => new FakeDb());
+ * container.register(DB, { useFactory: connect });
+ */
 export function mockFactory<F extends Fn>(fn: F): MockFunction<F> {
   requireFunction('The argument of mockFactory', fn);
   const mock = { calls: [] as unknown[][] };
@@ -69,9 +81,13 @@ export function mockFactory<F extends Fn>(fn: F): MockFunction<F> {
 }
 
 /**
- * A double of the service behind `key`. It has the members of `partial`, and any other member is
- * a method that returns `undefined`, in a promise if the class declares it `async`.
- * Every method records its calls at `.mock.calls`.
+ * Creates a mock of the service behind `key`, with the members of `partial`. A getter of the class
+ * gives `undefined`. Any other member is a method that returns `undefined`, in a promise if the
+ * class declares it `async`. Every method records its calls at `.mock.calls`.
+ *
+ * @example
+ * const mailer = mockService(MAILER, { send: () => true });
+ * container.register(MAILER, { useValue: mailer });
  */
 export function mockService<T extends object>(
   key: Key<T>,
@@ -84,7 +100,8 @@ export function mockService<T extends object>(
   const spy = (options?.spy ?? mockFactory) as (fn: Fn) => unknown;
   requireFunction('spy', spy);
 
-  // The methods of a class instance run on that instance, for the sake of its #private members.
+  // If `partial` is an instance of a class, its methods must run on it, to reach its #private
+  // members.
   const isPlain = Object.getPrototypeOf(Object.getPrototypeOf(partial) ?? partial) === null;
   const double = (given: unknown): unknown => {
     if (typeof given !== 'function' || isClass(given) || 'mock' in given) return given;
@@ -104,7 +121,7 @@ export function mockService<T extends object>(
     const descriptor = Object.getOwnPropertyDescriptor(partial, name)!;
     if (name === 'then') continue;
     if (!isPlain && typeof descriptor.value !== 'function') {
-      // The fake's methods change its own fields, so those are not copied.
+      // The methods of `partial` may change its fields, so those are forwarded and not copied.
       Object.defineProperty(members, name, {
         get: () => Reflect.get(partial, name),
         set: (value) => Reflect.set(partial, name, value),
@@ -121,7 +138,7 @@ export function mockService<T extends object>(
     get(_members, name, mock) {
       if (Object.hasOwn(members, name) || name === 'constructor')
         return Reflect.get(members, name, mock);
-      // `toString` and its like are the plain ones, never the real class's.
+      // `toString` and the like come from `Object`, never from the real class.
       const plain: unknown = Reflect.get(Object.prototype, name, mock);
       if (
         name in Object.prototype &&
@@ -153,7 +170,7 @@ export function mockService<T extends object>(
         ? { value, configurable: true, enumerable: true, writable: true }
         : { get: () => Reflect.get(partial, name), set, configurable: true };
     },
-    // The class's own setters are real code, and are bypassed like its methods.
+    // The class's setters are real code, so they are bypassed like its methods.
     set: (_members, name, value, mock) =>
       Object.hasOwn(members, name) ? Reflect.set(members, name, value, mock) : define(name, value),
   });

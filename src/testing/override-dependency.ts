@@ -6,6 +6,9 @@ import { overrideInside } from './chained-override.js';
 /**
  * Replaces `key` in every container, but only inside the call chain of `fn`, so concurrent tests
  * never see each other's mocks. What depends on `key` is built afresh, and disposed when `fn` ends.
+ *
+ * @example
+ * await overrideDependency(CLOCK, fixedClock, () => app.get(Invoices).sendOverdue());
  */
 export function overrideDependency<T, R>(key: ProviderKey<T>, value: Substitute<T>, fn: () => R): R;
 /** Replaces `key` in every container and for every caller, until the handle is restored. */

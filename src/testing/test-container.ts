@@ -10,11 +10,11 @@ import { requireOpen } from '../resolve/request.js';
 import { withDefaultContainer } from './chained-container.js';
 import { mockService } from './mocks.js';
 
-/** What a test container starts with. */
+/** The options of `createTestContainer`, `withTestContainer` and `containerFixture`. */
 export interface TestContainerOptions {
-  /** A container whose providers are copied, its ancestors' too. None of its instances are. */
+  /** The providers of this container and of its ancestors are copied. Their instances are not. */
   readonly from?: Container | undefined;
-  /** Installed in order, with `replace`. */
+  /** Modules to install, in order. Their providers replace earlier ones. */
   readonly modules?: readonly Module[] | undefined;
   /** Fills each key that has no provider with a `mockService`. */
   readonly autoMock?: boolean | undefined;
@@ -25,7 +25,7 @@ function mockDefinition(key: Key): ProviderDefinition {
   return createDefinition(key, 'mock', () => mock);
 }
 
-/** The definitions of `newest` and of the providers before it, oldest first. */
+/** Returns the definitions of `newest` and of the providers before it, oldest first. */
 function definitionsOf(newest: Binding): ProviderDefinition[] {
   return providersFrom(newest).map(({ definition }) => definition).reverse();
 }
@@ -47,7 +47,7 @@ function copyProviders(from: Registry, into: Registry): void {
     if (!into.providers.has(key)) decorators.delete(key);
   }
   for (const [key, binding] of from.providers) {
-    // A list goes on from the ancestor's, as that ancestor's decorators have wrapped it.
+    // A child's `multi` providers follow the ancestor's, which keep the ancestor's decorators.
     const inherited = into.providers.has(key) ? membersOf(find(into, key)) : undefined;
     const members =
       inherited?.map((member): ProviderDefinition => ({ ...member.definition, multi: 'append' })) ??
@@ -67,7 +67,14 @@ function copyProviders(from: Registry, into: Registry): void {
   into.changed();
 }
 
-/** A fresh container for one test. */
+/**
+ * Creates a fresh container for one test. It can copy an application's providers, and mock missing
+ * ones.
+ *
+ * @example
+ * await using container = createTestContainer({ from: app });
+ * container.register(MAILER, { useValue: mockService(MAILER), replace: true });
+ */
 export function createTestContainer(options?: TestContainerOptions): Container {
   requireOptions('createTestContainer', options, ['from', 'modules', 'autoMock']);
   const { from, modules = [], autoMock } = options ?? {};
@@ -87,7 +94,13 @@ export function createTestContainer(options?: TestContainerOptions): Container {
   return container;
 }
 
-/** Runs `fn` with a test container as the default one of its call chain, then disposes it. */
+/**
+ * Runs `fn` with a new test container, which `inject` uses as its default, and then disposes the
+ * container.
+ *
+ * @example
+ * await withTestContainer(() => sendReminders(), { modules: [fakes] });
+ */
 export async function withTestContainer<R>(
   fn: (container: Container) => R,
   options?: TestContainerOptions,

@@ -1,7 +1,13 @@
 import type { Container } from '../container/container.js';
 import { createTestContainer, type TestContainerOptions } from './test-container.js';
 
-/** A fixture for `test.extend`: a fresh container for each test, disposed after it. */
+/**
+ * Returns a fixture for vitest's `test.extend`. Each test gets a fresh container, disposed after
+ * it.
+ *
+ * @example
+ * const it = test.extend<{ container: Container }>({ container: containerFixture({ from: app }) });
+ */
 export function containerFixture(
   options?: TestContainerOptions,
 ): (context: object, use: (container: Container) => Promise<void>) => Promise<void> {
