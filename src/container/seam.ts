@@ -3,11 +3,13 @@ import { copyContext, currentContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { blockedBy, timeOfCall } from '../lifecycle/access.js';
+import { disposalFailed } from '../lifecycle/dispose.js';
 import { COMPLETED } from '../lifecycle/disposer.js';
 import { tasksOf } from '../lifecycle/owner.js';
 import { lookup } from '../registry/lookup.js';
 import type { Registry } from '../registry/registry.js';
 import { enterScope, outerFor, visibleAmbient } from '../resolve/ambient.js';
+import { disposeThen } from '../resolve/ending.js';
 import { listen, type ContainerEvent } from '../resolve/events.js';
 import { running, type CallContext } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
@@ -28,6 +30,13 @@ export function ambientEntry({ registry }: Container): { readonly isRunning: boo
 /** The scope that `container.runInScope(name, fn)` would nest in. */
 export function ambientOuter({ registry }: Container, name: string): Scope | undefined {
   return outerFor(registry, name)?.scope as Scope | undefined;
+}
+
+/** Whether `scope` is ambient, or a scope inside it that is still open. */
+export function isAmbient({ registry, scopeState }: Scope): boolean {
+  let ambient = visibleAmbient(registry)?.scope;
+  while (ambient && ambient !== scopeState && !ambient.closed) ambient = ambient.outer;
+  return ambient === scopeState;
 }
 
 /** The scope that `scope` is nested in. */
@@ -71,6 +80,14 @@ export function isOpen({ scopeState }: Scope): boolean {
 /** Like `scope.complete()`, but it does nothing once the scope's own disposal has begun. */
 export function complete(scope: Scope): void {
   conclude(scope.scopeState, COMPLETED);
+}
+
+/** Like `scope.dispose()`, but calls `done` with the error, if any, and so needs no promise. */
+export function disposeScope(scope: Scope, done: (error?: Error) => void): void {
+  // Called from inside a unit of work or a factory, `disposeThen` would not wait.
+  enter(scope, disposeThen, scope.scopeState, undefined, (failures) =>
+    done(failures.length > 0 ? disposalFailed(failures) : undefined),
+  );
 }
 
 /**

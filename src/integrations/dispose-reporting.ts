@@ -1,6 +1,6 @@
 import type { Scope } from '../container/scope.js';
 
-/** Gives `error` to `onError`, or else to the console. The promise never rejects. */
+/** Passes `error` to `onError`, or else to the console. The promise never rejects. */
 export async function report(
   error: unknown,
   onError: (error: unknown) => unknown = console.error,
@@ -12,13 +12,10 @@ export async function report(
   }
 }
 
-/** Disposes a scope that no caller waits for, and reports a failure. Gives whether there was none. */
+/** Disposes a scope that no caller waits for, and reports a failure. The promise never rejects. */
 export function disposeReporting(
   scope: Scope,
   onError?: (error: unknown) => unknown,
-): Promise<boolean> {
-  return scope.dispose().then(
-    () => true,
-    (error: unknown) => report(error, onError).then(() => false),
-  );
+): Promise<void> {
+  return scope.dispose().catch((error: unknown) => report(error, onError));
 }

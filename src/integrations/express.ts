@@ -12,7 +12,13 @@ declare global {
   }
 }
 
-/** Middleware that gives each request a `'request'` scope: ambient, and at `req.scope`. */
+/**
+ * Returns Express middleware that opens a `'request'` scope for each request. The scope is ambient
+ * in later middleware and handlers, and is also at `req.scope`.
+ *
+ * @example
+ * app.use(requestScope(container, { setup: (scope, req) => scope.supply(PATH, req.path) }));
+ */
 export function requestScope(
   container: Container,
   options?: RequestScopeOptions<Request>,
@@ -21,7 +27,7 @@ export function requestScope(
     attach: (req, scope) => (req.scope = scope),
   });
   return function tenonRequestScope(req, res, next) {
-    // Express tells no version, but the fourth dropped this property.
+    // Express does not expose its version, but version 4 dropped this property.
     if (Reflect.has(req, 'acceptedLanguages')) {
       return next(new Error('tenon-di/express needs Express 4 or later. Upgrade express.'));
     }

@@ -12,7 +12,9 @@ declare module 'fastify' {
 type Hook = (request: FastifyRequest, ...rest: unknown[]) => unknown;
 type Resume = <R>(request: FastifyRequest, fn: () => R) => R;
 /** Fastify's own record of a route, with every hook that applies to it. */
-type Route = Partial<Record<(typeof HOOKS)[number], Hook[] | null>>;
+type Route = Partial<Record<(typeof HOOKS)[number], Hook[] | null>> & {
+  readonly schema?: { readonly response?: unknown };
+};
 
 const HOOKS = [
   'onRequest',
@@ -26,10 +28,10 @@ const HOOKS = [
 ] as const;
 
 let routeKey: symbol | undefined;
-/** The routes, and the lists of hooks, that are bound already. */
+/** The routes, and the lists of hooks, that are already bound. */
 const bound = new WeakSet<object>();
 
-/** `onRoute` is the public way to a route, but misses those declared before a plugin has loaded. */
+/** Fastify's public `onRoute` hook misses the routes that are declared before a plugin has loaded. */
 function routeOf(request: FastifyRequest): Route | undefined {
   routeKey ??= Object.getOwnPropertySymbols(request).find(
     ({ description }) => description === 'fastify.context',
@@ -38,12 +40,15 @@ function routeOf(request: FastifyRequest): Route | undefined {
   return Reflect.get(request, routeKey ?? 'context');
 }
 
-/** Has a hook, and whatever follows its `done`, run in the scope of its own request. */
+/** Makes a hook, and whatever follows its `done`, run in the scope of its own request. */
 function bindHook(hook: Hook, resume: Resume): Hook {
-  return (request, ...rest) => {
-    const done = rest.pop() as (...args: unknown[]) => unknown;
-    const goOn = (...args: unknown[]): unknown => resume(request, () => done(...args));
-    return resume(request, () => hook(request, ...rest, goOn));
+  // `done` is the last argument. Some hooks are given a payload or an error before it.
+  return (request, reply, third, fourth) => {
+    const done = (fourth ?? third) as (error: unknown, payload: unknown) => unknown;
+    const goOn: typeof done = (error, payload) => resume(request, () => done(error, payload));
+    return resume(request, () =>
+      fourth ? hook(request, reply, third, goOn) : hook(request, reply, goOn),
+    );
   };
 }
 
@@ -59,25 +64,27 @@ function bindRoute(request: FastifyRequest, resume: Resume): void {
   }
 }
 
-/** Fastify's own error reply has the error's code and message, and ours are for developers. */
-function withoutWiring(payload: string, error: DIError): string {
-  if (!payload.includes('"statusCode":')) return payload;
-  const field = (name: string, value: unknown): string => `"${name}":${JSON.stringify(value)}`;
+/** Removes an error's keys, path and remedy from the reply that Fastify has serialized it into. */
+function withoutWiring(payload: string, error: DIError, route: Route | undefined): string {
+  // Any other reply was written by the application's error handler, which decides for itself.
+  if (!payload.includes('"statusCode":') && !route?.schema?.response) return payload;
   const { code, message } = (error.cause ?? {}) as Partial<DIError>;
   if (message !== error.message) {
-    return payload.replace(
-      field('message', error.message),
-      field('message', 'Internal Server Error'),
-    );
+    return payload.replaceAll(JSON.stringify(error.message).slice(1, -1), 'Internal Server Error');
   }
-  // The error speaks for an HTTP error that a provider threw. The client is told that one's code.
-  return payload.replace(
-    `,${field('code', error.code)},"error":`,
-    () => `${code ? `,${field('code', code)}` : ''},"error":`,
-  );
+  // The error stands for an HTTP error that a provider threw, so the client gets that error's code.
+  const ours = `"code":"${error.code}"`;
+  if (code) return payload.replace(ours, () => `"code":${JSON.stringify(code)}`);
+  return payload.replace(new RegExp(`,${ours}|${ours},?`), '');
 }
 
-/** A plugin that gives each request a `'request'` scope: ambient, and at `request.scope`. */
+/**
+ * Returns a Fastify plugin that opens a `'request'` scope for each request. The scope is ambient in
+ * hooks and handlers, and is also at `request.scope`.
+ *
+ * @example
+ * app.register(requestScope(container, { setup: (scope, request) => scope.supply(IP, request.ip) }));
+ */
 export function requestScope(
   container: Container,
   options?: RequestScopeOptions<FastifyRequest>,
@@ -108,10 +115,11 @@ export function requestScope(
       done();
     });
     app.addHook('onSend', (request, _reply, payload, done) => {
-      // Fastify drops a stream without a word to the response if the client has left.
+      // If the client has left, Fastify drops a stream without touching the response.
       if (payload instanceof Object && !(payload instanceof Uint8Array)) replied(request);
       const error = failures.get(request);
-      done(null, error && typeof payload === 'string' ? withoutWiring(payload, error) : payload);
+      if (!error || typeof payload !== 'string') return done();
+      done(null, withoutWiring(payload, error, routeOf(request)));
     });
     ready();
   };

@@ -11,8 +11,11 @@ function isWorker(value: unknown): value is Worker {
 }
 
 /**
- * Wraps a `(request, ...rest) => Response` handler, so that each call has a `'request'` scope:
- * ambient, and at `container.currentScope`.
+ * Wraps a `(request, ...rest) => Response` handler, so that each call has a `'request'` scope. The
+ * scope is ambient in the handler, and is also at `container.currentScope`.
+ *
+ * @example
+ * export default { fetch: withRequestScope(container, () => Response.json(inject(Orders).list())) };
  */
 export function withRequestScope<
   Incoming extends Request,

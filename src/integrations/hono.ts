@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Context, Env, MiddlewareHandler } from 'hono';
+import type { Context, Env, MiddlewareHandler, Next } from 'hono';
 import type { Container, Scope } from '../index.js';
 import { createFetchAdapter, createNodeAdapter, type RequestScopeOptions } from './adapter.js';
 
@@ -16,7 +16,7 @@ interface NodeBindings {
   readonly outgoing?: ServerResponse;
 }
 
-/** Collects the responses that Hono makes from a string, which need not be looked into. */
+/** Collects the responses that Hono makes from a string, since those are known not to be streams. */
 function collectTexts(c: Context): unknown[] {
   const texts: unknown[] = [];
   const makers = c as unknown as Record<string, (...args: unknown[]) => unknown>;
@@ -40,7 +40,13 @@ function workerOf(c: Context): Context['executionCtx'] | undefined {
   }
 }
 
-/** Middleware that gives each request a `'request'` scope: ambient, and at `c.var.scope`. */
+/**
+ * Returns Hono middleware that opens a `'request'` scope for each request. The scope is ambient in
+ * the handlers, and is also at `c.var.scope`.
+ *
+ * @example
+ * app.use(requestScope(container, { setup: (scope, c) => scope.supply(PATH, c.req.path) }));
+ */
 export function requestScope<E extends Env = Env>(
   container: Container,
   options?: RequestScopeOptions<Context<E>>,
@@ -49,18 +55,7 @@ export function requestScope<E extends Env = Env>(
   const onNode = createNodeAdapter<Context>(container, options, framework);
   const onFetch = createFetchAdapter<Context>(container, options, framework);
 
-  return async function tenonRequestScope(c, next) {
-    // Hono tells no version, but the fourth dropped this method.
-    if (Reflect.has(c, 'jsonT'))
-      throw new Error('tenon-di/hono needs Hono 4 or later. Upgrade hono.');
-    const { incoming, outgoing }: NodeBindings = c.env ?? {};
-    if (incoming && typeof outgoing?.statusCode === 'number') {
-      const handled = onNode.serve(c, incoming, outgoing, (error) =>
-        error ? Promise.reject(error) : next(),
-      );
-      return handled.finally(() => onNode.replied(c));
-    }
-
+  async function serveFetch(c: Context, next: Next): Promise<void> {
     const texts = collectTexts(c);
     const handle = async (): Promise<Response> => {
       await next();
@@ -72,8 +67,22 @@ export function requestScope<E extends Env = Env>(
       isWhole: (made) => texts.includes(made),
     });
     if (!c.finalized || response === c.res) return;
-    // Else Hono merges the old headers in, and before 4.6 tries to change those of a fetch().
+    // Otherwise Hono merges the old headers in, and before 4.6 tries to change those of a fetch().
     c.res = undefined;
     c.res = response;
+  }
+
+  return function tenonRequestScope(c, next) {
+    // Hono does not expose its version, but version 4 dropped this method.
+    if (Reflect.has(c, 'jsonT'))
+      throw new Error('tenon-di/hono needs Hono 4 or later. Upgrade hono.');
+    const { incoming, outgoing }: NodeBindings = c.env ?? {};
+    if (!incoming || typeof outgoing?.statusCode !== 'number') return serveFetch(c, next);
+    const handled = onNode.serve(c, incoming, outgoing, (error) =>
+      error ? Promise.reject(error) : next(),
+    );
+    const replied = (): void => onNode.replied(c);
+    handled.then(replied, replied);
+    return handled;
   };
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Container } from '../index.js';
 import { createNodeAdapter, type RequestScopeOptions } from './adapter.js';
 
-/** What is known of Koa's context without its types. Annotate a parameter as `Context` for all. */
+/** The part of Koa's context that needs no types of Koa's. Annotate `ctx` as `Context` for the rest. */
 type KoaContext = {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
@@ -14,7 +14,13 @@ type KoaContext = {
   get(header: string): string;
 };
 
-/** Middleware that gives each request a `'request'` scope: ambient, and at `ctx.state.scope`. */
+/**
+ * Returns Koa middleware that opens a `'request'` scope for each request. The scope is ambient in
+ * later middleware, and is also at `ctx.state.scope`.
+ *
+ * @example
+ * app.use(requestScope(container, { setup: (scope, ctx) => scope.supply(PATH, ctx.path) }));
+ */
 export function requestScope<Context extends KoaContext = KoaContext>(
   container: Container,
   options?: RequestScopeOptions<Context>,
@@ -26,6 +32,8 @@ export function requestScope<Context extends KoaContext = KoaContext>(
     const handled = adapter.serve(ctx, ctx.req, ctx.res, (error) =>
       error ? Promise.reject(error) : next(),
     );
-    return handled.finally(() => adapter.replied(ctx));
+    const replied = (): void => adapter.replied(ctx);
+    handled.then(replied, replied);
+    return handled;
   };
 }

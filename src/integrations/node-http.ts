@@ -18,8 +18,13 @@ declare module 'http2' {
 }
 
 /**
- * Middleware for node:http, node:http2 and Connect that gives each request a `'request'` scope:
- * ambient in `next`, and at `req.scope`. If that fails, `next` is given the error.
+ * Returns middleware for node:http, node:http2 and Connect that opens a `'request'` scope for each
+ * request. The scope is ambient in `next`, and is also at `req.scope`. If the scope cannot be
+ * opened or set up, `next` is given the error.
+ *
+ * @example
+ * const withScope = requestScope(container);
+ * createServer((req, res) => withScope(req, res, (error) => handle(error, req, res)));
  */
 export function requestScope<
   Request extends IncomingMessage | Http2ServerRequest = IncomingMessage | Http2ServerRequest,

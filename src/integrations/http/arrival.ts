@@ -3,35 +3,43 @@ import { markChain, markOfChain } from '../../container/seam.js';
 import { hiddenField } from '../../context/hidden-field.js';
 import { shared } from '../../context/state.js';
 
-/** The beginning of a request on a node:http server. */
-interface Arrival {
-  /** Kept until the request reaches an adapter. */
-  response: ServerResponse | undefined;
-}
+/** A request that a node:http server has received. Its response is kept until it reaches an adapter. */
+type Arrival = { response: ServerResponse | undefined };
 
 /**
- * Whose call chain this is: that of the request at hand, that of another which is still on its way
- * to an adapter, or one that tells nothing, such as a shared socket's.
+ * Whose async context this is: the request's own, that of a rival request which is still on its way
+ * to an adapter, or one that proves nothing, such as a shared socket's.
  */
 export type Chain = 'own' | 'rival' | 'unknown';
 
-const arrivals = shared('arrivals', () => ({ of: hiddenField<Arrival>(), areMarked: false }));
+const arrivals = shared('arrivals', () => ({
+  of: hiddenField<Arrival>(),
+  listener: undefined as unknown,
+}));
 
-/** From now on, marks the call chain of each request that a node:http server receives. */
-export function markArrivals(): void {
-  // Not imported, since Hono's adapter also runs where this module is missing.
-  const channels = globalThis.process?.getBuiltinModule?.('node:diagnostics_channel');
-  if (arrivals.areMarked || !channels) return;
-  arrivals.areMarked = true;
-  channels.subscribe('http.server.request.start', (message) => {
-    const { request, response } = message as { request: object; response: ServerResponse };
-    const arrival = { response };
-    arrivals.of.set(request, arrival);
-    markChain(arrival);
-  });
+function mark(message: unknown): void {
+  const { request, response } = message as { request: object; response: ServerResponse };
+  const arrival = { response };
+  arrivals.of.set(request, arrival);
+  markChain(arrival);
 }
 
-/** Notes that `request` has reached an adapter, and tells in whose call chain. */
+/** From now on, marks the async context of each request that a node:http server receives. */
+export function markArrivals(): void {
+  // It is not imported, because Hono's adapter also runs where this module is missing.
+  const channels = globalThis.process?.getBuiltinModule?.('node:diagnostics_channel');
+  if (arrivals.listener || !channels) return;
+  arrivals.listener = mark;
+  // Jest runs each file in a `vm` context, which any function from it would keep alive.
+  const isInVm = !(channels.subscribe instanceof Function);
+  const weakly = '(fn) => ((ref) => (message) => ref.deref()?.(message))(new WeakRef(fn))';
+  const listener = isInVm
+    ? globalThis.process.getBuiltinModule('node:vm').runInThisContext(weakly)(mark)
+    : mark;
+  channels.subscribe('http.server.request.start', listener);
+}
+
+/** Notes that `request` has reached an adapter, and returns whose async context it came in. */
 export function reach(request: object): Chain {
   const own = arrivals.of.get(request);
   const current = markOfChain() as Arrival | undefined;

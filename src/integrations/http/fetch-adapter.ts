@@ -1,9 +1,9 @@
 import type { Container } from '../../container/container.js';
-import { pendingSingletons } from '../../container/seam.js';
+import { isAmbient, pendingSingletons } from '../../container/seam.js';
 import { hiddenField } from '../../context/hidden-field.js';
 import type { Exchange } from './exchange.js';
 import type { RequestScopeOptions } from './options.js';
-import { isAmbient, RequestScopes, type Framework } from './request-scopes.js';
+import { RequestScopes, type Framework } from './request-scopes.js';
 import { FetchWatch } from './watch-fetch.js';
 
 /** What a runtime or a framework may know about one request. */
@@ -17,8 +17,8 @@ export interface FetchHints {
 /** Gives scopes to the requests of a framework that runs on `Request` and `Response`. */
 export interface FetchAdapter<Context> {
   /**
-   * Opens the scope of `context`, runs `setup`, calls `handle` with the scope ambient, and gives the
-   * response to send. It rejects with the error of any of them.
+   * Opens the scope of `context`, runs `setup`, calls `handle` with the scope ambient, and returns
+   * the response to send. It rejects if any of those steps fails.
    */
   serve(
     context: Context,
@@ -28,7 +28,7 @@ export interface FetchAdapter<Context> {
   ): Promise<Response | undefined>;
 }
 
-/** By a framework's context, and by the `Request` itself. */
+/** A request's exchanges are kept both on the framework's context and on the `Request`. */
 const exchangesOf = hiddenField<Exchange[]>();
 
 function exchangesFor(context: object, request: Request): Exchange[] {
@@ -41,7 +41,7 @@ function exchangesFor(context: object, request: Request): Exchange[] {
   return exchanges;
 }
 
-/** Checks the arguments of a `requestScope` for a framework on `Request` and `Response`. */
+/** Builds the core of a `requestScope` for a framework that uses `Request` and `Response`. */
 export function createFetchAdapter<Context extends object>(
   container: Container,
   options?: RequestScopeOptions<Context>,
@@ -49,9 +49,9 @@ export function createFetchAdapter<Context extends object>(
 ): FetchAdapter<Context> {
   const scopes = new RequestScopes(container, options, framework);
 
-  /** Later requests would wait for ever for a singleton whose I/O was dropped with this one's. */
+  /** A singleton that this request began to build must finish, or later requests wait for ever. */
   async function whenOver(exchange: Exchange): Promise<void> {
-    await new Promise<void>((resolve) => (exchange.onDisposed = resolve));
+    await exchange.disposed();
     await Promise.all(pendingSingletons(container));
   }
 

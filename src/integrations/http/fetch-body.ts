@@ -1,4 +1,6 @@
-/** Beyond this many chunks or bytes, a body that is still giving more is taken for a stream. */
+import { nextTurn } from './next-turn.js';
+
+/** A body that has not ended after this many chunks or bytes is treated as a stream. */
 const MOST_CHUNKS = 2048;
 const MOST_BYTES = 2 ** 23;
 
@@ -18,7 +20,7 @@ const { Bun, Deno } = globalThis as { Bun?: { inspect(value: unknown): string };
 /** Whether the runtime may have made `body` from a string or from bytes. */
 function mayBeWhole(body: ReadableStream): boolean {
   try {
-    // Every runtime but Deno makes a byte stream of those.
+    // Every runtime except Deno makes a byte stream of such a body.
     if (!Deno) body.getReader({ mode: 'byob' }).releaseLock();
     return true;
   } catch {
@@ -26,13 +28,12 @@ function mayBeWhole(body: ReadableStream): boolean {
   }
 }
 
-/** Reads what comes within one turn of the event loop. Gives the chunks, if that was all of them. */
+/** Reads what comes within one turn of the event loop. Returns the chunks if the body ended. */
 async function readAhead(
   reader: Source,
   reads: Promise<Read>[],
 ): Promise<Uint8Array<ArrayBuffer>[] | undefined> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const turn = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined))));
+  const turn = new Promise<void>(nextTurn);
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   try {
     for (let bytes = 0; chunks.length < 2 || (chunks.length < MOST_CHUNKS && bytes < MOST_BYTES);) {
@@ -44,19 +45,17 @@ async function readAhead(
       bytes += read.value.byteLength;
     }
   } catch {
-    // The failure is among the reads, for whoever takes them.
-  } finally {
-    clearTimeout(timer);
+    // The failed read stays in `reads`, so whoever reads the body gets the error.
   }
   return undefined;
 }
 
 /**
- * Tells a stream from a body that is all there, which `Response` has no property for. Passed on as
- * a stream, such a body would lose its Content-Length.
+ * Finds out whether a body is a stream or is already whole. `Response` has no property for that. A
+ * whole body must not be passed on as a stream, because it would lose its Content-Length.
  */
 export async function inspect(response: Response): Promise<Inspected> {
-  // On Bun, even to look at `body` costs a string its Content-Type, and a file its ranges.
+  // On Bun, reading `body` makes a string lose its Content-Type, and a file its ranges.
   if (Bun && !/^ {2}ReadableStream\b/m.test(Bun.inspect(response))) return { response };
   const { body } = response;
   if (!body) return { response };

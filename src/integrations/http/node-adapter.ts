@@ -5,13 +5,13 @@ import type { Exchange } from './exchange.js';
 import type { NodeRequest, NodeResponse } from './node-types.js';
 import type { RequestScopeOptions } from './options.js';
 import { RequestScopes, resume, type Framework } from './request-scopes.js';
-import { watchNode } from './watch-node.js';
+import { NodeWatch } from './watch-node.js';
 
 /** Gives scopes to the requests of a framework that runs on node:http or node:http2. */
 export interface NodeAdapter<Request> {
   /**
-   * Opens the scope of `request`, runs `setup`, and calls `next` with the scope ambient, or with the
-   * error of either.
+   * Opens the scope of `request`, runs `setup`, and calls `next` with the scope ambient. If either
+   * step fails, `next` is given the error.
    */
   serve<R>(
     request: Request,
@@ -19,7 +19,7 @@ export interface NodeAdapter<Request> {
     res: NodeResponse,
     next: (error?: Error) => R,
   ): R | Promise<Awaited<R>>;
-  /** Says that the handlers are done, for a framework that may write nothing to a client that left. */
+  /** Says that the handlers are done. Call it if the framework writes nothing once a client has left. */
   replied(request: Request): void;
   /** Runs `fn` with the scope of `request` ambient, if it has one. */
   resume<R>(request: Request, fn: () => R): R;
@@ -27,15 +27,15 @@ export interface NodeAdapter<Request> {
 
 const exchangesByRequest = hiddenField<Exchange[]>();
 
-/** A body's events come from the socket, so a parser that calls `next` in one has lost the scope. */
+/** A body's events come from the socket, so a parser that calls `next` in one would lose the scope. */
 function bindBodyEvents(req: NodeRequest, exchanges: Exchange[]): void {
   const { headers, method, emit } = req;
   const isBodiless = method === 'GET' || method === 'HEAD';
   if (isBodiless && !headers['content-length'] && !headers['transfer-encoding']) return;
-  req.emit = (...args) => resume(exchanges, () => emit.apply(req, args));
+  req.emit = (...args) => resume(exchanges, emit, req, args);
 }
 
-/** Checks the arguments of a `requestScope` for a framework on Node's request and response. */
+/** Builds the core of a `requestScope` for a framework that uses Node's request and response. */
 export function createNodeAdapter<Request extends object>(
   container: Container,
   options?: RequestScopeOptions<Request>,
@@ -52,7 +52,7 @@ export function createNodeAdapter<Request extends object>(
         exchanges,
         chain: reach(req),
         watch(exchange) {
-          watchNode(exchange, req, res);
+          new NodeWatch(exchange, req, res).start(exchanges);
           if (exchanges.length === 1) bindBodyEvents(req, exchanges);
         },
         next,

@@ -1,47 +1,21 @@
 import { noop } from '../../context/promises.js';
+import { report } from '../dispose-reporting.js';
 import { FAILURE, notCommitted, type Exchange } from './exchange.js';
-import { Progress, SENDERS, type Call } from './node-progress.js';
+import { nextTurn } from './next-turn.js';
+import { Progress, sizeOf, type Method } from './node-progress.js';
 import type { NodeRequest, NodeResponse } from './node-types.js';
 
-type Senders = Record<Call['name'], (...args: unknown[]) => unknown>;
+type Methods = Record<Method, (...args: unknown[]) => unknown>;
+type Call = readonly [method: Method, args: unknown[]];
 
-/** The headers that describe no particular reply, and without which a browser hides the failure. */
+/** These headers describe no particular reply. Without those of CORS, a browser hides the 500. */
 const KEPT_HEADERS = /^(access-control-.*|vary|connection)$/;
+/** A reply that is still being written after this many bytes is treated as a stream. */
+const MOST_HELD_BYTES = 2 ** 20;
 
 function headersAreSent(): never {
   const error = new Error('Cannot set headers after they are sent to the client');
   throw Object.assign(error, { code: 'ERR_HTTP_HEADERS_SENT' });
-}
-
-/** Gives `target` other properties, until the returned function is called. */
-function mask(target: object, properties: object): () => void {
-  const before = Object.keys(properties).map(
-    (name) => [name, Object.getOwnPropertyDescriptor(target, name)] as const,
-  );
-  Object.defineProperties(target, Object.getOwnPropertyDescriptors(properties));
-  return () => {
-    for (const [name, descriptor] of before) {
-      if (descriptor) Object.defineProperty(target, name, descriptor);
-      else Reflect.deleteProperty(target, name);
-    }
-  };
-}
-
-/** Ends a reply that has begun in such a way that the client cannot take it for whole. */
-function cut(request: NodeRequest, response: NodeResponse): void {
-  try {
-    // Under HTTP/1.0 an orderly close is how a whole body ends.
-    if (request.httpVersion === '1.0') response.socket?.resetAndDestroy?.();
-  } catch {
-    // Only a plain TCP socket can be reset.
-  }
-  if (response.stream) return void response.destroy(notCommitted());
-  response.destroy();
-  // The socket of serverless-http is a stub, and its invocation ends on this event alone.
-  if (response.socket && !response.socket.destroyed) {
-    response.on('error', noop);
-    response.emit('error', notCommitted());
-  }
 }
 
 /**
@@ -49,138 +23,176 @@ function cut(request: NodeRequest, response: NodeResponse): void {
  * disposes the scope, and lets no success through for work that was not committed.
  */
 export class Gate {
-  /** Whether the client has been written all that it needs. */
-  isWritten = false;
   readonly progress: Progress;
-  private readonly senders = {} as Senders;
-  private state: 'open' | 'settling' | 'settled' | 'refused' = 'open';
+  /** The call that completed the reply for the client, once it has been passed on. */
+  lastCall: Method | undefined = undefined;
+  private readonly methods: Methods;
+  /** Nothing is sent while it is `'new'`, and the scope is being disposed while it is `'settling'`. */
+  private state: 'new' | 'flowing' | 'settling' | 'settled' | 'refused' = 'new';
   /** A response's methods call one another. Only the outermost call is the handler's. */
   private isPassing = false;
-  private held: Call[] = [];
-  private unmask = noop;
+  private held: { calls: Call[]; bytes: number; undo: (() => void)[] } | undefined = undefined;
 
   constructor(
-    private readonly exchange: Exchange,
-    private readonly request: NodeRequest,
-    private readonly response: NodeResponse,
+    protected readonly exchange: Exchange,
+    protected readonly request: NodeRequest,
+    protected readonly response: NodeResponse,
   ) {
     this.progress = new Progress(request, response);
-    const methods = response as unknown as Senders;
-    for (const name of SENDERS) {
-      this.senders[name] = methods[name];
-      methods[name] = (...args) => this.receive({ name, args });
-    }
-    exchange.onRollBack = () => {
-      if (response.headersSent && !exchange.allows(this.progress.status)) this.refuse();
-    };
+    const { writeHead, flushHeaders, write, end, destroy } = response as unknown as Methods;
+    this.methods = { writeHead, flushHeaders, write, end, destroy };
+    exchange.transport = this;
   }
 
-  private receive(call: Call): unknown {
-    if (this.isPassing || this.state === 'settled') return this.pass(call);
-    if (this.state === 'settling') return this.hold(call);
-    if (this.state === 'refused') return this.drop(call);
+  rolledBack(): void {
+    if (this.response.headersSent && !this.exchange.allows(this.progress.status)) this.refuse();
+  }
 
-    const { exchange, progress } = this;
-    const isLast = progress.isCompletedBy(call);
-    if (call.name !== 'writeHead') exchange.replied();
+  /** Takes a call in place of the response's own method. */
+  receive(method: Method, args: unknown[]): unknown {
+    const { exchange, progress, state } = this;
+    if (this.isPassing || state === 'settled') return this.pass(method, args);
+    if (method === 'writeHead' && this.held) headersAreSent();
+    if (state === 'settling') return this.hold(method, args);
+    if (method !== 'writeHead') exchange.replied();
+    if (method === 'destroy') return this.pass(method, args);
+    if (state === 'refused') return this.drop(method, args);
+
+    const isLast = progress.isCompletedBy(method, args);
     if (!exchange.allows(progress.status)) {
       this.refuse();
-      return this.drop(call);
+      return this.drop(method, args);
     }
-    if (exchange.disposeBeforeReply) {
-      if (isLast) void this.settle();
-      if (isLast || this.held.length > 0 || !this.response.headersSent) return this.hold(call);
+    if (exchange.disposeBeforeReply && (isLast || state === 'new')) {
+      const isLong = !isLast && (this.held?.bytes ?? 0) > MOST_HELD_BYTES;
+      const isValid = progress.isValid(method, args);
+      const result = this.hold(method, args);
+      // An invalid call has to fail before the commit, and not after it.
+      if (isLong || !isValid) this.release('flowing');
+      else if (isLast) void this.settle();
+      else if (method !== 'writeHead')
+        nextTurn(() => this.state === 'new' && this.release('flowing'));
+      return result;
     }
-    const result = this.pass(call);
-    if (isLast) {
-      this.isWritten = true;
-      exchange.written(progress.status);
-    }
+    const result = this.pass(method, args);
+    if (isLast && !this.lastCall) this.written(method);
     return result;
   }
 
-  private pass({ name, args }: Call): unknown {
+  protected written(method: Method): void {
+    this.lastCall = method;
+    this.exchange.written(this.progress.status);
+  }
+
+  private pass(method: Method, args: unknown[]): unknown {
     const { isPassing } = this;
     this.isPassing = true;
     try {
-      return this.senders[name].apply(this.response, args);
+      return this.methods[method].apply(this.response, args);
     } finally {
       this.isPassing = isPassing;
     }
   }
 
-  /** Keeps a call for later, while the response looks to the framework as if it had been made. */
-  private hold(call: Call): unknown {
-    const { held, response } = this;
-    if (held.push(call) === 1) {
+  /** Keeps a call for later. Meanwhile the response looks as if the call had been made. */
+  private hold(method: Method, args: unknown[]): unknown {
+    const { response } = this;
+    if (!this.held) {
+      this.held = { calls: [], bytes: 0, undo: [] };
       response.statusCode = this.progress.status;
-      this.unmask = mask(response, {
-        headersSent: true,
-        setHeader: headersAreSent,
-        get writableEnded() {
-          return held.some(({ name }) => name === 'end');
-        },
-      });
+      // express-session reads `_header`.
+      this.mask(response, { headersSent: true, _header: true, setHeader: headersAreSent });
     }
-    // A reply that has begun, and is not completed in the same tick, is a stream.
-    if (this.state === 'open' && call.name !== 'writeHead') {
-      queueMicrotask(() => this.state === 'open' && this.release());
-    }
-    return call.name === 'write' ? false : response;
+    if (method === 'end') this.mask(response, { writableEnded: true });
+    if (method === 'write') this.held.bytes += sizeOf(args);
+    this.held.calls.push([method, args]);
+    // No writer may wait for 'drain', since compression diverts that event's listeners.
+    return method === 'write' || response;
   }
 
-  private drop({ name, args }: Call): unknown {
+  /** Gives `target` other properties for as long as calls are held. */
+  private mask(target: object, properties: object): void {
+    for (const [name, value] of Object.entries(properties)) {
+      const own = Object.getOwnPropertyDescriptor(target, name);
+      Object.defineProperty(target, name, { value, writable: true, configurable: true });
+      this.held!.undo.unshift(() =>
+        own ? Object.defineProperty(target, name, own) : Reflect.deleteProperty(target, name),
+      );
+    }
+  }
+
+  private drop(method: Method, args: unknown[]): unknown {
     const callback = args.at(-1);
     if (typeof callback === 'function') queueMicrotask(() => callback(notCommitted()));
-    return name === 'write' ? false : this.response;
+    return method === 'write' ? false : this.response;
   }
 
   private takeHeld(): Call[] {
-    const { held } = this;
-    this.held = [];
-    this.unmask();
-    this.unmask = noop;
-    return held;
+    const { calls = [], undo = [] } = this.held ?? {};
+    this.held = undefined;
+    for (const each of undo) each();
+    return calls;
   }
 
   private async settle(): Promise<void> {
+    const { socket, stream } = this.response;
+    let destroy = noop;
     this.state = 'settling';
-    if (!(await this.exchange.settle(this.progress.status))) return this.refuse();
-    this.state = 'settled';
-    this.release();
-  }
-
-  private release(): void {
-    const { response } = this;
-    const calls = this.takeHeld();
-    response.statusCode = this.progress.status;
-    let result: unknown;
-    try {
-      for (const call of calls) result = this.pass(call);
-    } catch (error) {
-      // The handler would have been thrown this, for a bad header or chunk, had its call not waited.
-      this.exchange.report(error);
-      return this.refuse();
+    // Express destroys the socket when a handler throws after its reply, which it takes for sent.
+    if (socket && !stream) {
+      this.mask(socket, { destroy: () => ((destroy = () => socket.destroy()), socket) });
     }
-    // Each write that was held has told its caller to wait for this.
-    if (calls.at(-1)?.name === 'write' && result !== false) response.emit('drain');
+    if (await this.exchange.settle(this.progress.status)) this.release('settled');
+    else this.refuse();
+    destroy();
   }
 
-  /** Answers with a failure in place of the handler's reply, or cuts off one that has begun. */
+  private release(state: 'flowing' | 'settled'): void {
+    if (this.state === 'refused') return;
+    this.state = state;
+    const calls = this.takeHeld();
+    try {
+      this.response.statusCode = this.progress.status;
+      for (const [method, args] of calls) this.pass(method, args);
+    } catch (error) {
+      // Node would have thrown this to the handler, had the call not been held.
+      void report(error, this.exchange.onError);
+      this.refuse();
+    }
+  }
+
+  /** Answers with a 500 in place of the handler's reply, or cuts off a reply that has begun. */
   private refuse(): void {
     if (this.state === 'refused') return;
     this.state = 'refused';
-    const { request, response } = this;
-    for (const call of this.takeHeld()) this.drop(call);
-    if (response.headersSent) return cut(request, response);
+    const { response } = this;
+    for (const [method, args] of this.takeHeld()) this.drop(method, args);
+    this.progress.status = FAILURE.status;
+    if (response.headersSent) return this.cut();
     for (const name of response.getHeaderNames()) {
       if (!KEPT_HEADERS.test(name)) response.removeHeader(name);
     }
     response.setHeader('content-type', 'text/plain; charset=utf-8');
     response.setHeader('content-length', String(FAILURE.text.length));
     if (!response.stream) response.statusMessage = FAILURE.text;
-    this.progress.status = FAILURE.status;
-    this.pass({ name: 'writeHead', args: [FAILURE.status] });
-    this.pass({ name: 'end', args: [FAILURE.text] });
+    this.pass('writeHead', [FAILURE.status]);
+    this.pass('end', [FAILURE.text]);
+  }
+
+  /** Ends a reply that has begun, in such a way that the client cannot take it for whole. */
+  private cut(): void {
+    const { request, response } = this;
+    try {
+      // Under HTTP/1.0, an orderly close is how a whole body ends.
+      if (request.httpVersion === '1.0') response.socket?.resetAndDestroy?.();
+    } catch {
+      // Only a plain TCP socket can be reset.
+    }
+    this.pass('destroy', response.stream ? [notCommitted()] : []);
+    // The socket of serverless-http is a stub, and only this event ends its invocation.
+    if (!response.stream && response.socket && !response.socket.destroyed) {
+      response.on('error', noop);
+      response.emit('error', notCommitted());
+    }
   }
 }

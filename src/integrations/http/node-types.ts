@@ -1,26 +1,23 @@
-interface Emitter {
-  on(event: string, listener: () => void): unknown;
-}
+// The parts of Node's objects that the adapters use. HTTP/1 and HTTP/2 both fit these types.
 
-/** What is used of a connection. */
-export interface NodeSocket extends Emitter {
+export interface NodeSocket {
   readonly destroyed: boolean;
   readonly errored?: unknown;
   readonly writableFinished?: boolean;
+  on(event: string, listener: () => void): unknown;
   write(...args: never[]): unknown;
+  end(...args: never[]): unknown;
   destroy(): unknown;
   resetAndDestroy?(): unknown;
 }
 
-/** What is used of an HTTP/2 stream. */
-export interface NodeStream extends Emitter {
+/** An HTTP/2 stream. */
+export interface NodeStream extends NodeSocket {
   readonly closed: boolean;
-  readonly destroyed: boolean;
-  readonly writableFinished: boolean;
   readonly rstCode?: number;
+  readonly state: { readonly remoteClose?: number | undefined };
 }
 
-/** What is used of Node's request, under HTTP/1 or HTTP/2. */
 export interface NodeRequest {
   readonly method?: string | undefined;
   readonly httpVersion: string;
@@ -30,24 +27,20 @@ export interface NodeRequest {
   emit(...args: never[]): unknown;
 }
 
-/** What is used of Node's response, under HTTP/1 or HTTP/2. */
-export interface NodeResponse extends Emitter {
+export interface NodeResponse {
   statusCode: number;
   statusMessage: string;
   readonly headersSent: boolean;
   readonly destroyed?: boolean;
   readonly writableLength: number;
+  /** Under HTTP/1, a pipelined response has no socket until its turn comes. */
   readonly socket: NodeSocket | null;
-  /** Under HTTP/2 only. */
   readonly stream?: NodeStream;
-  prependListener(event: string, listener: () => void): unknown;
+  on(event: string, listener: () => void): unknown;
   emit(event: string, ...args: unknown[]): unknown;
   getHeader(name: string): unknown;
   getHeaderNames(): string[];
   setHeader(name: string, value: string): unknown;
   removeHeader(name: string): unknown;
-  writeHead(...args: never[]): unknown;
-  write(...args: never[]): unknown;
-  end(...args: never[]): unknown;
   destroy(error?: Error): unknown;
 }

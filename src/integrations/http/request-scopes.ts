@@ -1,6 +1,6 @@
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
-import { ambientScope, containerOf, enter, openScopeIn, outerOf } from '../../container/seam.js';
+import { ambientScope, containerOf, enter, isAmbient, openScopeIn } from '../../container/seam.js';
 import { isAwaitable } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
 import type { Chain } from './arrival.js';
@@ -9,66 +9,63 @@ import { passOnHttpErrors } from './http-errors.js';
 import { checkArguments, isOnLambda, type RequestScopeOptions } from './options.js';
 import { ambientSession, givenSession } from './session.js';
 
-/** What an adapter says of its framework. */
+/** What an adapter says about its framework. */
 export interface Framework<Request> {
-  /** The function that users call, for messages. The default is `'requestScope'`. */
+  /** The name of the function that users call, for messages. The default is `'requestScope'`. */
   readonly name?: string;
   /** Puts the scope where handlers find it. */
   readonly attach?: (request: Request, scope: Scope) => void;
 }
 
 /** One request's passage through one adapter. */
-interface Visit<Request, R> {
+interface Visit<Request, R = unknown> {
   readonly request: Request;
   readonly chain: Chain;
-  /** The exchanges that earlier adapters began for this request. A new one is added. */
+  /** The exchanges that earlier adapters began for this request. A new one is added to them. */
   readonly exchanges: Exchange[];
   /** Has the transport report to a new exchange. */
   watch(exchange: Exchange): void;
-  /** Goes on to the handlers, or with an error to the error handler. */
+  /** Goes on to the handlers or, with an error, to the error handler. */
   next(error?: Error): R;
 }
 
-/** Whether `scope` is ambient, or a scope inside it. */
-export function isAmbient(scope: Scope): boolean {
-  let ambient = ambientScope(containerOf(scope));
-  while (ambient && ambient !== scope) ambient = outerOf(ambient);
-  return ambient === scope;
-}
-
-/** Runs `fn` with the scope of each exchange ambient. */
-export function resume<R>(exchanges: readonly Exchange[], fn: () => R): R {
-  const lost = exchanges.filter(({ scope }) => !isAmbient(scope));
-  return lost.reduceRight(
-    (inner, { scope }) =>
-      () =>
-        enter(scope, inner),
-    fn,
-  )();
+/** Calls `fn` with the scope of each exchange ambient. */
+export function resume<A extends unknown[], R>(
+  exchanges: readonly Exchange[],
+  fn: (...args: A) => R,
+  self?: unknown,
+  args?: A,
+  from = 0,
+): R {
+  for (let i = from; i < exchanges.length; i++) {
+    const { scope } = exchanges[i]!;
+    if (!isAmbient(scope)) return enter(scope, resume<A, R>, exchanges, fn, self, args, i + 1);
+  }
+  return fn.apply(self, args!);
 }
 
 /** Frameworks take a falsy error for success, and some strings for commands. */
-function asError(thrown: unknown): Error {
-  return typeof thrown === 'object' && thrown !== null
-    ? (thrown as Error)
-    : new Error('The setup of requestScope failed. See the cause property.', { cause: thrown });
+function fail<R>(visit: Visit<unknown, R>, thrown: unknown): R {
+  if (typeof thrown === 'object' && thrown !== null) return visit.next(thrown as Error);
+  const message = 'The setup of requestScope failed. See the cause property.';
+  return visit.next(new Error(message, { cause: thrown }));
 }
 
-/** Goes on with the result of `step`, or with its error. It waits only for a promise. */
+/** Runs `step`, and then `goOn` with its result. It waits only if `step` returns a promise. */
 function after<T, R>(
+  visit: Visit<unknown, R>,
   step: () => T | PromiseLike<T>,
   goOn: (result: T) => R | Promise<Awaited<R>>,
-  fail: (error: Error) => R,
 ): R | Promise<Awaited<R>> {
   let result: T | PromiseLike<T>;
   try {
     result = step();
   } catch (thrown) {
-    return fail(asError(thrown));
+    return fail(visit, thrown);
   }
   if (!isAwaitable(result)) return goOn(result);
   const waiting = Promise.resolve(result as PromiseLike<T>);
-  return waiting.then(goOn, (thrown) => fail(asError(thrown))) as Promise<Awaited<R>>;
+  return waiting.then(goOn, (thrown) => fail(visit, thrown)) as Promise<Awaited<R>>;
 }
 
 /** Opens the scopes of one `requestScope`, whatever the transport. */
@@ -84,21 +81,21 @@ export class RequestScopes<Request> {
     passOnHttpErrors(container);
   }
 
-  /** Finds or opens the request's scope. With it ambient, runs `setup` and then goes on. */
+  /** Finds or opens the request's scope. With that scope ambient, runs `setup` and goes on. */
   serve<R>(visit: Visit<Request, R>): R | Promise<Awaited<R>> {
     return after(
+      visit,
       () => this.exchangeFor(visit),
       (exchange) => {
         const setUp = (): unknown => this.setUp(exchange, visit.request);
-        return enter(exchange.scope, () => after(setUp, () => visit.next(), visit.next));
+        return enter(exchange.scope, after<unknown, R>, visit, setUp, () => visit.next());
       },
-      visit.next,
     );
   }
 
-  private exchangeFor(visit: Visit<Request, unknown>): Exchange | Promise<Exchange> {
+  private exchangeFor(visit: Visit<Request>): Exchange | Promise<Exchange> {
     const given = this.options.session?.(visit.request);
-    // A pool holds the scope that it gave only until the next turn of the event loop.
+    // A scope from a pool is held only until the next turn of the event loop, so no timer is used.
     return isAwaitable(given)
       ? Promise.resolve(given).then((session) => this.exchangeIn(givenSession(session), visit))
       : this.exchangeIn(givenSession(given), visit);
@@ -106,10 +103,10 @@ export class RequestScopes<Request> {
 
   private exchangeIn(
     session: Scope | undefined,
-    visit: Visit<Request, unknown>,
+    visit: Visit<Request>,
   ): Exchange | Promise<Exchange> {
     const { container, options } = this;
-    // A container sees its own scopes and its ancestors'.
+    // A container sees its own scopes and those of its ancestors.
     const earlier = visit.exchanges.findLast(
       ({ scope }) => enter(scope, ambientScope, container) === scope,
     );
@@ -120,11 +117,7 @@ export class RequestScopes<Request> {
       : this.open(outer, 'request', visit);
   }
 
-  private join(
-    earlier: Exchange,
-    session: Scope | undefined,
-    visit: Visit<Request, unknown>,
-  ): Exchange {
+  private join(earlier: Exchange, session: Scope | undefined, visit: Visit<Request>): Exchange {
     const { scope } = earlier;
     if (session && !enter(scope, isAmbient, session)) {
       throw invalid(
@@ -133,37 +126,36 @@ export class RequestScopes<Request> {
         'Give the session option to the first requestScope.',
       );
     }
-    // A child container's scope has no name, so that 'request' still means the one around it.
+    // A child container's scope has no name, so that 'request' still means the scope around it.
     if (containerOf(scope) !== this.container) return this.open(scope, undefined, visit);
-    this.configure(earlier, visit.request);
-    return earlier;
+    return this.configure(earlier, visit.request);
   }
 
   private open(
     outer: Scope | undefined,
     name: string | undefined,
-    visit: Visit<Request, unknown>,
+    visit: Visit<Request>,
   ): Exchange {
     const exchange = new Exchange(openScopeIn(this.container, outer, name), this.isOnLambda);
-    visit.exchanges.push(exchange);
-    this.configure(exchange, visit.request);
+    visit.exchanges.push(this.configure(exchange, visit.request));
     visit.watch(exchange);
     return exchange;
   }
 
-  /** Of two adapters on one request, the later one's options win. */
-  private configure(exchange: Exchange, request: Request): void {
+  /** When two adapters serve one request, the options of the later one win. */
+  private configure(exchange: Exchange, request: Request): Exchange {
     const { onError, abortGraceMs, disposeBeforeReply } = this.options;
     if (onError) exchange.onError = (error) => onError(error, request);
     exchange.abortGraceMs = abortGraceMs ?? exchange.abortGraceMs;
     exchange.disposeBeforeReply = disposeBeforeReply ?? exchange.disposeBeforeReply;
+    return exchange;
   }
 
   private setUp(exchange: Exchange, request: Request): unknown {
     const { setup } = this.options;
     this.framework.attach?.(request, exchange.scope);
-    if (!setup || exchange.setups.includes(setup)) return undefined;
-    exchange.setups.push(setup);
+    if (!setup || exchange.setups?.includes(setup)) return undefined;
+    exchange.setups = exchange.setups?.concat(setup) ?? [setup];
     return setup(exchange.scope, request);
   }
 }

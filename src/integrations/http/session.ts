@@ -5,7 +5,7 @@ import { wrongArgument } from '../../errors/options.js';
 import { explain } from '../../errors/wording.js';
 import type { Chain } from './arrival.js';
 
-/** Checks what the `session` option gave. A session that has ended counts as none. */
+/** Checks the result of the `session` option. A session that has ended counts as none. */
 export function givenSession(session: unknown): Scope | undefined {
   if (session === undefined || session === null) return undefined;
   if (typeof (session as Scope).supply !== 'function') {
@@ -35,9 +35,9 @@ function distrust(container: Container): undefined {
 const entrants = new WeakMap<object, number>();
 
 /**
- * The ambient session, if it can be shown to be this request's: a shared socket or a queue calls
- * back in the context of whichever request came first, or last. It is this request's if the call
- * chain began with this request, or if `session.run` is on the stack and lets in no other.
+ * Returns the ambient session if it provably belongs to this request. A shared socket or a queue may
+ * call back in another request's async context. The session is trusted if the context began with
+ * this request, or if `session.run` is on the stack and no other request comes in under it.
  */
 export function ambientSession(
   container: Container,
@@ -49,7 +49,7 @@ export function ambientSession(
   const entry = ambientEntry(container);
   if (chain === 'rival' || !entry?.isRunning) return distrust(container);
   entrants.set(entry, (entrants.get(entry) ?? 0) + 1);
-  // By then `session.run` has returned.
+  // A microtask later `session.run` has returned, so the count is final.
   return Promise.resolve().then(() =>
     entrants.get(entry) === 1 ? givenSession(session) : distrust(container),
   );

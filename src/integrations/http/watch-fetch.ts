@@ -1,13 +1,13 @@
 import { noop } from '../../context/promises.js';
 import { FAILURE, notCommitted, type Exchange } from './exchange.js';
 import { inspect, type Source } from './fetch-body.js';
+import { nextTurn } from './next-turn.js';
 import { resume } from './request-scopes.js';
 
 /** A runtime may take a moment to begin reading a body, however short the grace period. */
 const FIRST_READ_MS = 1000;
-const UPGRADED = 101;
 
-/** Gives the same bytes, and tells the exchange how their reading ended. */
+/** Returns a stream of the bytes of `source`, which tells the exchange how the reading ended. */
 function watchBody(
   exchange: Exchange,
   source: Source,
@@ -44,17 +44,18 @@ function watchBody(
   return new ReadableStream(
     {
       start(controller) {
-        exchange.onRollBack = () => {
+        const rolledBack = (): void => {
           if (exchange.allows(status)) return;
           controller.error(notCommitted());
-          void exchange.end();
-          // Not in the middle of the shutdown's own step.
+          exchange.end();
+          // The user's `cancel` must not run in the middle of a step of the shutdown.
           queueMicrotask(() => cancel(notCommitted()).catch(noop));
         };
+        exchange.transport = { rolledBack };
       },
       pull: (controller) =>
         pull(controller).catch((error: unknown) => {
-          void exchange.end();
+          exchange.end();
           throw error;
         }),
       cancel(reason) {
@@ -67,9 +68,9 @@ function watchBody(
   );
 }
 
-/** The reply in place of one that may not go out. */
+/** Returns the 500 that replaces a reply which may not go out. */
 function refuse(exchange: Exchange, source: Source | undefined): Response {
-  void exchange.end();
+  exchange.end();
   source?.cancel(notCommitted()).catch(noop);
   return new Response(FAILURE.text, { status: FAILURE.status });
 }
@@ -77,14 +78,11 @@ function refuse(exchange: Exchange, source: Source | undefined): Response {
 /** Reports to the exchange on a runtime that has only `Request` and `Response`. */
 export class FetchWatch {
   private readonly leave = (): void => this.exchange.left();
-  /** Bun's handlers return nothing once they have upgraded the connection. Any other has failed. */
-  private readonly statusOfNothing: number;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly request: Request,
   ) {
-    this.statusOfNothing = request.headers.has('upgrade') ? UPGRADED : FAILURE.status;
     if (request.signal.aborted) this.leave();
     else request.signal.addEventListener('abort', this.leave);
   }
@@ -94,24 +92,25 @@ export class FetchWatch {
     await this.mayHandOver(FAILURE.status);
   }
 
-  /** The handlers have returned. Gives the response to pass on. */
+  /** The handlers have returned. Returns the response to pass on. */
   async returned(given: Response | undefined, isWhole: boolean): Promise<Response | undefined> {
-    const { exchange } = this;
+    const { exchange, request } = this;
     // The body of a HEAD response is dropped, perhaps without being read or cancelled.
-    const isAsGiven = !given || isWhole || this.request.method === 'HEAD';
+    const isAsGiven = !given || isWhole || request.method === 'HEAD';
     const { response, source } = isAsGiven
       ? { response: given, source: undefined }
       : await resume([exchange], () => inspect(given));
     if (!response || !source) {
-      const mayGo = await this.mayHandOver(response?.status || this.statusOfNothing);
-      return mayGo ? response : refuse(exchange, undefined);
+      // A Bun handler returns nothing after an upgrade. Next.js turns dynamic if headers are read.
+      const status = response?.status || (request.headers.has('upgrade') ? 101 : FAILURE.status);
+      return (await this.mayHandOver(status)) ? response : refuse(exchange, undefined);
     }
     exchange.replied();
     if (!exchange.allows(response.status)) return refuse(exchange, source);
     return new Response(watchBody(exchange, source, response), response);
   }
 
-  /** Ends the exchange for a reply that is whole, and gives whether that may go out. */
+  /** Ends the exchange for a reply that is whole, and returns whether the reply may go out. */
   private mayHandOver(status: number): boolean | Promise<boolean> {
     const { exchange } = this;
     // Some runtimes abort the signal of every request that is over.
@@ -119,8 +118,8 @@ export class FetchWatch {
     exchange.replied();
     if (exchange.disposeBeforeReply) return exchange.settle(status);
     exchange.written(status);
-    // A later task, so that no disposer runs before the runtime has the response.
-    setTimeout(() => exchange.sent(status));
+    // No disposer may run before the runtime has the response.
+    nextTurn(() => exchange.sent(status));
     return exchange.allows(status);
   }
 }

@@ -1,81 +1,121 @@
 import type { Exchange } from './exchange.js';
 import { Gate } from './node-gate.js';
+import type { Method } from './node-progress.js';
 import type { NodeRequest, NodeResponse, NodeSocket, NodeStream } from './node-types.js';
+import { resume } from './request-scopes.js';
 
-/** Per connection, so that a long pipeline adds one listener to it and not one per request. */
-const queues = new WeakMap<NodeSocket, Set<() => void>>();
-
-/** A pipelined response that waits for its turn is not told when the connection closes. */
-function watchQueued(socket: NodeSocket, response: NodeResponse, onClose: () => void): void {
-  const queue = queues.get(socket) ?? new Set();
-  if (!queues.has(socket)) {
-    queues.set(socket, queue);
-    socket.on('close', () => queue.forEach((each) => each()));
-  }
-  queue.add(onClose);
-  response.on('socket', () => queue.delete(onClose));
-}
-
-/** A WebSocket library answers an upgrade on the socket itself, and the response never hears of it. */
-function watchUpgrade(exchange: Exchange, socket: NodeSocket, response: NodeResponse): void {
-  const { write } = socket;
-  socket.write = (...args) => {
-    socket.write = write;
-    const status = !response.headersSent && /^HTTP\/1\.1 (\d{3})/.exec(String(args[0]))?.[1];
-    if (status) {
-      if (!exchange.allows(Number(status))) socket.destroy();
-      exchange.sent(Number(status));
-    }
-    return write.apply(socket, args);
-  };
-}
-
-/** Calls `onClose`, with whether the reply went out whole, when an HTTP/1 response is over. */
-function watchHttp1(
-  socket: NodeSocket,
-  response: NodeResponse,
-  gate: Gate,
-  onClose: (isWhole: boolean) => void,
-): void {
-  if (response.destroyed || socket.destroyed) return onClose(false);
-  let hasFinished = false;
-  // It also fires for a write that failed. Ahead of the others, since serverless-http closes in one.
-  response.prependListener('finish', () => (hasFinished = !socket.destroyed && !socket.errored));
-  // A client that has been sent the declared length may hang up before the handler calls `end`.
-  const isFlushed = (): boolean =>
-    gate.isWritten && !response.writableLength && !!socket.writableFinished && !socket.errored;
-  response.on('close', () => onClose(hasFinished || isFlushed()));
-  if (!response.socket) watchQueued(socket, response, () => onClose(false));
-}
-
-/** The same for HTTP/2, where only the stream is sure to close: the response to a HEAD may not. */
-function watchHttp2(
-  stream: NodeStream,
-  request: NodeRequest,
-  response: NodeResponse,
-  onClose: (isWhole: boolean) => void,
-): void {
-  if (stream.closed || stream.destroyed) return onClose(false);
-  stream.on('close', () => onClose(response.headersSent && !request.aborted && !stream.rstCode));
-  // Not even the stream closes when it is reset, with no error code, in mid-write.
-  stream.on('aborted', () => onClose(false));
-  stream.on('end', () => stream.closed && !stream.writableFinished && onClose(false));
-}
+/** The pipelined responses that wait for their turn. Node does not tell them if the socket closes. */
+const queues = new WeakMap<NodeSocket, Set<NodeWatch>>();
 
 /**
- * Reports a Node response to its exchange. The response is the only witness that every path
- * passes: frameworks skip their own hooks on early replies, hijacked ones and lost clients.
+ * Reports a Node response to its exchange. Frameworks skip their own hooks for early replies,
+ * hijacked replies and lost clients, so only the response sees how every request ends.
  */
-export function watchNode(exchange: Exchange, request: NodeRequest, response: NodeResponse): void {
-  const gate = new Gate(exchange, request, response);
-  const onClose = (isWhole: boolean): void => {
-    if (isWhole) return exchange.sent(gate.progress.status);
-    if (response.headersSent) return void exchange.end();
-    // Nothing is written to a closed response by a stream that is piped into it.
-    response.on('pipe', () => exchange.replied());
-    exchange.left();
-  };
-  if (response.stream) return watchHttp2(response.stream, request, response, onClose);
-  watchHttp1(response.socket ?? request.socket, response, gate, onClose);
-  if (request.headers.upgrade && response.socket) watchUpgrade(exchange, response.socket, response);
+export class NodeWatch extends Gate {
+  /** Whether all that the client needs was handed to a connection that was still open. */
+  private isDelivered = false;
+  private readonly socket = this.response.stream ?? this.response.socket ?? this.request.socket;
+
+  /** Takes over the response's methods. Its listeners and callbacks run in the request's scopes. */
+  start(exchanges: readonly Exchange[]): void {
+    const { request, response, socket } = this;
+    const { emit } = response;
+    const methods = response as unknown as Record<Method, (...args: unknown[]) => unknown>;
+    methods.writeHead = (...args) => this.receive('writeHead', args);
+    methods.flushHeaders = (...args) => this.receive('flushHeaders', args);
+    methods.write = (...args) => this.receive('write', bindCallback(exchanges, args));
+    methods.end = (...args) => this.receive('end', args);
+    methods.destroy = (...args) => this.receive('destroy', args);
+    // A pipelined response gets its events in the async context of the request before it.
+    response.emit = (...args) => {
+      this.observe(args[0]);
+      return resume(exchanges, emit, response, args);
+    };
+
+    if (response.destroyed || socket.destroyed || response.stream?.closed) this.closed();
+    else if (response.stream) this.watchStream(response.stream);
+    else if (!response.socket) this.enqueue();
+    else if (request.headers.upgrade) this.watchUpgrade();
+  }
+
+  protected override written(method: Method): void {
+    super.written(method);
+    if (this.progress.isRedirect && this.response.socket) this.deliver();
+  }
+
+  private deliver(): void {
+    const { socket, response } = this;
+    this.isDelivered ||= !socket.destroyed && !socket.errored && !response.stream?.closed;
+  }
+
+  private observe(event: string): void {
+    const { response, socket } = this;
+    // A stream that is piped into a closed response writes nothing.
+    if (event === 'pipe') this.exchange.replied();
+    else if (response.stream) return;
+    else if (event === 'socket') queues.get(socket)?.delete(this);
+    // 'prefinish' is emitted within `end`, so the handler cannot have destroyed the socket yet.
+    else if (event === 'finish' || (event === 'prefinish' && !response.writableLength))
+      this.deliver();
+    else if (event === 'close') {
+      // A client that has been sent the declared length may hang up before the handler calls `end`.
+      const isUnended = this.lastCall !== undefined && this.lastCall !== 'end';
+      this.closed(
+        isUnended && !response.writableLength && socket.writableFinished && !socket.errored,
+      );
+    }
+  }
+
+  private closed(isWhole = false): void {
+    if (isWhole || this.isDelivered) this.exchange.sent(this.progress.status);
+    else if (this.response.headersSent) this.exchange.end();
+    else this.exchange.left();
+  }
+
+  private enqueue(): void {
+    const { socket } = this;
+    if (!queues.has(socket)) {
+      queues.set(socket, new Set());
+      // One listener serves the whole connection, however long its pipeline.
+      socket.on('close', () => queues.get(socket)!.forEach((each) => each.closed()));
+    }
+    queues.get(socket)!.add(this);
+  }
+
+  /** Under HTTP/2 the stream is watched, since the response to a HEAD may never close. */
+  private watchStream(stream: NodeStream): void {
+    const { request, response } = this;
+    stream.on('close', () =>
+      this.closed(response.headersSent && !request.aborted && !stream.rstCode),
+    );
+    // A stream does not close while an upload is unread, nor after a reset in mid-write.
+    stream.on('finish', () => !stream.closed && !stream.state.remoteClose && this.closed(true));
+    stream.on('aborted', () => this.closed());
+    stream.on('end', () => stream.closed && !stream.writableFinished && this.closed());
+  }
+
+  /** A WebSocket library accepts or refuses an upgrade on the socket, and bypasses the response. */
+  private watchUpgrade(): void {
+    const { exchange, response, socket } = this;
+    const { write, end } = socket;
+    const spy =
+      (method: typeof write) =>
+      (...args: never[]): unknown => {
+        const line = response.headersSent ? null : /^HTTP\/1\.1 (\d{3})/.exec(String(args[0]));
+        const status = Number(line?.[1]);
+        // An interim status, such as 103 Early Hints, is followed by the real one.
+        if (status < 200 && status !== 101) return method.apply(socket, args);
+        Object.assign(socket, { write, end });
+        if (line && !exchange.allows(status)) socket.destroy();
+        if (line) exchange.sent(status);
+        return method.apply(socket, args);
+      };
+    Object.assign(socket, { write: spy(write), end: spy(end) });
+  }
+}
+
+function bindCallback(exchanges: readonly Exchange[], args: unknown[]): unknown[] {
+  const callback = args.at(-1) as () => unknown;
+  if (typeof callback !== 'function') return args;
+  return [...args.slice(0, -1), (...given: []) => resume(exchanges, callback, undefined, given)];
 }
