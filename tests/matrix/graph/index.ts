@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { pathToFileURL } from 'node:url';
 import type { Page } from 'playwright-core';
-import { packedCheck, type Check } from '../check.js';
+import { packedCheck, releaseOnly, type Check } from '../check.js';
 import { launchChromium } from '../chromium.js';
 import { box, legible, placeOf } from './page.js';
 import { store } from './store.js';
@@ -94,46 +94,50 @@ async function checkMoves(page: Page): Promise<void> {
 }
 
 export const checks: Check[] = [
-  packedCheck('the HTML graph of 150 services in Chromium', async (project) => {
-    project.write({ 'graphs.json': JSON.stringify(GRAPHS), 'render.js': RENDER }).node('render.js');
-    const browser = await launchChromium();
-    try {
-      const page = await browser.newPage({
-        viewport: { width: 1440, height: 850 },
-        hasTouch: true,
-      });
-      const errors: Error[] = [];
-      page.on('pageerror', (error) => errors.push(error));
-      const open = (name: string) => page.goto(pathToFileURL(project.path(`${name}.html`)).href);
+  releaseOnly(
+    packedCheck('the HTML graph of 150 services in Chromium', async (project) => {
+      project
+        .write({ 'graphs.json': JSON.stringify(GRAPHS), 'render.js': RENDER })
+        .node('render.js');
+      const browser = await launchChromium();
+      try {
+        const page = await browser.newPage({
+          viewport: { width: 1440, height: 850 },
+          hasTouch: true,
+        });
+        const errors: Error[] = [];
+        page.on('pageerror', (error) => errors.push(error));
+        const open = (name: string) => page.goto(pathToFileURL(project.path(`${name}.html`)).href);
 
-      for (const [name, { problems }] of Object.entries(GRAPHS)) {
-        await open(name);
-        const names = await legible(page);
-        if (!problems[0]) assert.equal(names.length, 150, `Legible services in ${name}`);
-        for (const step of problems[0]?.path ?? [])
-          assert(names.includes(step), `${step} in ${name}`);
+        for (const [name, { problems }] of Object.entries(GRAPHS)) {
+          await open(name);
+          const names = await legible(page);
+          if (!problems[0]) assert.equal(names.length, 150, `Legible services in ${name}`);
+          for (const step of problems[0]?.path ?? [])
+            assert(names.includes(step), `${step} in ${name}`);
+        }
+
+        await open('grouped');
+        await checkMoves(page);
+        await page.getByLabel('logger').check();
+        assert.equal((await legible(page)).length, 149);
+        await box(page, 'FraudCheck').click();
+        assert.equal(await page.locator('h2').first().textContent(), 'FraudCheck');
+
+        // Where the whole path cannot be legible, its end is. Tab brings any other box into view.
+        await page.setViewportSize({ width: 700, height: 400 });
+        await open('groupedFaulty');
+        assert((await legible(page)).includes('riskModel'));
+        await box(page, 'ReindexJob').focus();
+        assert((await legible(page)).includes('ReindexJob'));
+
+        assert.deepEqual(errors, []);
+        return browser.version();
+      } finally {
+        await browser.close();
       }
-
-      await open('grouped');
-      await checkMoves(page);
-      await page.getByLabel('logger').check();
-      assert.equal((await legible(page)).length, 149);
-      await box(page, 'FraudCheck').click();
-      assert.equal(await page.locator('h2').first().textContent(), 'FraudCheck');
-
-      // Where the whole path cannot be legible, its end is. Tab brings any other box into view.
-      await page.setViewportSize({ width: 700, height: 400 });
-      await open('groupedFaulty');
-      assert((await legible(page)).includes('riskModel'));
-      await box(page, 'ReindexJob').focus();
-      assert((await legible(page)).includes('ReindexJob'));
-
-      assert.deepEqual(errors, []);
-      return browser.version();
-    } finally {
-      await browser.close();
-    }
-  }),
+    }),
+  ),
 
   packedCheck('everyday tasks on the HTML graph in Chromium', async (project) => {
     project
