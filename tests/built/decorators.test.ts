@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { installPacked, type Project } from '../support/packed.js';
+import { ModuleThread } from './decorators/module-thread.js';
 import { toolchains, type Format, type Toolchain } from './decorators/toolchains.js';
 
 const FORMATS: Format[] = ['esm', 'cjs'];
@@ -11,39 +12,32 @@ const sample = (name: string) =>
 
 let project: Project;
 let folders = 0;
+/** reflect-metadata cannot be unloaded, so the modules that go without it have their own thread. */
+const threads = { reflect: new ModuleThread(), plain: new ModuleThread() };
 beforeAll(() => void (project = installPacked(['reflect-metadata'])));
-afterAll(() => project.remove());
+afterAll(async () => {
+  await Promise.all([threads.reflect.stop(), threads.plain.stop()]);
+  project.remove();
+});
 
-/** Compiles each source to a file of its name, runs `main`, and parses what it prints. */
-function run(
+/** Compiles each source to a file of its name in a new folder, and gives that folder. */
+function compile(
   toolchain: Pick<Toolchain, 'compile'>,
   format: Format,
   sources: Record<string, string>,
-) {
+): string {
   const folder = `case-${folders++}`;
   const type = format === 'esm' ? 'module' : 'commonjs';
   project.write({ [`${folder}/package.json`]: JSON.stringify({ type }) });
   for (const [name, source] of Object.entries(sources)) {
     project.write({ [`${folder}/${name}.js`]: toolchain.compile(source, format) });
   }
-  return JSON.parse(project.node(`${folder}/main.js`));
+  return project.path(folder);
 }
 
-/** A program that loads the modules in turn, and prints the `result` or the error of each. */
-function loader(names: string[], format: Format): string {
-  return `
-    (async () => {
-      const results = {};
-      for (const name of ${JSON.stringify(names)}) {
-        try {
-          const path = './' + name + '.js';
-          results[name] = await (${format === 'esm' ? 'await import' : 'require'}(path)).result;
-        } catch (error) {
-          results[name] = (error.code ?? error.name) + ': ' + error.message;
-        }
-      }
-      console.log(JSON.stringify(results));
-    })();`;
+/** Compiles the sources, runs `main` in a process of its own, and parses what it prints. */
+function run(...args: Parameters<typeof compile>) {
+  return JSON.parse(project.node(`${compile(...args)}/main.js`));
 }
 
 const PRELUDE = `
@@ -54,18 +48,16 @@ const PRELUDE = `
   const container = new Container().register(URL, { useValue: 'url' });
 `;
 
-/** Runs each snippet as a module of its own, in one process. */
+/** Runs each snippet as a module of its own. */
 function evaluate(
   toolchain: Toolchain,
   snippets: Record<string, string>,
   reflect = true,
-): Record<string, unknown> {
+): Promise<Record<string, unknown>> {
   const prelude = `${reflect ? "import 'reflect-metadata';" : ''}${PRELUDE}`;
   const modules = Object.entries(snippets).map(([name, code]) => [name, prelude + code]);
-  return run(toolchain, 'esm', {
-    ...Object.fromEntries(modules),
-    main: loader(Object.keys(snippets), 'esm'),
-  });
+  const folder = compile(toolchain, 'esm', Object.fromEntries(modules));
+  return threads[reflect ? 'reflect' : 'plain'].load(folder, Object.keys(snippets), 'esm');
 }
 
 /** A refusal that names the place, then the cause, then the remedy. */
@@ -118,9 +110,9 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
     method: refusal(String.raw`find\(\)`, cause, String.raw`inject\(Db\)`),
   });
 
-  test('a class that cannot be built is refused at definition', () => {
+  test('a class that cannot be built is refused at definition', async () => {
     expect(
-      evaluate(toolchain, {
+      await evaluate(toolchain, {
         few: `@injectable({ deps: [Db] }) class Users { constructor(db: Db, url: string) {} }`,
         onMethod: `class Users { @injectable find() {} }`,
         onStatic: `class Users { @Inject(URL) static url: string; }`,
@@ -137,44 +129,46 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
   });
 
   if (!metadata) {
-    test('types are not available, and the refusal says why', () => {
+    test('types are not available, and the refusal says why', async () => {
       const cause = legacy ? 'emitDecoratorMetadata, which esbuild' : 'standard decorators';
-      expect(evaluate(toolchain, untyped)).toEqual(refusals(cause));
+      expect(await evaluate(toolchain, untyped)).toEqual(refusals(cause));
     });
   }
 
   if (legacy) {
-    test('without reflect-metadata, the refusal names it', () => {
-      expect(evaluate(toolchain, untyped, false)).toEqual(
+    test('without reflect-metadata, the refusal names it', async () => {
+      expect(await evaluate(toolchain, untyped, false)).toEqual(
         refusals('reflect-metadata is not imported'),
       );
     });
 
-    test('@inject without parentheses is refused', () => {
+    test('@inject without parentheses is refused', async () => {
       const bare = `class Users { @inject find(db?: Db) {} }`;
-      expect(evaluate(toolchain, { bare }).bare).toMatch(/\n {2}Fix: .*@inject\(\)/);
+      expect((await evaluate(toolchain, { bare })).bare).toMatch(/\n {2}Fix: .*@inject\(\)/);
     });
 
-    test('@Inject on every parameter needs no metadata', () => {
+    test('@Inject on every parameter needs no metadata', async () => {
       const marked = `
         @injectable class Users {
           constructor(@Inject(Db) readonly db: Db, @Inject(URL) readonly url: string) {}
           @inject() find(id: number, @Inject(URL) url?: string) { return [this.db.name, this.url, id, url]; }
         }
         export const result = container.runInScope(() => container.get(Users).find(1));`;
-      expect(evaluate(toolchain, { marked }, false)).toEqual({ marked: ['db', 'url', 1, 'url'] });
+      expect(await evaluate(toolchain, { marked }, false)).toEqual({
+        marked: ['db', 'url', 1, 'url'],
+      });
     });
 
-    test('@Inject on the parameter of a method without @inject() is not silently undefined', () => {
+    test('@Inject on the parameter of a method without @inject() is not silently undefined', async () => {
       const forgotten = `
         @injectable class Users { find(@Inject(URL) url?: string) { return url ?? 'undefined'; } }
         export const result = container.runInScope(() => container.get(Users).find());`;
-      expect(evaluate(toolchain, { forgotten })).toEqual({
+      expect(await evaluate(toolchain, { forgotten })).toEqual({
         forgotten: refusal('find', '', String.raw`@inject\(\)`),
       });
     });
   } else {
-    test('@Inject fills a #private field before the constructor runs', () => {
+    test('@Inject fills a #private field before the constructor runs', async () => {
       const hidden = `
         @injectable class Users {
           @Inject(URL) #url!: string;
@@ -182,17 +176,17 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
           constructor() { this.seen = this.#url; }
         }
         export const result = container.get(Users).seen;`;
-      expect(evaluate(toolchain, { hidden })).toEqual({ hidden: 'url' });
+      expect(await evaluate(toolchain, { hidden })).toEqual({ hidden: 'url' });
     });
   }
 
-  test('another decorator may replace the class with a subclass', () => {
+  test('another decorator may replace the class with a subclass', async () => {
     const replaced = `
       const stamped = (type: any) => class extends type { stamp = true; };
       @injectable @stamped @injectable({ deps: [Db] })
       class Users { constructor(readonly db: Db) {} }
       export const result = container.get(Users);`;
-    expect(evaluate(toolchain, { replaced })).toEqual({
+    expect(await evaluate(toolchain, { replaced })).toEqual({
       replaced: { db: { name: 'db' }, stamp: true },
     });
   });
@@ -217,7 +211,7 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
     ${marks} class Users { @Inject(URL) url: string; constructor(readonly db: Db) {} }
     export const result = ${result};`;
 
-  test('a class that another decorator replaces is built as declared', () => {
+  test('a class that another decorator replaces is built as declared', async () => {
     const marks = ['@singleton({ deps: [Db] })', ...(metadata ? ['@singleton'] : [])];
     const orders = marks.flatMap((mark) => [`@replace ${mark}`, `${mark} @replace`]);
     const result = `[container, container.createChild().register(Users)].map((from) => {
@@ -228,16 +222,16 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
       orders.map((order, i) => [name + i, replacedBy(body, order, result)]),
     );
     const built = [1, 2].map((made) => ['db', 'url', true, made]);
-    expect(evaluate(toolchain, Object.fromEntries(snippets))).toEqual(
+    expect(await evaluate(toolchain, Object.fromEntries(snippets))).toEqual(
       Object.fromEntries(snippets.map(([name]) => [name, built])),
     );
   });
 
-  test('a replaced class provides its token, and is refused without its deps', () => {
+  test('a replaced class provides its token, and is refused without its deps', async () => {
     const mark = '@singleton({ deps: [Db], provides: USERS })';
     const same = '[container.get(USERS) === container.get(Users), made]';
     expect(
-      evaluate(
+      await evaluate(
         toolchain,
         {
           provides: replacedBy(
@@ -257,7 +251,7 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
     });
   });
 
-  test('a field keeps its initial value only where optional finds nothing', () => {
+  test('a field keeps its initial value only where optional finds nothing', async () => {
     const initial = `
       const [NONE, NULL, UNSET] = ['none', 'null', 'unset'].map((name) => new Token(name));
       container.register(NULL, { useValue: null }).register(UNSET, { useValue: undefined });
@@ -268,12 +262,12 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
         @Inject(UNSET) unset = 3;
       }
       export const result = container.get(Users);`;
-    expect(evaluate(toolchain, { initial })).toEqual({
+    expect(await evaluate(toolchain, { initial })).toEqual({
       initial: { retries: 3, url: 'url', limit: null },
     });
   });
 
-  test('two marks on one member are refused, but a subclass may mark a field again', () => {
+  test('two marks on one member are refused, but a subclass may mark a field again', async () => {
     const marks = '@Inject(URL) @Inject(Db)';
     const get = 'export const result = container.get(Users);';
     const twice = {
@@ -285,7 +279,7 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
     };
     const again = `class Base { @Inject(Db) db: unknown; }
       @injectable class Users extends Base { @Inject(URL) db: unknown; } ${get}`;
-    const { again: built, ...refused } = evaluate(toolchain, { ...twice, again });
+    const { again: built, ...refused } = await evaluate(toolchain, { ...twice, again });
     expect(built).toEqual({ db: 'url' });
     expect(Object.values(refused)).toEqual(
       Object.keys(twice).map(() => expect.stringContaining('it has two @Inject marks')),
@@ -296,7 +290,7 @@ describe.each(toolchains.filter(({ minified }) => !minified))('compiled by $name
 describe.each(withMetadata.filter(({ minified }) => !minified))(
   'with the metadata of $name',
   (toolchain) => {
-    test('a type that is not a class is refused unless it has @Inject', () => {
+    test('a type that is not a class is refused unless it has @Inject', async () => {
       const types = [
         'Settings',
         'string',
@@ -315,7 +309,7 @@ describe.each(withMetadata.filter(({ minified }) => !minified))(
         `type${i}`,
         `@injectable class Users { constructor(db: Db, other: ${type}) {} }`,
       ]);
-      expect(Object.values(evaluate(toolchain, Object.fromEntries(snippets)))).toEqual(
+      expect(Object.values(await evaluate(toolchain, Object.fromEntries(snippets)))).toEqual(
         types.map(() =>
           refusal(
             'parameter 2 of Users',
@@ -326,12 +320,12 @@ describe.each(withMetadata.filter(({ minified }) => !minified))(
       );
     });
 
-    test("constructors get their own dependencies, or else their parent's", () => {
+    test("constructors get their own dependencies, or else their parent's", async () => {
       const base = `@injectable class Base { constructor(readonly db: Db) {} }`;
       const get = `export const result = container.get(Users);`;
       const db = { name: 'db' };
       expect(
-        evaluate(toolchain, {
+        await evaluate(toolchain, {
           inherits: `${base} @injectable class Users extends Base { own = 1; } ${get}`,
           own: `${base} @injectable class Users extends Base { constructor(@Inject(URL) url: string) { super({ name: url }); } } ${get}`,
           defaults: `@injectable class Users { constructor(readonly db: Db, readonly spare: Db = { name: 'spare' }) {} } ${get}`,
@@ -347,20 +341,20 @@ describe.each(withMetadata.filter(({ minified }) => !minified))(
       });
     });
 
-    test('a constructor that forwards its rest parameter is not silently given nothing', () => {
+    test('a constructor that forwards its rest parameter is not silently given nothing', async () => {
       const forwards = `
       @injectable class Base { constructor(readonly db: Db) {} }
       @injectable class Users extends Base {
         constructor(...args: ConstructorParameters<typeof Base>) { super(...args); }
       }
       export const result = container.get(Users).db?.name ?? 'undefined';`;
-      expect(evaluate(toolchain, { forwards }).forwards).toBeOneOf([
+      expect((await evaluate(toolchain, { forwards })).forwards).toBeOneOf([
         'db',
         refusal('Users', '', 'deps'),
       ]);
     });
 
-    test('@inject() fills the class-typed and marked parameters that the caller leaves undefined', () => {
+    test('@inject() fills the class-typed and marked parameters that the caller leaves undefined', async () => {
       const users = `
       const doubled = (_target: object, _name: string, descriptor: PropertyDescriptor) => {
         const { value } = descriptor;
@@ -384,7 +378,7 @@ describe.each(withMetadata.filter(({ minified }) => !minified))(
         users.find(), users.find({ name: 'given' }, 2, 'mine'), Users.count(), await users.load(),
         users.inner(), users.outer(), [...users.rows()],
       ]);`;
-      expect(evaluate(toolchain, { users }).users).toEqual([
+      expect((await evaluate(toolchain, { users })).users).toEqual([
         [7, 'db', 'none', 'url', 'spare'],
         [7, 'given', 2, 'mine', 'spare'],
         'db',
@@ -399,18 +393,18 @@ describe.each(withMetadata.filter(({ minified }) => !minified))(
 
 describe.each(FORMATS)('two %s files that import each other', (format) => {
   /** The orders file is entered first, so the users file is evaluated before `Orders` exists. */
-  function load(toolchain: Toolchain, users: string): unknown {
+  async function load(toolchain: Toolchain, users: string): Promise<unknown> {
     const imports = `import 'reflect-metadata'; import { Container, Inject, inject, lazy, singleton } from 'tenon-di';`;
     const orders = `${imports} import { Users } from './users.js';
       @singleton({ deps: [Users] })
       export class Orders { constructor(readonly users: Users) {} }
       const orders = new Container().get(Orders);
       export const result = orders.users.orders() === orders;`;
-    return run(toolchain, format, {
+    const folder = compile(toolchain, format, {
       orders,
       users: `${imports} import { Orders } from './orders.js'; ${users}`,
-      main: loader(['orders'], format),
-    }).orders;
+    });
+    return (await threads.reflect.load(folder, ['orders'], format)).orders;
   }
 
   /** Where a module's binding cannot be read early, the language refuses before any decorator runs. */
@@ -418,15 +412,15 @@ describe.each(FORMATS)('two %s files that import each other', (format) => {
   const readsUndefined = ({ name }: Toolchain) => format === 'cjs' && name.startsWith('tsc');
   const named = toolchains.filter(({ minified }) => !minified);
 
-  test.each(toolchains)('work with deferred deps, from $name', (toolchain) => {
+  test.each(toolchains)('work with deferred deps, from $name', async (toolchain) => {
     const users = `@singleton({ deps: () => [lazy(Orders)] })
       export class Users { constructor(readonly orders: () => Orders) {} }`;
-    expect(load(toolchain, users)).toBe(true);
+    expect(await load(toolchain, users)).toBe(true);
   });
 
-  test.each(named)('are refused with deps that are not deferred, from $name', (toolchain) => {
+  test.each(named)('are refused with deps that are not deferred, from $name', async (toolchain) => {
     const users = `@singleton({ deps: [Orders] }) export class Users { constructor(orders: unknown) {} }`;
-    expect(load(toolchain, users)).toEqual(
+    expect(await load(toolchain, users)).toEqual(
       readsUndefined(toolchain)
         ? refusal(String.raw`deps\[0\] of Users`, 'circular import', String.raw`deps: \(\) =>`)
         : tooEarly,
@@ -435,9 +429,9 @@ describe.each(FORMATS)('two %s files that import each other', (format) => {
 
   test.each(named.filter(({ metadata }) => metadata))(
     'are refused with emitted types, from $name',
-    (toolchain) => {
+    async (toolchain) => {
       const users = `@singleton export class Users { constructor(orders: Orders) {} }`;
-      expect(load(toolchain, users)).toEqual(
+      expect(await load(toolchain, users)).toEqual(
         readsUndefined(toolchain)
           ? refusal('parameter 1 of Users', 'circular import', String.raw`deps: \(\) =>`)
           : tooEarly,
@@ -446,7 +440,7 @@ describe.each(FORMATS)('two %s files that import each other', (format) => {
   );
 });
 
-test('in a bundle, a circular import leaves a dependency undefined, and is refused', () => {
+test('in a bundle, a circular import leaves a dependency undefined, and is refused', async () => {
   const file = (name: string, other: string) => `
     import { singleton } from 'tenon-di';
     import { ${other} } from './${other}.js';
@@ -454,7 +448,6 @@ test('in a bundle, a circular import leaves a dependency undefined, and is refus
   project.write({
     'bundle/Orders.ts': file('Orders', 'Users'),
     'bundle/Users.ts': file('Users', 'Orders'),
-    'bundle/main.js': loader(['out'], 'esm'),
   });
   buildSync({
     entryPoints: [project.path('bundle/Orders.ts')],
@@ -464,7 +457,7 @@ test('in a bundle, a circular import leaves a dependency undefined, and is refus
     format: 'esm',
     target: 'es2022',
   });
-  expect(JSON.parse(project.node('bundle/main.js')).out).toEqual(
+  expect((await threads.plain.load(project.path('bundle'), ['out'], 'esm')).out).toEqual(
     refusal(String.raw`deps\[0\] of Users`, 'circular import', String.raw`deps: \(\) =>`),
   );
 });
@@ -485,13 +478,20 @@ describe.each(FORMATS)('with metadata on, two %s files that name each other', (f
       return [other.name, field().other.name];
     });`;
 
-  test.each(withMetadata)('load if the parameter is an InstanceType, from $name', (toolchain) => {
-    const sources = { Orders: file('Orders', 'Users'), Users: file('Users', 'Orders') };
-    expect(
-      run(toolchain, format, { ...sources, main: loader(['Orders', 'Users'], format) }),
-    ).toEqual({
-      Orders: ['Users', 'Orders'],
-      Users: ['Orders', 'Users'],
-    });
-  });
+  test.each(withMetadata)(
+    'load if the parameter is an InstanceType, from $name',
+    async (toolchain) => {
+      const sources = { Orders: file('Orders', 'Users'), Users: file('Users', 'Orders') };
+      expect(
+        await threads.reflect.load(
+          compile(toolchain, format, sources),
+          ['Orders', 'Users'],
+          format,
+        ),
+      ).toEqual({
+        Orders: ['Users', 'Orders'],
+        Users: ['Orders', 'Users'],
+      });
+    },
+  );
 });

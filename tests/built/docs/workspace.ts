@@ -31,8 +31,10 @@ const TOOL_TIMEOUT_MS = 150_000;
 const EXAMPLE_TIMEOUT_MS = 30_000;
 
 const modeOf = ({ code }: Example): Mode => (code.flags.includes('legacy') ? 'legacy' : 'standard');
-const stemOf = ({ page, code }: Example) =>
-  `${page.path}.${code.openLine}${code.flags.includes('vitest') ? '.test' : ''}`;
+const isTestFile = ({ code }: Example) => code.flags.includes('vitest');
+const stemOf = (example: Example) =>
+  `${example.page.path}.${example.code.openLine}${isTestFile(example) ? '.test' : ''}`;
+const emittedOf = (example: Example) => `emitted/${stemOf(example)}.js`;
 const sourceOf = (example: Example) => `source/${stemOf(example)}.${example.code.language}`;
 
 /** A temporary copy of the built package, in which examples import it by name. */
@@ -40,6 +42,7 @@ export class Workspace {
   readonly #folder = mkdtempSync(join(tmpdir(), 'tenon-docs-'));
   readonly #examples: readonly Example[];
   readonly #diagnostics: Partial<Record<Mode, Promise<string[]>>> = {};
+  #testRun: Promise<Exit> | undefined;
 
   constructor(examples: readonly Example[]) {
     this.#examples = examples;
@@ -59,15 +62,23 @@ export class Workspace {
   }
 
   /** Runs what `typeErrors` emitted. */
-  run(example: Example): Promise<Exit> {
-    const file = `emitted/${stemOf(example)}.js`;
-    return example.code.flags.includes('vitest')
-      ? this.#node(['node_modules/vitest/vitest.mjs', 'run', '--no-cache', file], TOOL_TIMEOUT_MS)
-      : this.#node([file], EXAMPLE_TIMEOUT_MS);
+  async run(example: Example): Promise<Exit> {
+    if (!isTestFile(example)) return this.#node([emittedOf(example)], EXAMPLE_TIMEOUT_MS);
+    // One run of vitest serves all the test files. If it fails, each runs alone to show which did.
+    const together = await (this.#testRun ??= this.#vitest(
+      this.#examples.filter((each) => isTestFile(each) && !each.code.flags.includes('no-run')),
+    ));
+    return together.failure ? this.#vitest([example]) : together;
   }
 
   remove(): void {
     rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  async #vitest(examples: readonly Example[]): Promise<Exit> {
+    await Promise.all(examples.map((example) => this.typeErrors(example)));
+    const args = ['node_modules/vitest/vitest.mjs', 'run', '--no-cache', '--pool=threads'];
+    return this.#node([...args, ...examples.map(emittedOf)], TOOL_TIMEOUT_MS);
   }
 
   async #compile(mode: Mode): Promise<string[]> {
