@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { chromium, type Browser } from 'playwright-core';
+import { findOrInstall } from './apt.js';
 
 function onPath(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -14,14 +14,9 @@ function onPath(...names: string[]): string | undefined {
 /** The browser that CHROMIUM_PATH names, else the one on PATH, else Debian's, installed now. */
 function findChromium(): string {
   const installed = () => onPath('chromium', 'chromium-browser', 'google-chrome');
-  let path = process.env.CHROMIUM_PATH || installed();
-  if (!path && process.getuid?.() === 0 && onPath('apt-get')) {
-    const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-    for (const args of [['update'], ['install', '-y', '--no-install-recommends', 'chromium']]) {
-      execFileSync('apt-get', ['-qq', ...args], { env, stdio: ['ignore', 'ignore', 'inherit'] });
-    }
-    path = installed();
-  }
+  const mayInstall = process.getuid?.() === 0 && onPath('apt-get');
+  const path =
+    process.env.CHROMIUM_PATH || (mayInstall ? findOrInstall('chromium', installed) : installed());
   if (path && existsSync(path)) return path;
   throw new Error(
     `Chromium was not found ${path ? `at ${path}` : 'on PATH'}. ` +

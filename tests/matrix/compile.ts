@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import type { Project } from '../support/packed.js';
 import { here, tool } from './check.js';
 
@@ -21,8 +22,18 @@ export function tscArguments(
   return [tool(`${compiler}/bin/tsc`), '--pretty', 'false'];
 }
 
+/** The compiled files of the smoke program, for each compiler and package.json. */
+const compiledSmoke = new Map<string, Record<string, string>>();
+
 /** Compiles the smoke program to out/main.js. */
 export function compileSmoke(project: Project, compiler = 'typescript-6'): void {
+  const read = (path: string) => readFileSync(project.path(path), 'utf8');
+  const variant = compiler + read('package.json');
   project.copy(here('smoke'));
-  project.node(...tscArguments(project, compiler, ['main.ts'], {}));
+  if (!compiledSmoke.has(variant)) {
+    project.node(...tscArguments(project, compiler, ['main.ts'], {}));
+    const paths = readdirSync(project.path('out')).map((name) => `out/${name}`);
+    compiledSmoke.set(variant, Object.fromEntries(paths.map((path) => [path, read(path)])));
+  }
+  project.write(compiledSmoke.get(variant)!);
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { entryPoints, frameworks } from '../support/manifest.js';
 import type { Project } from '../support/packed.js';
-import { here, packedCheck, versionOf, type Check } from './check.js';
+import { here, packedCheck, releaseOnly, versionOf, type Check } from './check.js';
 import { compileSmoke, tscArguments } from './compile.js';
 import { checkSmoke } from './expected.js';
 
@@ -87,4 +87,9 @@ function underCompiler(compiler: string): Check[] {
 }
 
 /** The declarations, and each compiler's own output, under every supported TypeScript. */
-export const checks = ['typescript-5.4', 'typescript-6', 'typescript-7'].flatMap(underCompiler);
+export const checks = [
+  ...underCompiler('typescript-5.4'),
+  // `npm test` and the runtimes already use this version.
+  ...underCompiler('typescript-6').map(releaseOnly),
+  ...underCompiler('typescript-7'),
+];

@@ -6,5 +6,5 @@ import { installPins } from './pinned.js';
 const folder = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 installPins(folder('../..'));
-execFileSync('npm', ['run', 'prepare'], { cwd: folder('../..'), stdio: 'inherit' });
+execFileSync('npm', ['run', 'build'], { cwd: folder('../..'), stdio: 'inherit' });
 installPins(folder('.'));

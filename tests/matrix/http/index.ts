@@ -3,7 +3,15 @@ import assert from 'node:assert/strict';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, type Project } from '../../support/packed.js';
-import { here, installPins, packedCheck, tool, versionOf, type Check } from '../check.js';
+import {
+  here,
+  installPins,
+  packedCheck,
+  releaseOnly,
+  tool,
+  versionOf,
+  type Check,
+} from '../check.js';
 import manifest from './package.json' with { type: 'json' };
 import { bundle, checkReport } from './programs.js';
 import { onWorkerd } from './workerd.js';
@@ -69,4 +77,13 @@ const supported = (Object.keys(manifest.devDependencies) as Pin[]).filter(
   (pin) => !TOO_OLD.includes(pin),
 );
 
-export const checks: Check[] = [bun, deno, ...onWorkerd, ...supported.map(onOld), tooOld];
+/** CI tries the oldest version of each framework, and `npm test` the newest. */
+const OLDEST: Pin[] = ['express-4', 'fastify-4', 'hono-4', 'koa-2'];
+
+export const checks: Check[] = [
+  bun,
+  deno,
+  ...onWorkerd,
+  ...supported.map((pin) => (OLDEST.includes(pin) ? onOld(pin) : releaseOnly(onOld(pin)))),
+  tooOld,
+];

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { installPacked, Project, root, TARBALL } from '../../support/packed.js';
-import { packedCheck, type Check } from '../check.js';
+import { packedCheck, releaseOnly, type Check } from '../check.js';
 import { MANAGERS, type Manager } from './managers.js';
 
 const USE = `
@@ -47,15 +47,12 @@ function adding(
   };
 }
 
-/** The last commit, but for the list of test-only packages: an install that reads that fails. */
+/** A clone of the last commit. */
 function repository(): Project {
   const clone = new Project();
-  const git = (...args: string[]) => clone.output('git', args);
   rmSync(clone.path('package.json'));
-  git('clone', '--quiet', root, '.');
-  git('switch', '--quiet', '--create', 'installed');
-  git('rm', '--quiet', '.tools/package.json');
-  git('-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '-m', 'Remove tools');
+  clone.output('git', ['clone', '--quiet', root, '.']);
+  clone.output('git', ['switch', '--quiet', '--create', 'installed']);
   return clone;
 }
 
@@ -65,15 +62,23 @@ const beside = (...peers: string[]) =>
     project.output('npm', ['ls']);
   });
 
+const fromTarball = (manager: Manager) =>
+  adding(manager, 'the tarball', installPacked, (project, source) =>
+    manager.addTarball(project, source.path(TARBALL)),
+  );
+
+const fromGit = (manager: Manager) =>
+  adding(manager, 'a git URL', repository, (project, source) =>
+    manager.addGit(project, source.dir, source.output('git', ['rev-parse', 'HEAD']).trim()),
+  );
+
+const [npm, ...others] = MANAGERS;
+
 export const checks: Check[] = [
   beside('express@4.21.2', 'fastify@4.29.1', 'react@18.2.0'),
   beside('react@19.1.0'),
-  ...MANAGERS.flatMap((manager) => [
-    adding(manager, 'the tarball', installPacked, (project, source) =>
-      manager.addTarball(project, source.path(TARBALL)),
-    ),
-    adding(manager, 'a git URL', repository, (project, source) =>
-      manager.addGit(project, source.dir, source.output('git', ['rev-parse', 'HEAD']).trim()),
-    ),
-  ]),
+  ...MANAGERS.map(fromTarball),
+  // Each of these installs all the development dependencies, and builds.
+  fromGit(npm!),
+  ...others.map(fromGit).map(releaseOnly),
 ];

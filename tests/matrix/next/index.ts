@@ -2,7 +2,7 @@
 import { cpSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { root, TARBALL, type Project } from '../../support/packed.js';
-import { here, packedCheck, type Check } from '../check.js';
+import { here, packedCheck, releaseOnly, type Check } from '../check.js';
 import { launchChromium } from '../chromium.js';
 import { driveDevelopment, driveProduction } from './drive.js';
 import { NEXT, OFFLINE, Server } from './server.js';
@@ -46,9 +46,11 @@ function check(name: string, pins: string, settings: object): Check {
 }
 
 export const checks: Check[] = [
-  check('Next.js 15 with webpack', here('next'), {
-    typescript: { ignoreBuildErrors: true },
-    eslint: { ignoreDuringBuilds: true },
-  }),
+  releaseOnly(
+    check('Next.js 15 with webpack', here('next'), {
+      typescript: { ignoreBuildErrors: true },
+      eslint: { ignoreDuringBuilds: true },
+    }),
+  ),
   check('Next.js 16 with Turbopack', EXAMPLE, {}),
 ];

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { root } from '../../support/packed.js';
-import { here, installPins, packedCheck, type Check } from '../check.js';
+import { here, installPins, packedCheck, releaseOnly, type Check } from '../check.js';
 
 function home(folder: string): string {
   installPins(here('react', folder));
@@ -74,7 +74,7 @@ const tooOld = packedCheck('React 17 is told that it is too old', (project) => {
 // Activity came with React 19.2. React 18 itself refuses to suspend without a boundary.
 export const checks = [
   suiteOn('18.2', 'Activity|asks for a boundary'),
-  suiteOn('19.0', 'Activity'),
+  releaseOnly(suiteOn('19.0', 'Activity')),
   packed,
   tooOld,
 ];

@@ -6,6 +6,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { findOrInstall } from '../apt.js';
 
 const VERSIONS = '/usr/lib/postgresql';
 const isRoot = process.getuid?.() === 0;
@@ -14,23 +15,6 @@ function findPrograms(): string | undefined {
   return (existsSync(VERSIONS) ? readdirSync(VERSIONS) : [])
     .map((version) => join(VERSIONS, version, 'bin'))
     .findLast((folder) => existsSync(join(folder, 'postgres')));
-}
-
-function installPrograms(): string {
-  const aptGet = (...args: string[]) => {
-    const command = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-y', ...args];
-    const [file, ...rest] = isRoot ? command : ['sudo', '--non-interactive', ...command];
-    execFileSync(file, rest, { stdio: 'pipe' });
-  };
-  try {
-    aptGet('update');
-    aptGet('install', '--no-install-recommends', 'postgresql');
-  } catch (cause) {
-    throw new Error(`Install Debian's postgresql package, which this trial needs.\n${cause}`, {
-      cause,
-    });
-  }
-  return findPrograms()!;
 }
 
 /** PostgreSQL refuses to run as root. */
@@ -49,7 +33,7 @@ async function freePort(): Promise<number> {
 
 /** Runs `use` with the URL of a new cluster on loopback, which is then stopped and deleted. */
 export async function withPostgres<T>(use: (url: string) => Promise<T>): Promise<T> {
-  const programs = findPrograms() ?? installPrograms();
+  const programs = findOrInstall('postgresql', findPrograms);
   const owner = account();
   const folder = mkdtempSync(join(tmpdir(), 'tenon-postgres-'));
   const options = { ...owner, cwd: folder, env: { LC_ALL: 'C' } };
