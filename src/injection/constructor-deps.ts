@@ -65,7 +65,9 @@ export function constructorDeps(decorated: Class, isStandard: boolean): Dependen
           ]
         : [CIRCULAR_IMPORT, 'Defer the keys: @injectable({ deps: () => [...] }).'];
     // A `?` leaves no trace at run time, but only the last parameters can have one.
-    const mayBeOptional = types ? emitted && !types.slice(i).some(isClassType) : i === type.length - 1;
+    const mayBeOptional = types
+      ? emitted && !types.slice(i).some(isClassType)
+      : i === type.length - 1;
     const ifOptional = mayBeOptional
       ? ' If the parameter is optional, give it a default value, or inject optional(key).'
       : '';

@@ -13,8 +13,7 @@ type MemberOf<Target, Name> = Name extends keyof Target ? Target[Name] : unknown
 
 /** The type of a parameter of a constructor or a method, or `unknown` if that cannot be seen. */
 type ParameterOf<Callee, Index extends number> = Callee extends
-  | (abstract new (...args: infer P) => unknown)
-  | ((...args: infer P) => unknown)
+  (abstract new (...args: infer P) => unknown) | ((...args: infer P) => unknown)
   ? MemberOf<P, `${Index}`>
   : unknown;
 
@@ -36,7 +35,10 @@ export interface InjectDecorator<T> {
     target: Target,
     member: Name,
     index: Index &
-      Accepting<T, ParameterOf<[Name] extends [undefined] ? Target : MemberOf<Target, Name>, Index>>,
+      Accepting<
+        T,
+        ParameterOf<[Name] extends [undefined] ? Target : MemberOf<Target, Name>, Index>
+      >,
   ): void;
   /** A field, as a legacy decorator. */
   <Target extends object, Name extends string | symbol | undefined>(

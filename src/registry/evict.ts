@@ -129,7 +129,10 @@ export function evict(registry: Registry, removal: Removal, removed?: readonly o
 
   const evicted = [...gone, ...taken];
   for (const binding of withResolvedDeps(evicted.flatMap(({ from }) => from)))
-    removal.entries.push([addTo((root.removalsUsing ??= new WeakMap()), binding, removal), removal]);
+    removal.entries.push([
+      addTo((root.removalsUsing ??= new WeakMap()), binding, removal),
+      removal,
+    ]);
   for (const built of evicted) {
     for (const cause of causesOf(built))
       removal.entries.push([registry.removalIndex?.get(cause), built]);

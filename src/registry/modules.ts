@@ -55,7 +55,12 @@ export function install(
   outer?.installed.add(module);
   if (modules.has(module)) return void modules.get(module)!.installers.add(outer?.module);
   const replaced = replace ? new Set<never>() : outer?.replaced;
-  registry.installing = { module, installers: new Set([outer?.module]), installed: new Set(), replaced };
+  registry.installing = {
+    module,
+    installers: new Set([outer?.module]),
+    installed: new Set(),
+    replaced,
+  };
   modules.set(module, registry.installing);
   try {
     if (isPromise(setup())) {

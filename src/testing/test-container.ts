@@ -27,7 +27,9 @@ function mockDefinition(key: Key): ProviderDefinition {
 
 /** Returns the definitions of `newest` and of the providers before it, oldest first. */
 function definitionsOf(newest: Binding): ProviderDefinition[] {
-  return providersFrom(newest).map(({ definition }) => definition).reverse();
+  return providersFrom(newest)
+    .map(({ definition }) => definition)
+    .reverse();
 }
 
 function chained(into: Registry, definitions: readonly ProviderDefinition[]): Binding {

@@ -90,5 +90,7 @@ test('the declarations compile with lib es2019, and without skipLibCheck', () =>
     skipDefaultLibCheck: true,
   });
   const errors = ts.getPreEmitDiagnostics(program);
-  expect(errors.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([]);
+  expect(
+    errors.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')),
+  ).toEqual([]);
 });

@@ -421,15 +421,21 @@ describe('a class that nobody registered', () => {
 test.each([
   ['no types', undefined],
   ['emitted types', [String]],
-])('the remedy for a last parameter that may be optional names both ways, with %s', (_name, types) => {
-  class Greeter {
-    constructor(readonly name?: string) {}
-  }
-  const getOwnMetadata = (_key: string, target: object) => (target === Greeter ? types : undefined);
-  Object.assign(Reflect, { getOwnMetadata });
-  onTestFinished(() => void Reflect.deleteProperty(Reflect, 'getOwnMetadata'));
-  expect(() => injectable(Greeter)).toThrow(
-    refusal('NOT_INJECTABLE', 'give it a default value, or inject optional(key).'),
-  );
-  expect(app().get(injectable({ deps: [optional(new Token<string>('name'))] })(Greeter))).toEqual({});
-});
+])(
+  'the remedy for a last parameter that may be optional names both ways, with %s',
+  (_name, types) => {
+    class Greeter {
+      constructor(readonly name?: string) {}
+    }
+    const getOwnMetadata = (_key: string, target: object) =>
+      target === Greeter ? types : undefined;
+    Object.assign(Reflect, { getOwnMetadata });
+    onTestFinished(() => void Reflect.deleteProperty(Reflect, 'getOwnMetadata'));
+    expect(() => injectable(Greeter)).toThrow(
+      refusal('NOT_INJECTABLE', 'give it a default value, or inject optional(key).'),
+    );
+    expect(app().get(injectable({ deps: [optional(new Token<string>('name'))] })(Greeter))).toEqual(
+      {},
+    );
+  },
+);
