@@ -1,12 +1,32 @@
-import { root } from '../../support/packed.js';
+import { join } from 'node:path';
+import { root, type Project } from '../../support/packed.js';
 import { here, installPins, packedCheck, type Check } from '../check.js';
+import { manifestIn } from '../pinned.js';
 
-const PEERS = ['@needle-di/core', 'awilix', 'inversify', 'reflect-metadata', 'tsyringe'];
+const FOLDER = here('migrating');
+
+/** Lends the project every package that this folder pins. */
+function withPeers(project: Project): Project {
+  installPins(FOLDER);
+  return project.link(Object.keys(manifestIn(FOLDER).devDependencies), FOLDER);
+}
 
 export const checks: Check[] = [
   packedCheck('Migrating: each row of the page, on the peer and on the package', (project) => {
-    installPins(here('migrating'));
-    project.link(PEERS, here('migrating')).copy(here('migrating', 'claims'));
+    withPeers(project).copy(join(FOLDER, 'claims'));
     return project.node('run.js', `${root}/docs/migrating.md`).trim();
   }),
+  packedCheck(
+    'Migrating: the recipes for routing-controllers and type-graphql',
+    (project) => {
+      withPeers(project).copy(join(FOLDER, 'recipes'));
+      for (const path of ['tsconfig.json', 'class-frameworks']) {
+        project.copy(join(root, 'docs/examples', path), path);
+      }
+      const tsc = join(root, 'node_modules/typescript/bin/tsc');
+      project.node(tsc, '-p', 'class-frameworks', '--noEmit', 'false', '--outDir', 'out');
+      project.node('drive.js');
+    },
+    ['@types/node'],
+  ),
 ];

@@ -53,8 +53,7 @@ export const defaultLifetime = [
   false,
 ];
 
-export const claims = {
-  'createContainer()': [(c) => Object.keys(c.registrations), (c) => c.keys(), []],
+export const calls = {
   'register({ name: asValue(value) })': [(c) => withA(c).resolve('a'), ours.value, 1],
   'asClass(Class), asFunction(fn)': [
     (c) => withA(c, { b: asClass(Cradled), c: asFunction(({ b }) => b.value) }).resolve('c'),
@@ -115,7 +114,7 @@ export const claims = {
     (c) => [ours.value(c), c.get(A)],
     [1, 1],
   ],
-  "resolve('name', { allowUnregistered: true })": [
+  'allowUnregistered: true': [
     (c) => c.resolve('a', { allowUnregistered: true }),
     (c) => c.tryGet(A),
     undefined,
@@ -155,13 +154,10 @@ export const claims = {
     },
     25,
   ],
+};
 
-  "A factory's argument, by default": [
-    (c) => withA(c, { b: asFunction((cradle) => cradle.a + 1) }).resolve('b'),
-    ours.resolver,
-    2,
-  ],
-  'A name is registered twice': [
+export const differences = {
+  'A key is registered twice': [
     (c) =>
       withA(c)
         .register({ a: asValue(2) })
@@ -170,11 +166,22 @@ export const claims = {
     2,
     /^DUPLICATE_PROVIDER/,
   ],
-  'A scoped service is asked of the root': [
-    (c) => c.register({ a: asClass(Plain).scoped() }) && isShared(() => c.resolve('a')),
-    (c) => c.register(Plain, SCOPED).get(Plain),
+  'A factory has no deps': [
+    (c) => withA(c, { b: asFunction((cradle) => cradle.a + 1) }).resolve('b'),
+    ours.resolver,
+    2,
+  ],
+  'A factory is async': [
+    (c) => c.register({ a: asFunction(async () => 1) }).build(Cradled).value instanceof Promise,
+    ours.awaited,
     true,
-    /^NO_SCOPE/,
+    false,
+  ],
+  "A singleton's factory rejects": [
+    (c) => c.register({ a: asFunction(flaky()).singleton() }) && secondTry(() => c.resolve('a')),
+    ours.retried,
+    /down/,
+    'up',
   ],
   'A singleton needs a scoped service': [
     () => mayHold(asClass(Plain).scoped()),
@@ -192,17 +199,13 @@ export const claims = {
     [true, false],
     true,
   ],
-  'An async factory': [
-    async (c) => {
-      c.register({ a: asFunction(flaky()).singleton() });
-      const get = () => c.build(Cradled).value;
-      return [get() instanceof Promise, await secondTry(get).catch(({ message }) => message)];
-    },
-    async (c) => [await ours.awaited(c), await ours.retried(new tenon.Container())],
-    [true, 'down'],
-    [false, 'up'],
+  'A scoped service is asked of the root': [
+    (c) => c.register({ a: asClass(Plain).scoped() }) && isShared(() => c.resolve('a')),
+    ours.withoutScope,
+    true,
+    /^NO_SCOPE/,
   ],
-  'A shared instance has a dispose() method': [
+  'A shared instance has dispose()': [
     (c, log) =>
       c.register({ a: asClass(disposable(log)).singleton() }).resolve('a') &&
       after(c.dispose(), log),
@@ -210,7 +213,19 @@ export const claims = {
     [],
     ['disposed'],
   ],
-  'Disposing the root': [
+  'Disposers are async': [
+    async (c) => [
+      await disposalOrder(c),
+      await disposalOrder(createContainer(), { mode: awilix.DisposalMode.SERIAL }),
+    ],
+    ours.order,
+    [
+      ['starts', 'starts', 'ends', 'ends'],
+      ['starts', 'ends', 'starts', 'ends'],
+    ],
+    LAST_FIRST_IN_TURN,
+  ],
+  'The root is disposed': [
     (c, log) =>
       c
         .register({
@@ -228,17 +243,5 @@ export const claims = {
     },
     [],
     ['scope', 1],
-  ],
-  'Async disposers': [
-    async (c) => [
-      await disposalOrder(c),
-      await disposalOrder(createContainer(), { mode: awilix.DisposalMode.SERIAL }),
-    ],
-    ours.order,
-    [
-      ['starts', 'starts', 'ends', 'ends'],
-      ['starts', 'ends', 'starts', 'ends'],
-    ],
-    LAST_FIRST_IN_TURN,
   ],
 };

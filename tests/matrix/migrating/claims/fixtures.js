@@ -1,5 +1,5 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { Token } from 'tenon-di';
+import { injectable, singleton, Token } from 'tenon-di';
 
 export const [A, B] = [new Token('a'), new Token('b')];
 export const [SINGLETON, SCOPED] = [{ lifetime: 'singleton' }, { lifetime: 'scoped' }];
@@ -80,6 +80,17 @@ export const ours = {
       (scope) => scope.get(Plain),
     );
   },
+  withoutScope: (c) => c.register(Plain, SCOPED).get(Plain),
+  decorated: (c) =>
+    [singleton(), injectable()]
+      .map((mark) => mark(class {}))
+      .map((type) => isShared(() => c.get(type))),
+  promised: (c) =>
+    c
+      .register(A, { useValue: Promise.resolve(1) })
+      .register(B, { useFactory: (a) => a instanceof Promise, deps: [A] })
+      .getAsync(B),
+  unregistered: (c) => c.register(Plain).get(marked(injectable)).value,
   captive: (c) =>
     c
       .register(Plain, SCOPED)

@@ -23,7 +23,7 @@ export const defaultLifetime = [
   false,
 ];
 
-export const claims = {
+export const calls = {
   'new InjectionToken(name, { factory })': [
     (c) => {
       const token = new needle.InjectionToken('a', { factory: (from) => [from.get('b')] });
@@ -48,7 +48,7 @@ export const claims = {
     (c) => [c.register(A, { useClass: Plain, ...SINGLETON }).get(A), isShared(() => c.get(A))],
     [new Plain(), true],
   ],
-  "inject(key), in a field or a token's factory": [
+  'inject(key)': [
     (c) => [
       theirField(bound(c), () => needle.inject('b')),
       c.get(new needle.InjectionToken('a', { factory: () => needle.inject('b') })),
@@ -59,7 +59,7 @@ export const claims = {
     ],
     [3, 3],
   ],
-  'inject(key, { optional: true }), { multi: true }, { lazy: true }': [
+  'Its options optional, multi, lazy': [
     (c) => {
       for (const useValue of [1, 2]) c.bind({ provide: 'a', useValue, multi: true });
       const [none, list, later] = theirField(bound(c), () => [
