@@ -2,6 +2,9 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { transform } from 'esbuild';
 
+// Builds the code, and tsup builds the declarations. When tsup builds the code as well, it renames
+// classes and splits the core into more files, which slows the start of a process by over a tenth.
+
 /** The entry points that users import. */
 export const entries = {
   index: 'src/index.ts',
@@ -21,7 +24,7 @@ export const entries = {
   otel: 'src/integrations/otel.ts',
 };
 
-/** Compiles each source file on its own. Bundling with esbuild would rename classes. */
+/** Compiles each source file on its own. */
 const typescript = {
   name: 'typescript',
   buildStart: () => rmSync('dist', { recursive: true, force: true }),
@@ -39,12 +42,25 @@ const typescript = {
 const CORE =
   /\/src\/(context\/(?!storage-)|compile\/engine|(errors|keys|lifecycle|providers|registry|resolve|overrides|start|container|injection)\/)/;
 
+/** `Token` and all that it imports. */
+function tokenModules(getModuleInfo) {
+  const files = new Set([resolve('src/keys/token.ts')]);
+  for (const file of files) getModuleInfo(file).importedIds.forEach((each) => files.add(each));
+  return files;
+}
+
+/** Tokens have a file apart, so that a browser bundle that only names keys leaves the core out. */
+function chunkOf(file, { getModuleInfo }) {
+  if (tokenModules(getModuleInfo).has(file)) return 'token';
+  return CORE.test(file.replaceAll('\\', '/')) ? 'core' : undefined;
+}
+
 const output = (format, extension) => ({
   format,
   dir: 'dist',
   entryFileNames: `[name].${extension}`,
   chunkFileNames: `shared-[name].${extension}`,
-  manualChunks: (file) => (CORE.test(file.replaceAll('\\', '/')) ? 'core' : undefined),
+  manualChunks: chunkOf,
   hoistTransitiveImports: false,
   interop: 'auto',
   exports: 'named',

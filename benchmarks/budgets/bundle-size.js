@@ -6,6 +6,7 @@ import { formatBytes } from '../report/format.js';
 export async function bundleSize() {
   // From its own root, the package's name resolves through "exports" to dist.
   const tenon = await weigh("export { Container, Token, inject } from 'tenon-di';", PACKAGE_FOLDER);
+  const token = await weigh("export { Token } from 'tenon-di';", PACKAGE_FOLDER);
   const inversify = await weigh(
     "export { Container, inject, injectable } from 'inversify';",
     fileURLToPath(new URL('..', import.meta.url)),
@@ -15,8 +16,14 @@ export async function bundleSize() {
     {
       label: 'tenon-di, minified and gzipped',
       value: formatBytes(tenon.gzipped),
-      target: "below inversify's",
-      met: tenon.gzipped < inversify.gzipped,
+      target: 'under 29 kB',
+      met: tenon.gzipped < 29_000,
+    },
+    {
+      label: 'tenon-di, only Token, minified and gzipped',
+      value: formatBytes(token.gzipped),
+      target: 'at most 2.5 kB',
+      met: token.gzipped <= 2500,
     },
     { label: 'inversify, minified', value: formatBytes(inversify.minified) },
     { label: 'inversify, minified and gzipped', value: formatBytes(inversify.gzipped) },

@@ -31,7 +31,7 @@ export const workloads = [
     id: 'fresh',
     title: 'A fresh process: import, register 200, get the root',
     headline: true,
-    target: { of: ['tenon'], speed: 1 / 2.2, rival: INFERDI },
+    target: { of: ['tenon'], speed: 0.33, rival: INFERDI },
     timeOnce: freshProcess,
   },
   {

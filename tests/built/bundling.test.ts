@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { build, type BuildOptions } from 'esbuild';
 import { afterAll, describe, expect, test } from 'vitest';
 import { entryPoints, needPeers } from '../support/manifest.js';
@@ -96,6 +97,15 @@ test.each([
   const printed = project.write({ 'names.js': code }).node('names.js');
   expect(printed).toMatch(/^MISSING_PROVIDER/);
   expect(printed).toMatch(path);
+});
+
+test('a browser bundle that imports only Token leaves the container out', async () => {
+  const { code } = await bundle(
+    `import { Token } from 'tenon-di'; console.log(Token.scoped('user').lifetime);`,
+    { platform: 'browser', minify: true },
+  );
+  expect(project.write({ 'token.js': code }).node('token.js')).toBe('scoped\n');
+  expect(gzipSync(code).length).toBeLessThanOrEqual(2500);
 });
 
 test('a minified, tree-shaken bundle keeps error names, instanceof and `using`', async () => {
