@@ -176,7 +176,9 @@ export class Gate {
     response.setHeader('content-length', String(FAILURE.text.length));
     if (!response.stream) response.statusMessage = FAILURE.text;
     this.pass('writeHead', [FAILURE.status]);
-    this.pass('end', [FAILURE.text]);
+    // Given the text, `end` would send it through the `write` of later middleware under HTTP/2.
+    this.pass('write', [FAILURE.text]);
+    this.pass('end', []);
   }
 
   /** Ends a reply that has begun, in such a way that the client cannot take it for whole. */

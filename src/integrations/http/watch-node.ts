@@ -1,7 +1,7 @@
 import type { Exchange } from './exchange.js';
 import { Gate } from './node-gate.js';
 import type { Method } from './node-progress.js';
-import type { NodeRequest, NodeResponse, NodeSocket, NodeStream } from './node-types.js';
+import type { NodeSocket, NodeStream } from './node-types.js';
 import { resume } from './request-scopes.js';
 
 /** The pipelined responses that wait for their turn. Node does not tell them if the socket closes. */
@@ -111,6 +111,8 @@ export class NodeWatch extends Gate {
         return method.apply(socket, args);
       };
     Object.assign(socket, { write: spy(write), end: spy(end) });
+    // Node does not close a response on a socket that it has handed over.
+    response.on('finish', () => this.closed());
   }
 }
 

@@ -14,7 +14,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import type { App } from './apps/app.js';
 import { endless, serveOn } from './contract/host.js';
 import { frameworks } from './frameworks.js';
-import { listen, onHttp2 } from './servers.js';
+import { listen, listenHttp2, onHttp2 } from './servers.js';
 import { sharedSocket } from './shared-socket.js';
 import { createWorld, gate, ID, TX, until } from '../world.js';
 
@@ -204,6 +204,29 @@ describe('Fastify', () => {
     expect(lines.join()).toContain('No provider for tx');
   });
 
+  it('keeps a wiring mistake out of a reply that a schema shapes', async () => {
+    const { app } = createApp();
+    const properties = { message: { type: 'string' }, stack: { type: 'string' } };
+    const schema = { response: { '5xx': { type: 'object', properties } } };
+    app.get('/', { schema }, async () => inject(new Token('secret')));
+    const reply = await app.inject('/');
+    expect(reply.json().message).toBe('Internal Server Error');
+    expect(reply.body).not.toMatch(/secret|Fix:/);
+  });
+
+  it.each([2, 3e6])('makes a 500 of a Response of %i bytes whose commit fails', async (size) => {
+    const world = createWorld(() => Promise.reject(new Error('cannot commit')));
+    const setup = (scope: Scope) => world.begin(scope, 'a');
+    const app = fastify()
+      .register(fastifyScope(world.container, { setup, disposeBeforeReply: true, onError() {} }))
+      .get('/', async () => new Response('x'.repeat(size)));
+    await app.ready();
+    expect(await (await listen(app.server)).send('a').whole()).toEqual({
+      status: 500,
+      text: 'Internal Server Error',
+    });
+  });
+
   it('answers for a factory’s HTTP error as for a handler’s', async () => {
     const { app, container } = createApp();
     const raise = () => {
@@ -229,6 +252,18 @@ describe('Fastify', () => {
     await ended('commit /a');
     await other.ended('commit other');
   });
+});
+
+it.each([204, 200])('commits a %i under HTTP/2 to an upload that is not read', async (status) => {
+  const { container, begin, ended } = createWorld();
+  const withScope = httpScope(container, { setup: (scope) => begin(scope, 'a') });
+  const { open } = await listenHttp2((req, res) =>
+    withScope(req, res, () => res.writeHead(status).end()),
+  );
+  const call = open('a', { method: 'POST' });
+  call.end('x'.repeat(200_000));
+  expect(await call.status()).toBe(status);
+  await ended('commit a');
 });
 
 describe.each(['Fastify', 'Hono', 'Koa', 'node:http'])('%s under HTTP/2', (name) => {

@@ -2,7 +2,7 @@ import { Hono, type Handler } from 'hono';
 import { stream } from 'hono/streaming';
 import { inject, type Scope } from 'tenon-di';
 import { requestScope } from 'tenon-di/hono';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { App } from './apps/app.js';
 import { honoApp } from './apps/hono.js';
 import { createWorld, gate, settle, TX } from '../world.js';
@@ -54,6 +54,16 @@ describe('requestScope on Hono, with only Request and Response', () => {
     expect(response.headers.get('content-type')).toBe('image/png');
     expect([...new Uint8Array(await response.arrayBuffer())]).toEqual([1, 2]);
     await ended('commit a');
+  });
+
+  it('commits under fake timers', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const committed = gate();
+    const { send, log } = serve({}, createWorld(committed.open));
+    await send();
+    await committed.passed;
+    expect(log).toEqual(['commit a']);
   });
 
   it('commits a response with no body', async () => {

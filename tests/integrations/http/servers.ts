@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
 import type { AddressInfo, Server, Socket } from 'node:net';
-import type { Readable, Writable } from 'node:stream';
+import { pipeline, type Readable, type Writable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import { onTestFinished } from 'vitest';
 import type { App } from './apps/app.js';
 import type { Call, CallOptions, Host } from './contract/host.js';
@@ -12,6 +13,11 @@ import { sharedSocket } from './shared-socket.js';
 export interface Framework {
   build(app: App): http.RequestListener | Promise<http.RequestListener>;
   unauthorized(): unknown;
+}
+
+function decoded(body: Readable, headers: http.IncomingHttpHeaders): Readable {
+  if (headers['content-encoding'] !== 'gzip') return body;
+  return pipeline(body, createGunzip(), () => {}).on('error', () => {});
 }
 
 function callOf(
@@ -52,7 +58,10 @@ export async function listen(server: Server) {
   function open(id: string, { headers, ...options }: http.RequestOptions = {}) {
     const target = { host: '127.0.0.1', port, agent: false, headers: { 'x-id': id, ...headers } };
     const request = http.request({ ...target, ...options }).on('error', () => {});
-    const head = once(request, 'response').then(([body]) => ({ status: body.statusCode, body }));
+    const head = once(request, 'response').then(([body]) => ({
+      status: body.statusCode,
+      body: decoded(body, body.headers),
+    }));
     return callOf(request, head, () => request.destroy());
   }
 
@@ -76,7 +85,10 @@ export async function listenHttp2(listener: http.RequestListener) {
   function open(id: string, { method = 'GET', path = '/', headers }: CallOptions = {}) {
     const all = { ':method': method, ':path': path, 'x-id': id, ...headers };
     const body = client.request(all).on('error', () => {});
-    const head = once(body, 'response').then(([reply]) => ({ status: reply[':status'], body }));
+    const head = once(body, 'response').then(([reply]) => ({
+      status: reply[':status'],
+      body: decoded(body, reply),
+    }));
     // `close` would end the upload in good order first.
     const leave = () => (method === 'POST' ? body.destroy(new Error('gone')) : body.close(CANCEL));
     return { ...callOf(body, head, leave), stream: body };

@@ -16,12 +16,13 @@ const hooked =
 const parseWithListeners: RequestHandler = (req, _res, next) =>
   readBody(req, (body) => ((req.body = body), next()));
 
-/** `parsers` are the body parsers to use. Express had none of its own before 4.16. */
-export function build(app: App, parsers = [parseWithListeners]) {
+/** `parsers` are the body parsers to use. Express had none of its own before 4.16. `behind` follows the adapter. */
+export function build(app: App, parsers = [parseWithListeners], behind: RequestHandler[] = []) {
   const server = express().set('env', 'test');
   const router = express.Router();
   server.use(hooked(app.before));
   server.use(requestScope(...argumentsOf(app, idOf)));
+  for (const middleware of behind) server.use(middleware);
   server.use((_req, res, next) => {
     const status = app.guard?.();
     if (status) res.status(status).end();

@@ -6,7 +6,7 @@ import { argumentsOf, framed, parseBody, type App, type Hook } from './app.js';
 export { unauthorized } from './app.js';
 
 type Next = (error?: unknown) => void;
-type Middleware = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
+export type Middleware = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
 
 const idOf = (req: IncomingMessage) => String(req.headers['x-id']);
 
@@ -29,7 +29,7 @@ const hooked =
   (req, _res, next) =>
     hook ? hook(idOf(req), () => next()) : next();
 
-export function build(app: App): RequestListener {
+export function build(app: App, behind: Middleware[] = []): RequestListener {
   const guard: Middleware = (req, res, next) => {
     const status = app.guard?.() ?? (req.url === '/' ? undefined : 404);
     if (status) res.writeHead(status).end();
@@ -49,6 +49,7 @@ export function build(app: App): RequestListener {
   const steps = [
     hooked(app.before),
     requestScope(...argumentsOf(app, idOf)),
+    ...behind,
     guard,
     hooked(app.between),
     ...(app.again ? [requestScope(...argumentsOf(app.again, idOf))] : []),

@@ -37,6 +37,8 @@ export interface Host {
   unauthorized(): unknown;
   /** A client that answers through one socket, which its first caller opens. A worker can have none. */
   readonly sharedSocket?: () => Promise<Hook>;
+  /** Whether middleware behind the adapter turns every reply into a stream, whose head cannot wait. */
+  readonly streamsAll?: boolean;
 }
 
 /** Serves an application that has a transaction per request, and by default replies with its id. */
@@ -86,5 +88,8 @@ export function heard(call: Call) {
     () => 'cut',
   );
 }
+
+/** What a client may hear of a success whose commit fails. */
+export const failuresOn = (host: Host) => (host.streamsAll ? [500, 'cut'] : [500]);
 
 export type World = ReturnType<typeof createWorld>;

@@ -2,7 +2,7 @@ import { inject, Token, type Scope } from 'tenon-di';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createWorld, gate, ID, settle, TX } from '../../world.js';
 import type { App, Hook } from '../apps/app.js';
-import { heard, serveOn, type Host, type World } from './host.js';
+import { failuresOn, heard, serveOn, type Host, type World } from './host.js';
 
 const USER = new Token<string>('user');
 
@@ -175,7 +175,7 @@ export function neighbours(host: Host) {
     it('takes that one’s disposeBeforeReply and onError', async () => {
       const world = createWorld(() => settle().then(() => Promise.reject(new Error('broken'))));
       const again = { container: world.container, disposeBeforeReply: true, onError: vi.fn() };
-      expect(await heard((await serve({ again }, world)).send('a'))).toBe(500);
+      expect(failuresOn(host)).toContain(await heard((await serve({ again }, world)).send('a')));
       expect(again.onError).toHaveBeenCalledOnce();
     });
 

@@ -2,7 +2,7 @@ import { LifecycleError, ResolutionError, Token, type Scope } from 'tenon-di';
 import { describe, expect, it, vi } from 'vitest';
 import { createWorld, gate, settle, TX } from '../../world.js';
 import type { App } from '../apps/app.js';
-import { endless, heard, paused, serveOn, type Host, type World } from './host.js';
+import { endless, failuresOn, heard, paused, serveOn, type Host, type World } from './host.js';
 
 /** That what the client hears is what became of its work. */
 export function replies(host: Host) {
@@ -137,17 +137,19 @@ export function replies(host: Host) {
       );
       const call = send('a');
       const onHead = vi.fn();
-      void call.status().then(onHead);
+      const reply = call.whole();
+      void (host.streamsAll ? reply : call.status()).then(onHead);
       await ended('commit a');
       expect(onHead).not.toHaveBeenCalled();
       commit.open();
-      expect(await call.whole()).toEqual({ status: 200, text: 'a' });
+      expect(await reply).toEqual({ status: 200, text: 'a' });
     });
 
     it('makes a 500 of a failed commit, and tells onError', async () => {
       const onError = vi.fn();
       const { send, ended } = await serve({ ...early, onError }, breaking());
-      expect(await send('a').whole()).toEqual({ status: 500, text: 'Internal Server Error' });
+      if (host.streamsAll) expect(failuresOn(host)).toContain(await heard(send('a')));
+      else expect(await send('a').whole()).toEqual({ status: 500, text: 'Internal Server Error' });
       expect(await heard(send('b', { method: 'HEAD' }))).toBe(500);
       await ended('commit a', 'commit b');
       expect(onError.mock.calls).toEqual(['a', 'b'].map((id) => [expect.any(LifecycleError), id]));
