@@ -1,14 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, type Project } from '../../support/packed.js';
 import { here, installPins, packedCheck, type Check } from '../check.js';
-import { manifestIn } from '../pinned.js';
 
 const FOLDER = here('migrating');
 
 /** Lends the project every package that this folder pins. */
 function withPeers(project: Project): Project {
   installPins(FOLDER);
-  return project.link(Object.keys(manifestIn(FOLDER).devDependencies), FOLDER);
+  const { devDependencies } = JSON.parse(readFileSync(join(FOLDER, 'package.json'), 'utf8'));
+  return project.link(Object.keys(devDependencies), FOLDER);
 }
 
 export const checks: Check[] = [
