@@ -9,6 +9,9 @@ import { requireContainer } from '../injection/default-container.js';
 /**
  * Records a span for each construction in the container, its scopes and its children. A
  * dependency's span is a child of its dependent's. Returns a function that stops the tracing.
+ *
+ * @example
+ * const stopTracing = traceContainer(container, trace.getTracer('orders'));
  */
 export function traceContainer(container: Container, tracer: Tracer): () => void {
   requireContainer('The first argument of traceContainer', container);

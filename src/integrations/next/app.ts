@@ -13,13 +13,13 @@ import { Render } from './render.js';
 export interface AppOptions {
   /** Supplies values to each request's scope. It may be async, and call `headers()` or `cookies()`. */
   readonly setup?: ((scope: Scope) => unknown) | undefined;
-  /** Takes the error of a disposal that no caller waits for. The default is `console.error`. */
+  /** Receives the error of a disposal that no caller waits for. The default is `console.error`. */
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }
 
-/** A Next.js application's way to its container. Each wrapper makes a `'request'` scope ambient. */
+/** How a Next.js application reaches its container. Each wrapper makes a `'request'` scope ambient. */
 export interface App {
-  /** Wraps a server component or `generateMetadata`. Those of one render share a scope. */
+  /** Wraps a server component or `generateMetadata`. The components of one render share a scope. */
   render<A extends unknown[], R>(
     component: (...args: A) => R | Promise<R>,
   ): (...args: A) => Promise<R>;
@@ -31,9 +31,9 @@ export interface App {
   action<A extends unknown[], R>(
     action: (...args: A) => R | Promise<R>,
   ): (...args: A) => Promise<R>;
-  /** The value of `key`, for a wrapped function and whatever it calls. */
+  /** Resolves `key`. Call it from a wrapped function, or from anything that one calls. */
   get<T>(key: Key<T>): Promise<Awaited<T>>;
-  /** The container that serves new requests, to start or dispose it. */
+  /** Returns the container that serves new requests, so that you can validate or start it. */
   container(): Promise<Container>;
 }
 
@@ -59,6 +59,10 @@ async function get<T>(bundle: Bundle, key: Key<T>): Promise<Awaited<T>> {
 /**
  * Gives a Next.js application one container in each process, whichever bundle asks. `create` runs
  * once for each bundle, so it must only register. In development, an edit replaces the container.
+ *
+ * @example
+ * export const app = defineApp('notes', () => new Container().register(Notes, { lifetime: 'singleton' }));
+ * export const GET = app.route(async () => Response.json((await app.get(Notes)).list()));
  */
 export function defineApp(name: string, create: () => Container, options?: AppOptions): App {
   if (typeof name !== 'string') throw wrongArgument('The name of an application', name, 'a string');

@@ -9,9 +9,9 @@ import { requireContainer } from '../../injection/default-container.js';
 import { isConstructor, type Key } from '../../keys/key.js';
 import { SharedContainer, type Keys } from './shared-container.js';
 
-/** What the bundles of one application have in common. */
+/** The state that the bundles of one application share. */
 interface Application {
-  /** The bundles that have been evaluated since it was last used, oldest first. */
+  /** The bundles that have been evaluated since the application was last used, oldest first. */
   readonly arrivals: Bundle[];
   /** The container in use, and after it the replaced ones that are not yet disposed. */
   readonly containers: SharedContainer[];
@@ -36,10 +36,10 @@ export class Bundle {
     this.application.arrivals.push(this);
   }
 
-  /** The container for new requests. */
+  /** Returns the container for new requests. */
   async current(): Promise<SharedContainer> {
     const { arrivals, containers } = this.application;
-    // Nothing tells an edit from another bundle, so in development the latest code takes over.
+    // An edit looks just like another bundle, so in development the latest code takes over.
     if (this.mayReload) arrivals.splice(0, arrivals.length - 1);
     for (; arrivals[0]; arrivals.shift()) {
       if (this.mayReload || !containers[0]) arrivals[0].takeOver();
@@ -50,7 +50,7 @@ export class Bundle {
     return current;
   }
 
-  /** The ambient scope and its container, which may be one that an edit has since replaced. */
+  /** Returns the ambient scope and its container. An edit may have replaced that container since. */
   ambient(): [Scope, SharedContainer] | undefined {
     for (const each of this.application.containers) {
       const scope = each.container.currentScope;
@@ -78,7 +78,7 @@ export class Bundle {
     const keys = new Map<string, Key>();
     const counts = new Map<string, number>();
     for (const key of container.keys()) {
-      // A build minifies the names of classes, and an edit changes their methods.
+      // A production build minifies class names, so there a class is known by its methods.
       const trait = isConstructor(key) && !this.mayReload ? methodsOf(key) : key.name;
       counts.set(trait, (counts.get(trait) ?? 0) + 1);
       keys.set(`${counts.get(trait)} ${trait}`, key);

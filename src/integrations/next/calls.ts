@@ -1,15 +1,15 @@
-// The requests that are one call from beginning to end: actions and route handlers.
+// Runs actions and route handlers. Unlike a render, each of them is a single call.
 import { isOpen } from '../../container/seam.js';
 import { noop } from '../../context/promises.js';
 import { createFetchAdapter } from '../adapter.js';
 import type { Bundle } from './bundle.js';
 import { after, isRedirect, unwrapping } from './framework.js';
 
-/** A stream's scope outlives its handler. Outside Next.js, there is no host to keep awake. */
+/** Keeps the host awake while a stream's scope outlives its handler. Outside Next.js it does nothing. */
 const worker = { waitUntil: (disposal: Promise<unknown>) => void after(disposal).catch(noop) };
 
 export async function runAction<R>(bundle: Bundle, action: () => R | Promise<R>): Promise<R> {
-  // One that another wrapped function calls is part of that request, unless that is over.
+  // An action that another wrapped function calls shares that function's scope, if it is still open.
   const [outer] = bundle.ambient() ?? [];
   if (outer && isOpen(outer)) return unwrapping(action);
   const current = await bundle.current();
@@ -30,7 +30,7 @@ export async function runRoute(
   const current = await bundle.current();
   const { container } = current;
   let redirect: unknown;
-  // The adapter is shown a redirect as a response, which a failed commit turns into a 500.
+  // `redirect()` throws. The adapter is given a response instead, so that it commits the scope.
   const handle = (): Promise<Response> =>
     unwrapping(() => current.begin(container.currentScope!).then(handler)).catch((error) => {
       if (!isRedirect(error)) throw error;

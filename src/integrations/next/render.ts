@@ -11,7 +11,7 @@ import { after, isRedirect, unwrapping } from './framework.js';
  */
 const GRACE_MS = 30_000;
 
-/** The scope that the components of one server render share, and how their work went. */
+/** Owns the scope that the components of one server render share, and decides its outcome. */
 export class Render {
   private scope: Scope | undefined;
   /** The scope, once `setup` has run. */
@@ -20,7 +20,7 @@ export class Render {
   private running = 0;
   private hasFailed = false;
   private hasRedirected = false;
-  /** Set once the response is over: whether it had waited for all the components. */
+  /** Whether every component had finished when the response ended. It is unset until then. */
   private wasWhole: boolean | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -55,14 +55,14 @@ export class Render {
     return scope;
   }
 
-  /** The response is over. A host that freezes the process waits for the result. */
+  /** Called when the response is over. A host that freezes the process awaits the returned promise. */
   private close(): Promise<void> | undefined {
     this.wasWhole ??= this.running === 0;
     this.review();
     return this.ended;
   }
 
-  /** Ends the scope when both the response and the components are over, or limits the wait. */
+  /** Ends the scope once the response and the components are both over. If one is, starts the timer. */
   private review(): void {
     clearTimeout(this.timer);
     const isClosed = this.wasWhole !== undefined;
@@ -75,7 +75,7 @@ export class Render {
     }
   }
 
-  /** A component that begins after this has no reader. It gets a scope that does not complete. */
+  /** Nobody reads a component that begins after this, so it gets a new scope that never completes. */
   private end(isCompleted: boolean): void {
     if (this.scope) {
       if (isCompleted) complete(this.scope);

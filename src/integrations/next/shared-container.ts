@@ -10,19 +10,19 @@ import { Token } from '../../keys/token.js';
 /** One bundle's keys, by a label that is the same in every bundle. */
 export type Keys = ReadonlyMap<string, Key>;
 
-/** Built first in each request, and so disposed last. */
+/** The name of a resource that is built first in each request, so that it is disposed last. */
 const REQUEST = 'tenon-di/next request';
 
 /** How long each disposer of a replaced container may take. */
 const DISPOSER_MS = 5000;
 
-/** A container that one bundle made, and that takes the keys of the others too. */
+/** A container that one bundle made. It also accepts the other bundles' copies of its keys. */
 export class SharedContainer {
   private readonly known = new WeakSet<Key>();
   private readonly linked = new WeakSet<Keys>();
   private readonly requests = new Set<Promise<void>>();
   private readonly request = Token.request<{ ended: Promise<void> }>(REQUEST);
-  /** Settles when it may serve. */
+  /** Settles when the container may begin to serve requests. */
   ready: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -57,7 +57,7 @@ export class SharedContainer {
     }
   }
 
-  /** The error for a key that provides for itself, and so would have an instance per bundle. */
+  /** Returns an error if `key` is unregistered but has its own provider: each bundle would build one. */
   faultOf(key: Key): Error | undefined {
     if (this.known.has(key) || !this.container.has(key) || isNamedToken(key)) return undefined;
     return invalid(
@@ -68,7 +68,7 @@ export class SharedContainer {
     );
   }
 
-  /** Logs each instance that `inject` or a scope's own `get` builds for such a key. */
+  /** Logs each instance that `inject` or a scope's own `get` builds for a key that `faultOf` refuses. */
   reportFaults(): void {
     this.container.on('create', ({ key, lifetime, dependent }) => {
       const fault = lifetime !== 'transient' && !dependent && this.faultOf(key);
@@ -90,7 +90,7 @@ export class SharedContainer {
   /** Disposes the container once its requests are over. It never rejects. */
   async retire(): Promise<void> {
     await this.ready;
-    // Those who waited for the same open their scopes first.
+    // The requests that were also waiting for `ready` must open their scopes first.
     await new Promise((resolve) => setTimeout(resolve));
     await Promise.all(this.requests);
     await this.container.dispose({ timeoutMs: DISPOSER_MS }).catch(console.error);

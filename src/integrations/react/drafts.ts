@@ -1,5 +1,5 @@
-// Hydration opens scopes before their providers are committed. When it meets a mismatch or an
-// error, React drops that render without a word, and renders the same tree afresh.
+// A draft is a scope that hydration has opened before React has committed its provider. After a
+// mismatch or an error, React discards that render without telling us, and renders the tree again.
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
 import { containerOf } from '../../container/seam.js';
@@ -7,11 +7,11 @@ import { disposeReporting } from '../dispose-reporting.js';
 
 type OnError = ((error: unknown) => unknown) | undefined;
 
-/** In a browser: the scopes whose providers are yet to be committed. */
+/** The drafts of each container. They are recorded only in a browser. */
 const drafts = new WeakMap<Container, Map<Scope, OnError>>();
 const abandoned = new WeakSet<Scope>();
 
-/** React says nothing either of a render that a server has finished, or that nothing follows. */
+/** React does not report the end of a server render either, so the last resort is garbage collection. */
 const collected = globalThis.FinalizationRegistry
   ? new FinalizationRegistry<Scope>((scope) => {
       forgetDraft(scope);
@@ -19,7 +19,7 @@ const collected = globalThis.FinalizationRegistry
     })
   : undefined;
 
-/** Sees to it that `scope` is disposed even if `render` is never committed. */
+/** Makes sure that `scope` is disposed even if `render` is never committed. */
 export function addDraft(scope: Scope, render: object, onError: OnError): void {
   collected?.register(render, scope);
   if (typeof document === 'undefined') return;
@@ -27,14 +27,14 @@ export function addDraft(scope: Scope, render: object, onError: OnError): void {
   drafts.set(container, (drafts.get(container) ?? new Map()).set(scope, onError));
 }
 
-/** Spares `scope` from `abandonDrafts`. */
+/** Stops treating `scope` as a draft, so that `abandonDrafts` leaves it open. */
 export function forgetDraft(scope: Scope): void {
   drafts.get(containerOf(scope))?.delete(scope);
 }
 
 /**
- * Disposes the drafts of a container, at a sign that React may have dropped them. A hydration that
- * was only waiting opens another scope when it resumes.
+ * Disposes the drafts of a container, when React may have discarded their renders. If a hydration
+ * was only suspended, it opens a new scope when it resumes.
  */
 export function abandonDrafts(container: Container): void {
   const scopes = drafts.get(container) ?? [];

@@ -4,19 +4,19 @@ import { addDraft, isAbandoned, forgetDraft } from './drafts.js';
 import { siteOf } from './site.js';
 import type { Site } from './waits.js';
 
-/** What a `ScopeProvider` opens its scope with. */
+/** The props with which a `ScopeProvider` opens its scope. */
 export interface Terms {
   /** The scope's name. */
   readonly name?: string | undefined;
   /** Supplies values, once, before the children render. */
   readonly setup?: ((scope: Scope) => void) | undefined;
-  /** Takes the error of a failed disposal. The default is `console.error`. */
+  /** Receives the error of a failed disposal. The default is `console.error`. */
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }
 
-/** The scope of one `ScopeProvider`: opened at its first use, and disposed when nothing holds it. */
+/** Opens the scope of one `ScopeProvider` at its first use, and disposes it when no effect holds it. */
 export class Lease {
-  /** The latest that the provider was rendered with. */
+  /** The `onError` prop of the provider's latest render. */
   onError: Terms['onError'] = undefined;
   private scope: Scope | undefined = undefined;
   private site: Site | undefined = undefined;
@@ -28,12 +28,12 @@ export class Lease {
     return this.holds > 0 || this.scope !== undefined;
   }
 
-  /** Whether its scope was disposed because its provider seemed to have been dropped. */
+  /** Whether the scope was disposed because React seemed to have discarded the provider. */
   get isAbandoned(): boolean {
     return this.scope !== undefined && isAbandoned(this.scope);
   }
 
-  /** Opens the scope, once. React repeats a render that throws, and gets the same error. */
+  /** Opens the scope once. React repeats a render that throws, so an error of `setup` is kept. */
   open(parent: Site, { name, setup, onError }: Terms): Site {
     if (!this.site) {
       const scope = (this.scope = parent.host.createScope(name));
@@ -49,13 +49,13 @@ export class Lease {
     return this.site;
   }
 
-  /** Keeps the scope open until the result is called. */
+  /** Keeps the scope open until the returned function is called. */
   hold(): () => void {
     this.holds++;
     if (this.scope) forgetDraft(this.scope);
     return () => {
       this.holds--;
-      // The children's clean-ups come after their provider's, and may use their services.
+      // React cleans up the children's effects after the provider's, and they may use the scope.
       void Promise.resolve().then(() => {
         if (this.holds === 0 && this.scope) void disposeReporting(this.scope, this.onError);
       });
@@ -63,10 +63,10 @@ export class Lease {
   }
 }
 
-/** The leases below each site whose providers are yet to be committed, by `useId`. */
+/** For each site, the leases of the providers below it that are not committed yet, by `useId`. */
 const uncommitted = new WeakMap<Site, Map<string, Lease>>();
 
-/** The lease that an earlier attempt to hydrate a provider has left, or else a new one. */
+/** Returns the lease from an earlier attempt to hydrate the provider, or else a new one. */
 export function resumeLease(parent: Site, id: string): Lease {
   const leases = uncommitted.get(parent) ?? new Map<string, Lease>();
   uncommitted.set(parent, leases);
@@ -75,7 +75,7 @@ export function resumeLease(parent: Site, id: string): Lease {
   return lease;
 }
 
-/** Says that the provider has been committed, and keeps its own lease from now on. */
+/** Called once the provider is committed. From then on, its own state keeps the lease. */
 export function forgetLease(parent: Site, id: string): void {
   uncommitted.get(parent)?.delete(id);
 }

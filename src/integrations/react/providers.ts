@@ -27,7 +27,7 @@ interface Parent {
   readonly children?: ReactNode;
 }
 
-/** Either the terms of a scope to open, or a scope that is someone else's to dispose. */
+/** Either the props that open a new scope, or an existing scope that its owner will dispose. */
 type ScopeProviderProps = Parent &
   (
     | (Terms & { readonly scope?: undefined })
@@ -38,12 +38,18 @@ function provide(site: Site, children: ReactNode): ReactNode {
   return createElement(SiteContext.Provider, { value: site }, children);
 }
 
-/** A provider that mounts without hydrating may stand in for one that hydration dropped. */
+/** A provider that mounts without hydrating may be replacing one whose hydration React discarded. */
 function useAbandonDrafts(container: Container, isServerPass: boolean): void {
   useEffect(() => void (isServerPass || abandonDrafts(container)), [container]);
 }
 
-/** Gives `container` to the tree below. On a server, the tree resolves in the ambient scope. */
+/**
+ * Makes `container` available to `useInject` in the tree below, and never disposes it. On a server,
+ * the tree resolves in the ambient scope.
+ *
+ * @example
+ * <ContainerProvider container={container}><App /></ContainerProvider>
+ */
 export function ContainerProvider({
   container,
   children,
@@ -54,7 +60,7 @@ export function ContainerProvider({
   useAbandonDrafts(container, isServerPass);
   // A boundary below may be unmounted before it has hydrated.
   useEffect(() => () => abandonDrafts(container), [container]);
-  // Pinned now: a part of the page that is streamed later may be rendered in any context.
+  // The scope is read now, because React may render a streamed part in any async context.
   const site = useMemo(
     () => siteOf((isServerPass && container.currentScope) || container),
     [container],
@@ -67,16 +73,17 @@ function BorrowedScope({ scope, children }: Parent & { readonly scope: Scope }):
   return provide(site, children);
 }
 
-/** A component apart, since React 18 warns of a layout effect in whatever a server renders. */
+/** This is a separate component, because React 18 warns about a layout effect in a server render. */
 function BeforePaint({ run }: { readonly run: () => void }): ReactNode {
   useLayoutEffect(run, [run]);
   return null;
 }
 
 /**
- * React may drop a render, state and all, and says nothing. A scope opened in one would leak, and
- * a child that waits for it would start over for ever. So the children render only once this has
- * been committed, which is before the browser paints. The server's markup cannot wait for that.
+ * React may discard a render and its state without telling us. A scope opened in that render would
+ * leak, and a child that suspends on it would start over for ever. So the children render only after
+ * this component is committed, which is still before the browser paints. A server render and its
+ * hydration cannot wait for a commit, so they open the scope at once.
  */
 function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Site }): ReactNode {
   const id = useId();
@@ -84,15 +91,15 @@ function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Sit
   const [lease, setLease] = useState(() => (isServerPass ? resumeLease(parent, id) : new Lease()));
   const [, renderAgain] = useReducer((count: number) => count + 1, 0);
 
-  // Activity undoes other effects while the children keep their services. A React without it does
-  // not undo this one for a tree that is unmounted while Suspense hides it.
+  // Activity cleans up every effect except insertion effects, while the children keep their services.
+  // An older React never cleans this one up if the tree is unmounted while Suspense hides it.
   useInsertionEffect(() => {
     forgetLease(parent, id);
     return hasActivity ? lease.hold() : undefined;
   }, [parent, id, lease]);
-  // On unmounting, this one lasts until the children's own effects are undone.
+  // On unmounting, this hold lasts until the children's own effects are cleaned up.
   useEffect(() => {
-    // A finished hydration may wait, for a style sheet say, while another root is committed.
+    // Another root may have abandoned the scope while this hydration waited, as for a style sheet.
     if (lease.isAbandoned) setLease(new Lease());
     return lease.hold();
   }, [lease]);
@@ -106,7 +113,10 @@ function OwnScope({ parent, children, ...terms }: Parent & Terms & { parent: Sit
 
 /**
  * Opens a scope for the tree below, inside the nearest provider's, and disposes it on unmounting.
- * Given a `scope`, it passes that one on instead, and never disposes it.
+ * Given a `scope` prop, it provides that scope instead, and never disposes it.
+ *
+ * @example
+ * <ScopeProvider key={id} setup={(scope) => scope.supply(ORDER_ID, id)}><Order /></ScopeProvider>
  */
 export function ScopeProvider(props: ScopeProviderProps): ReactNode {
   const { scope, name, setup, onError, children } = props;
@@ -128,7 +138,7 @@ export function ScopeProvider(props: ScopeProviderProps): ReactNode {
   requireSite('ScopeProvider', parent);
   if (setup !== undefined) requireFunction('The setup of ScopeProvider', setup);
   if (onError !== undefined) requireFunction('The onError of ScopeProvider', onError);
-  // Under another parent or name it is another scope, and no state below may outlive the old one.
+  // A new parent or name means a new scope. The key resets the children, which used the old scope.
   const key = `${idOf(parent.host)} ${name}`;
   return createElement(OwnScope, { key, parent, name, setup, onError }, children);
 }

@@ -1,5 +1,5 @@
-// The one place that imports React. A named import that an older React lacks would fail to link,
-// before we could say why.
+// Only this file imports React. On an older React, a missing named import would fail to link before
+// we could report that the version is too old.
 import React from 'react';
 import { invalid } from '../../errors/errors.js';
 
@@ -28,8 +28,8 @@ export const {
   useSyncExternalStore,
 } = react;
 
-/** Missing before React 19. */
+/** It is `undefined` before React 19. */
 export const use: typeof React.use | undefined = react.use;
 
-/** Whether this is React 19.2 or later, where a hidden tree's effects may be undone. */
+/** Whether this is React 19.2 or later, which may clean up the effects of a hidden tree. */
 export const hasActivity = 'Activity' in react;

@@ -1,6 +1,6 @@
 import { invalid } from '../../errors/errors.js';
 
-/** Refuses a prop that a Server Component has passed on, which leaves only its `toJSON()`. */
+/** Throws if a Server Component passed the prop. Only the result of its `toJSON()` arrives here. */
 export function refuseSerialized(prop: 'container' | 'scope', value: unknown): void {
   if (typeof value !== 'string' || !value.startsWith('[tenon-di ')) return;
   throw invalid(

@@ -6,14 +6,14 @@ import { invalid } from '../../errors/errors.js';
 import { createContext, useSyncExternalStore } from './react.js';
 import type { Site } from './waits.js';
 
-/** A site that nothing has used yet. */
+/** Creates the context value for a provider of `host`. */
 export function siteOf(host: Container | Scope): Site {
   return { host, waits: new Map() };
 }
 
 type SiteContext = Context<Site | undefined>;
 
-// One context for each copy of React, whichever builds of this package are loaded.
+// The ESM and CommonJS builds of this package share one context for each copy of React.
 const contexts = ((globalThis as Record<symbol, WeakMap<object, SiteContext> | undefined>)[
   Symbol.for('tenon-di.react.1')
 ] ??= new WeakMap());
@@ -23,7 +23,7 @@ if (!contexts.has(createContext))
 /** Carries the nearest provider's site. */
 export const SiteContext: SiteContext = contexts.get(createContext)!;
 
-/** Refuses a `user` that has no provider above it. */
+/** Throws if the hook or component that `user` names has no provider above it. */
 export function requireSite(user: string, site: Site | undefined): asserts site is Site {
   if (site) return;
   throw invalid(
@@ -37,7 +37,7 @@ function subscribe(): () => void {
   return noop;
 }
 
-/** Whether this render is the server's, or hydrates the server's. React tells no more than that. */
+/** Whether this is a server render or its hydration. React does not say which of the two it is. */
 export function useIsServerPass(): boolean {
   let isServerPass = false;
   // Both snapshots are the same, so that hydration is not followed by a second render.

@@ -6,8 +6,11 @@ import { requireSite, SiteContext, useIsServerPass } from './site.js';
 import { read, valueOrThrow } from './waits.js';
 
 /**
- * The value of `key` from the nearest provider, the same for as long as the component is mounted.
- * The component suspends while an async provider is being built.
+ * Returns the value of `key` from the nearest provider. The value stays the same while the component
+ * is mounted. The component suspends while an async provider is being built.
+ *
+ * @example
+ * const cart = useInject(Cart);
  */
 export function useInject<T>(key: Key<T>): T {
   requireKey(key, 'The argument of useInject');

@@ -13,52 +13,52 @@ type Marked = Promise<Boxed> & {
 };
 
 /**
- * An async resolution. A component that suspends loses its state, so this is kept outside it until
- * one has been committed with the value, or has thrown the error.
+ * An async resolution. A component that suspends loses its state, so the resolution is kept here
+ * until a component has been committed with the value, or has thrown the error.
  */
 interface Wait {
   readonly promise: Marked;
-  /** Whether it follows a failure. */
+  /** Whether an earlier resolution of the key failed. */
   readonly isRetry: boolean;
-  /** When a failure stops being the answer. */
+  /** The time after which a failed resolution is tried again. */
   staleAt: number;
 }
 
 /** The waits of one container, scope or server-rendered tree. */
 export type Waits = Map<Key, Wait>;
 
-/** What one provider element gives to the tree below it. */
+/** The context value that one provider element gives to the tree below it. */
 export interface Site {
   readonly host: Container | Scope;
-  /** On the server and while hydrating: what components below are suspended on. */
+  /** The resolutions that components below are suspended on, in a server render or hydration. */
   readonly waits: Waits;
 }
 
-/** What `use` is given for one key. */
+/** The result of reading one key, in the form that React's `use` takes. */
 export interface Reading {
   readonly result: Marked;
   /** Call once a component has been committed with the value. */
   readonly release?: () => void;
 }
 
-/** How long React has to come back for a failure. Without it, each render would start over. */
+/** How long a failure is kept for React to render it. Otherwise each render would try again. */
 const FAILURE_KEPT_MS = 1000;
-/** How many results in a row hydration may drop before it is taken to be going round in circles. */
+/** Once hydration has discarded this many results in a row, it is assumed to be in a loop. */
 const MAX_DROPPED = 10;
 
-/** In a browser, by host: the providers themselves may be dropped along with what suspends. */
+/** In a browser, waits are kept by container or scope, since React may discard the providers too. */
 const clientWaits = new WeakMap<Container | Scope, Waits>();
-/** How many results have arrived, in server passes, since a render last came back for one. */
+/** How many results have arrived during hydration since a render last read one. */
 const unread = new WeakMap<Container, number>();
 
 function waitsAt({ host, waits }: Site, isServerPass: boolean): Waits {
-  // A server's container is shared by its requests, and their transients must not be.
+  // A server's requests share its container, but they must not share transients.
   if (isServerPass) return waits;
   if (!clientWaits.has(host)) clientWaits.set(host, new Map());
   return clientWaits.get(host)!;
 }
 
-/** Hydration with no boundary drops every provider. On an error React renders afresh instead. */
+/** With no Suspense boundary, hydration restarts for ever. An error makes React render afresh. */
 function requireProgress(container: Container, key: Key, promise: Promise<Boxed>): void {
   if (typeof document === 'undefined') return;
   if (unread.get(container)! >= MAX_DROPPED) {
@@ -91,7 +91,7 @@ function fulfilled(value: Boxed): Marked {
   return Object.assign(Promise.resolve(value), { status: 'fulfilled' as const, value });
 }
 
-/** What `use` does, for React 18, where a component suspends by throwing a promise. */
+/** Replaces `use` on React 18, where a component suspends by throwing a promise. */
 export function valueOrThrow(promise: Marked): Boxed {
   if (promise.status === 'fulfilled') return promise.value!;
   throw promise.status === 'rejected' ? promise.reason : promise;
@@ -111,8 +111,8 @@ export function read(site: Site, key: Key, isServerPass: boolean): Reading {
     unread.delete(containerOf(host));
   }
   const found = wait;
-  // Resetting an error boundary tries again. So may React, unasked, which is why a second failure
-  // is kept for its full time.
+  // A first failure expires at once, so that resetting an error boundary tries again. React may also
+  // retry unasked, so a second failure is kept for its full time.
   if (found.promise.status === 'rejected' && !found.isRetry)
     void Promise.resolve().then(() => (found.staleAt = 0));
   return {
