@@ -12,6 +12,8 @@ const LAYERS = [
   'compile',
   'container',
   'injection',
+  'work',
+  'node',
   'testing',
   'integrations',
   'graph',

@@ -22,6 +22,7 @@ export const entries = {
   eslint: 'src/eslint/index.ts',
   react: 'src/integrations/react/index.ts',
   otel: 'src/integrations/otel.ts',
+  node: 'src/node/index.ts',
 };
 
 /** Compiles each source file on its own. */

@@ -1,4 +1,4 @@
-export { Container, type Module } from './container/container.js';
+export { Container, type ChildContainer, type Module } from './container/container.js';
 export { defineModule } from './container/module.js';
 export type { ContainerOptions } from './container/options.js';
 export type { Resolver } from './keys/resolver.js';
@@ -37,3 +37,6 @@ export type { Outcome } from './lifecycle/owner.js';
 export type { Override } from './overrides/handle.js';
 export { within } from './providers/within.js';
 export type { ContainerEvent } from './resolve/events.js';
+export { afterCommit } from './work/after-commit.js';
+export { scopePool, type ScopePool } from './work/scope-pool.js';
+export { unitOfWork } from './work/unit-of-work.js';

@@ -115,6 +115,7 @@ export function unfold(engine: Engine, root: Binding): Tree {
       isSound &&
       !isUntried &&
       !definition.async &&
+      !definition.init &&
       BUILT.includes(definition.kind) &&
       nodes.length < MAX_NODES &&
       !isAbove(binding, parent);

@@ -3,8 +3,10 @@ import { restack } from '../errors/stack.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import type { Key, ProviderKey } from '../keys/key.js';
 import type { Substitute } from '../keys/resolver.js';
+import type { Token } from '../keys/token.js';
 import { hasEnded } from '../lifecycle/access.js';
 import type { Limits } from '../lifecycle/limits.js';
+import { isStopping } from '../lifecycle/owner.js';
 import { clearOverrides, override, type Override } from '../overrides/handle.js';
 import type { Field, Provider } from '../providers/provider-types.js';
 import type { Make } from '../providers/definition.js';
@@ -19,7 +21,7 @@ import { listen, type ContainerEvent, type EventType } from '../resolve/events.j
 import { currentFrame, isUnobserved, running } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
 import { request, requireOpen } from '../resolve/request.js';
-import { start } from '../start/start.js';
+import { isStarting, start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';
 import { IS_CONTAINER, logTo, settingsIn, type ContainerOptions } from './options.js';
@@ -78,7 +80,8 @@ export class Container extends Host {
     const D extends AnyDeps = never,
     P extends unknown[] = never,
     Given extends Field = never,
-  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
+    Impl extends T = never,
+  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given, Impl>): this;
   register(key: Key, provider?: unknown): this {
     add(this.registry, key, arguments.length > 1 ? provider : {}, false);
     return this;
@@ -93,7 +96,8 @@ export class Container extends Host {
     const D extends AnyDeps = never,
     P extends unknown[] = never,
     Given extends Field = never,
-  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given>): this;
+    Impl extends T = never,
+  >(key: ProviderKey<T, Own>, provider: Provider<T, Own, D, P, Given, Impl>): this;
   given(key: Key, provider?: unknown): this {
     add(this.registry, key, arguments.length > 1 ? provider : {}, true);
     return this;
@@ -169,9 +173,22 @@ export class Container extends Host {
   }
 
   /** A container that sees this one's providers, and may shadow them. */
-  createChild(): Container {
+  createChild(): ChildContainer {
     requireOpen(this.registry);
     return new Container(undefined, this.registry);
+  }
+
+  /**
+   * Where the container is in its life. It is `'running'` from the end of a successful `start()`
+   * until `dispose()` is called, and `'created'` again after a start that failed.
+   *
+   * @example app.get('/ready', (_, res) => res.sendStatus(container.state === 'running' ? 200 : 503));
+   */
+  get state(): 'created' | 'starting' | 'running' | 'stopping' | 'disposed' {
+    const { registry } = this;
+    if (isStopping(registry)) return hasEnded(registry) ? 'disposed' : 'stopping';
+    if (registry.isStarted) return 'running';
+    return isStarting(registry) ? 'starting' : 'created';
   }
 
   /** The ambient scope, if there is one and it is not yet disposed. */
@@ -215,6 +232,27 @@ export class Container extends Host {
     requireFunction('The listener', listener);
     return listen(this.registry, [type], (event) => listener(event));
   }
+}
+
+/** What `createChild` returns: a container that can also register a token's own `factory`. */
+export interface ChildContainer extends Container {
+  /**
+   * Binds a class to itself, or a token to its own `factory`. That factory then uses the providers
+   * of this child, and a singleton that it builds belongs to this child.
+   */
+  register<T>(key: Token<T> | (new (...args: never) => unknown)): this;
+  /** Binds `key` to a provider. A key that has one already needs `replace` or `multi`. */
+  register<
+    T,
+    Own extends unknown[] = never,
+    const D extends AnyDeps = never,
+    P extends unknown[] = never,
+    Given extends Field = never,
+    Impl extends T = never,
+  >(
+    key: ProviderKey<T, Own>,
+    provider: Provider<T, Own, D, P, Given, Impl>,
+  ): this;
 }
 
 const METHODS = Container.prototype;

@@ -1,13 +1,39 @@
+import type { Key } from '../keys/key.js';
+import { hasEnded } from '../lifecycle/access.js';
 import { disposeSync } from '../lifecycle/dispose.js';
 import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
 import type { Limits } from '../lifecycle/limits.js';
+import { peek } from '../overrides/peek.js';
+import { lookup } from '../registry/lookup.js';
+import { scopeAt } from '../resolve/ambient.js';
 import { dispose } from '../resolve/ending.js';
+import { currentFrame, running } from '../resolve/frame.js';
 import { BaseResolver } from './resolver.js';
 
 /** A resolver that owns instances: a container or a scope. It works with `await using` and `using`. */
 export abstract class Host extends BaseResolver {
   declare [Symbol.asyncDispose]: () => Promise<void>;
   declare [Symbol.dispose]: () => void;
+
+  /**
+   * Returns the value of `key` if it is already built or supplied and visible from here, and
+   * otherwise `undefined`. It builds nothing, never throws, and does not count as a dependency.
+   *
+   * @example const log = container.peek(REQUEST_LOGGER) ?? rootLogger;
+   */
+  peek<T>(key: Key<T>): T | undefined {
+    const { registry, scopeState } = this;
+    if (hasEnded(scopeState ?? registry)) return undefined;
+    try {
+      const caller = currentFrame();
+      const overrides = running.overrider?.visibleTo(this, caller);
+      const scope = scopeState ?? scopeAt(registry, caller);
+      return peek(lookup(registry, key), scope, { wait: false, since: 0, overrides }) as T;
+    } catch {
+      // A logger calls this while it reports some other mistake, which must not be hidden.
+      return undefined;
+    }
+  }
 
   /** Stops and disposes what it owns, last built first. The failures arrive together in one error. */
   dispose(options?: Limits): Promise<void> {

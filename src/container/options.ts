@@ -1,6 +1,6 @@
 import { compile } from '#compiler';
 import * as engine from '../compile/engine.js';
-import { requireOptions, wrongArgument } from '../errors/options.js';
+import { requireFunction, requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, reasonOf } from '../errors/wording.js';
 import type { Key } from '../keys/key.js';
 import { createDefinition, type ProviderDefinition } from '../providers/definition.js';
@@ -20,6 +20,13 @@ export interface ContainerOptions {
   readonly jit?: boolean | undefined;
   /** Logs each construction, wait, disposal and error. */
   readonly logger?: Logger | undefined;
+  /**
+   * Picks the errors of providers that reach the caller as themselves, and not as the cause of a
+   * `PROVIDER_FAILED`.
+   *
+   * @example new Container({ passThrough: (error) => error instanceof TRPCError })
+   */
+  readonly passThrough?: ((error: unknown) => boolean) | undefined;
 }
 
 /** A copy, since a namespace is slow to read from. */
@@ -43,16 +50,18 @@ function builtIn(key: Key): ProviderDefinition | undefined {
 }
 
 export function settingsIn(options: ContainerOptions | undefined): Settings {
-  requireOptions('Container', options, ['scopes', 'jit', 'logger']);
-  const { scopes = DEFAULT_SCOPES, jit = true } = options ?? {};
+  requireOptions('Container', options, ['scopes', 'jit', 'logger', 'passThrough']);
+  const { scopes = DEFAULT_SCOPES, jit = true, passThrough } = options ?? {};
   const isName = (name: unknown, i: number): boolean =>
     typeof name === 'string' && name !== '' && scopes.indexOf(name) === i;
   if (!Array.isArray(scopes) || !scopes.every(isName)) {
     throw wrongArgument('scopes', scopes, 'an array of distinct names');
   }
   if (typeof jit !== 'boolean') throw wrongArgument('jit', jit, 'true or false');
+  if (passThrough !== undefined) requireFunction('passThrough', passThrough);
   return {
     scopes: [...scopes],
+    passThrough,
     resolver: RESOLVER_DEFINITION,
     builtIn,
     fallback: undefined,

@@ -4,9 +4,11 @@ import { disposed } from '../errors/errors.js';
 import { requireFunction, wrongArgument } from '../errors/options.js';
 import type { ProviderKey } from '../keys/key.js';
 import { requireScopeName } from '../keys/lifetime.js';
+import { hasEnded } from '../lifecycle/access.js';
 import { disposalFailed } from '../lifecycle/dispose.js';
 import { COMPLETED, type Outcome } from '../lifecycle/disposer.js';
-import { detachIfEmpty, attachToParents, type Task } from '../lifecycle/owner.js';
+import { Hold } from '../lifecycle/hold.js';
+import type { Task } from '../lifecycle/owner.js';
 import type { Registry } from '../registry/registry.js';
 import { enterScope } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
@@ -64,6 +66,17 @@ export class Scope extends Host {
     conclude(this.scopeState, COMPLETED);
   }
 
+  /**
+   * Marks the work as failed, so that it rolls back whatever `complete()`, the HTTP status or the
+   * function's return says. A unit of work then rejects, and `runInScope` still returns its result.
+   *
+   * @example if (result.errors) scope.fail(result.errors[0]);
+   */
+  fail(error?: unknown): void {
+    if (hasEnded(this.scopeState)) throw disposed(this.scopeState.label());
+    this.scopeState.fail(error);
+  }
+
   /** Postpones this scope's disposal until `promise` settles. A rejection is the caller's to handle. */
   waitUntil(promise: PromiseLike<unknown>): void {
     const { scopeState } = this;
@@ -72,15 +85,10 @@ export class Scope extends Host {
     }
     if (scopeState.closingAt > 0) throw disposed(scopeState.label());
     requireOpen(scopeState);
-    const waits = (scopeState.waits ??= new Set());
-    const settled: Promise<void> = Promise.resolve(promise)
+    const hold = new Hold(scopeState, 'waitUntil');
+    void Promise.resolve(promise)
       .then(noop, noop)
-      .then(() => {
-        waits.delete(settled);
-        detachIfEmpty(scopeState);
-      });
-    waits.add(settled);
-    attachToParents(scopeState);
+      .then(() => hold.release());
   }
 
   /** Opens a scope inside this one. */
@@ -98,7 +106,14 @@ export class Scope extends Host {
 
 /** Once its disposal has begun, what becomes of a scope's work can no longer change the outcome. */
 export function conclude(scope: ScopeState, outcome: Outcome): void {
-  if (scope.closingAt === 0) scope.outcome = outcome;
+  if (scope.closingAt > 0) return;
+  if (scope.hasFailed) scope.fail(outcome.error);
+  else scope.outcome = outcome;
+}
+
+/** A lazy thenable, such as a query builder, starts its work in the context that adopts it. */
+function callAndAdopt(fn: (scope: Scope) => unknown, scope: Scope): Promise<unknown> {
+  return Promise.resolve(fn(scope));
 }
 
 export function runInScope(
@@ -132,7 +147,7 @@ export function runInScope(
     if (scopeState.name === 'request' && !running.frame)
       context.server = context.frame ?? context.server;
     try {
-      Promise.resolve(enterScope(scopeState, context, fn, scope)).then(succeed, fail);
+      enterScope(scopeState, context, callAndAdopt, fn, scope).then(succeed, fail);
     } catch (error) {
       fail(error);
     }

@@ -18,11 +18,11 @@ type Remaining<P extends unknown[], Given> = Given extends [unknown, ...infer Mo
       : P
   : P;
 
-type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P) => infer R
+export type Injecting<F, Given, Async> = F extends (this: infer This, ...args: infer P) => infer R
   ? (this: This, ...args: Remaining<P, Given>) => Async extends true ? Promise<Awaited<R>> : R
   : never;
 
-function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
+export function injectFunction(deps: unknown, fn: Body, options: InjectOptions | undefined): Body {
   if (typeof fn === 'string' || (fn as { kind?: unknown } | undefined)?.kind === 'method') {
     throw wrongArgument(
       'The second argument of inject',

@@ -12,6 +12,16 @@ export interface InjectableOptions<D extends AnyDeps, T> extends LifetimeOptions
   readonly deps?: Deferrable<D>;
   /** Makes the class the default provider of this key. */
   readonly provides?: Key<T>;
+  /** With `provides`: adds the class to that key's default list, which `getAll` and `all` read. */
+  readonly multi?: boolean | undefined;
+  /** The method that prepares each new instance. If it is async, so is the provider. */
+  readonly init?: string | undefined;
+  /** The method that `container.start()` calls on a singleton, once every singleton is built. */
+  readonly start?: string | undefined;
+  /** The method that stops a singleton from taking work, before anything is disposed. */
+  readonly stop?: string | undefined;
+  /** The method that disposes an instance, or `false` if the container must not dispose it. */
+  readonly dispose?: string | false | undefined;
   /** Keeps the compiler from mistaking a class for an options object. */
   readonly [Symbol.hasInstance]?: never;
 }

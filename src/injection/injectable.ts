@@ -1,10 +1,11 @@
 import { invalid, ValidationError } from '../errors/errors.js';
-import { requireOptions } from '../errors/options.js';
+import { requireOptions, wrongArgument } from '../errors/options.js';
 import { nameOf, sortOf } from '../errors/wording.js';
 import type { Deps } from '../keys/deps.js';
 import { isConstructor, requireKey, type Class } from '../keys/key.js';
 import { lifetimeIn, type Lifetime } from '../keys/lifetime.js';
-import { addToMark, markOf, ownMarkOf } from '../providers/marks.js';
+import { HOOKS, mergeHooks, type Hooks } from '../providers/hooks.js';
+import { addToMark, hooksOf, markOf, ownMarkOf } from '../providers/marks.js';
 import { provideBy } from '../providers/provides.js';
 import { classDeps, requireEnough } from '../providers/read-deps.js';
 import type { ProviderDefinition } from '../providers/definition.js';
@@ -60,6 +61,30 @@ function passOn(type: Class, replacement: Class): void {
   addToMark(replacement, { ...ownMarkOf(type), ...own, deps });
 }
 
+/** Returns the hooks that the decorator names, with those that the class inherits. */
+function hooksFor(type: Class, options: Options, lifetime: Lifetime | undefined): Hooks {
+  for (const name of HOOKS) {
+    const hook = options[name];
+    if (
+      hook !== undefined &&
+      !(hook && typeof hook === 'string') &&
+      !(name === 'dispose' && hook === false)
+    )
+      throw wrongArgument(`${name} of ${nameOf(type)}`, hook, 'the name of a method');
+  }
+  const hooks = mergeHooks(hooksOf(type), options);
+  const name = hooks.start ? 'start' : hooks.stop && 'stop';
+  if (name && (lifetime ?? ownMarkOf(type)?.lifetime) !== 'singleton') {
+    throw invalid(
+      'INVALID_PROVIDER',
+      `${nameOf(type)} ${options[name] ? 'has' : 'inherits'} a ${name} hook, which only a singleton can have.`,
+      'Mark it @singleton.',
+      type,
+    );
+  }
+  return hooks;
+}
+
 function mark(type: unknown, context: unknown, options: Options, lifetime?: Lifetime): Class {
   if (
     !isConstructor(type) ||
@@ -73,6 +98,7 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   }
   requireMethodsInjected(type);
   const deps = ownDeps(type, options.deps, typeof context === 'object');
+  const hooks = hooksFor(type, options, lifetime);
   const { provides, scope } = options;
   if ('provides' in options) requireKey(provides, `provides of ${nameOf(type)}`);
   const standard = context as ClassDecoratorContext | undefined;
@@ -85,7 +111,7 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   } else if (provides) {
     provideBy(provides, type);
   }
-  addToMark(type, { injectable: true, deps, ...(lifetime && { lifetime, scope }) });
+  addToMark(type, { injectable: true, deps, hooks, ...(lifetime && { lifetime, scope }) });
   return type;
 }
 
@@ -97,6 +123,8 @@ function decorator(name: string, fixed?: Lifetime): Injectable {
       'deps',
       'scope',
       'provides',
+      'multi',
+      ...HOOKS,
       ...(fixed ? [] : ['lifetime']),
     ]);
     const options: Options = first ?? {};

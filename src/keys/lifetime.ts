@@ -4,6 +4,9 @@ import { unknownWord, wrongArgument } from '../errors/options.js';
 /** How widely an instance is shared: by the container, by one scope, or not at all. */
 export type Lifetime = 'singleton' | 'scoped' | 'transient';
 
+/** The name of the scope that `unitOfWork` opens. */
+export const UNIT = 'unit';
+
 const LIFETIMES: readonly string[] = ['singleton', 'scoped', 'transient'];
 
 export interface LifetimeOptions {

@@ -4,7 +4,7 @@ import type { Key } from '../errors/key-type.js';
 import { requireFunction, requireOptions } from '../errors/options.js';
 import { sortOf } from '../errors/wording.js';
 import { requireCheck, type Check } from './check.js';
-import { lifetimeIn, type Lifetime, type LifetimeOptions } from './lifetime.js';
+import { lifetimeIn, UNIT, type Lifetime, type LifetimeOptions } from './lifetime.js';
 import type { Resolver } from './resolver.js';
 import { WeakValues } from './weak-values.js';
 
@@ -92,6 +92,15 @@ export class Token<in out T> {
   /** A token whose instance lives in the nearest `'session'` scope by default. */
   static session<T>(name: string): Token<T> {
     return new Token(name, { scope: 'session' });
+  }
+
+  /**
+   * A token whose instance lives in the current unit of work by default.
+   *
+   * @example const TX = Token.unit<Transaction>('transaction');
+   */
+  static unit<T>(name: string): Token<T> {
+    return new Token(name, { scope: UNIT });
   }
 
   /** The one token of this name in the process. The options of the first call stay. */

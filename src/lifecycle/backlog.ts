@@ -79,7 +79,7 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
 
     const { waits } = owner;
     if (waits?.size) {
-      for (const promise of waits) add('waitUntil', promise, () => waits.delete(promise));
+      for (const work of waits.list()) add(work.label, work.released(), () => waits.delete(work));
       return true;
     }
     for (const task of tasksOf(owner))

@@ -2,12 +2,12 @@ import { copyContext, holdContext, releaseContext, storage } from '../context/co
 import { isAwaitable, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import type { DisposerContext } from './access.js';
-import { NOT_COMPLETED, type Disposer } from './disposer.js';
+import { NOT_COMPLETED, type Disposer, type Outcome } from './disposer.js';
 import { dropInstance, type Instance } from './owner.js';
 import type { Failure, DisposalRun, Steps } from './run.js';
 
 /** A disposer sees the scope of its own instance, not that of whoever began the disposal. */
-function call(instance: Instance, step: Disposer, sync: boolean): unknown {
+function call(instance: Instance, step: Disposer, outcome: Outcome, sync: boolean): unknown {
   const [owner] = instance.owners;
   const context = copyContext<DisposerContext>();
   const outer = context.disposing?.filter(({ running }) => running);
@@ -15,18 +15,20 @@ function call(instance: Instance, step: Disposer, sync: boolean): unknown {
   context.ambient = owner.isScope()
     ? { scope: owner, outer: undefined, at: ++state.clock, isRunning: false }
     : undefined;
-  return storage.run(context, step.run, owner.outcome ?? NOT_COMPLETED, sync);
+  return storage.run(context, step.run, outcome, sync);
 }
 
 /** Runs the `stop` or the disposer of an instance. */
 function* take(instance: Instance, step: Disposer, run: DisposalRun): Steps {
+  const [owner] = instance.owners;
+  const outcome = instance.outcome ?? owner.outcome ?? NOT_COMPLETED;
   const report = instance.begin(step);
   let promise: Promise<unknown> | undefined;
   let failure: Failure | undefined;
   instance.running = true;
   holdContext();
   try {
-    const result = call(instance, step, run.isSync);
+    const result = call(instance, step, outcome, run.isSync);
     if (isAwaitable(result)) {
       instance.running = promise = Promise.resolve(result);
       yield [instance.label(), promise];
@@ -40,6 +42,7 @@ function* take(instance: Instance, step: Disposer, run: DisposalRun): Steps {
       if (run.refusal) promise?.then(() => (noted.hasSucceededSince = true), noop);
     }
   }
+  owner.afterDisposer?.(instance, outcome, failure);
   report?.(failure);
   instance.running = undefined;
   releaseContext();

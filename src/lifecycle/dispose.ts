@@ -86,7 +86,7 @@ export function disposeLate(instance: Instance, failing: (error: unknown) => Ins
 function asyncPartOf(owner: Owner): string | undefined {
   if (holdsNothing(owner)) return undefined;
   if (owner.disposal) return 'a disposal under way';
-  if (owner.waits?.size) return 'waitUntil';
+  if (owner.waits?.size) return owner.waits.list()[0]!.label;
   if (owner.tasks?.size) return 'a construction under way';
   const slow = instancesOf(owner).find(({ disposer, stop }) => disposer?.async || stop?.async);
   return slow?.label() ?? [...(owner.inner ?? [])].map(asyncPartOf).find(Boolean);

@@ -1,10 +1,13 @@
 import { isAsyncFunction } from '../context/promises.js';
 
-/** How the work of a scope ended. */
+/** How the work of a scope ended. A `dispose` hook or a resource reads it to commit or roll back. */
 export interface Outcome {
-  /** True only when the function given to `runInScope` returned, or `complete()` was called. */
+  /**
+   * True only if the function of the unit of work or of `runInScope` returned, or `scope.complete()`
+   * was called. `scope.fail()` makes it false, and so may an earlier disposer that has failed.
+   */
   readonly completed: boolean;
-  /** What that function threw, if it threw. */
+  /** The error that the work failed with, if there was one. */
   readonly error: unknown;
 }
 
@@ -36,13 +39,28 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
 
-/** The disposer that a provider's `dispose` option gives. */
+/** A provider's `init`, `start`, `stop` or `dispose`: a function, or the name of a method. */
+export type Hook = string | ((value: never, outcome: Outcome) => unknown);
+
+/** Returns the function that `hook` stands for, unless it names a method that `value` lacks. */
+export function hookFunction(hook: Hook, value: unknown): unknown {
+  return typeof hook === 'string' ? methodIn((value as Record<string, unknown>)?.[hook]) : hook;
+}
+
+/** Calls a function with the value and any outcome, or a method with no arguments. */
+export function runHook(hook: Hook, value: unknown, outcome?: Outcome): unknown {
+  if (typeof hook === 'string') return (value as Record<string, () => unknown>)[hook]!();
+  return outcome ? hook(value as never, outcome) : (hook as (value: unknown) => unknown)(value);
+}
+
+/** Returns the disposer that a provider's `dispose` option makes for `value`. */
 export function optionDisposer(
-  dispose: false | ((value: never, outcome: Outcome) => unknown) | undefined,
+  hook: Hook | false | undefined,
   value: unknown,
 ): Disposer | undefined {
-  if (!dispose) return undefined;
-  return { run: (outcome) => dispose(value as never, outcome), async: isAsyncFunction(dispose) };
+  const fn = hook && hookFunction(hook, value);
+  if (!fn) return undefined;
+  return { run: (outcome) => runHook(hook, value, outcome), async: isAsyncFunction(fn) };
 }
 
 type Method = (() => unknown) | undefined;

@@ -1,5 +1,6 @@
 import { state } from '../context/state.js';
 import { finishOf, hurry, reduceBacklog } from './backlog.js';
+import type { Bag } from './bag.js';
 import { disposeInstance, stopInstance } from './dispose-instance.js';
 import { NOT_COMPLETED } from './disposer.js';
 import { asBuilt, dependenciesFirst } from './order.js';
@@ -12,14 +13,15 @@ import {
   type Disposal,
   type Instance,
   type Owner,
+  type UnfinishedWork,
 } from './owner.js';
 import type { DisposalRun, Steps } from './run.js';
 
 function close(owner: Owner): void {
   owner.closingAt ||= ++state.clock;
   owner.closed = state.interrupted = true;
-  owner.outcome = owner.opener = undefined;
   owner.release();
+  owner.outcome = owner.opener = undefined;
 }
 
 /** Closes `owner` if there is nothing else to its disposal, and says whether it has. */
@@ -29,22 +31,29 @@ export function closeIfEmpty(owner: Owner): boolean {
   return isEmpty;
 }
 
-/** Waits for the promises of `waitUntil`, and for those that are added meanwhile. */
-function* awaitAll(waits: Set<Promise<unknown>>, run: DisposalRun): Steps {
-  for (const promise of waits) {
-    yield* run.waitFor('waitUntil', promise);
-    waits.delete(promise);
+/** Waits for the work that `owner` stays open for, and for any that is added meanwhile. */
+function* awaitAll(waits: Bag<UnfinishedWork>, run: DisposalRun): Steps {
+  while (waits.size > 0) {
+    for (const work of waits.list()) {
+      if (waits.has(work)) yield* run.waitFor(work.label, work.released());
+      waits.delete(work);
+    }
   }
 }
 
-/** Stops each singleton in `owner` and inside it, last built first, and those built meanwhile. */
+/** Returns `instances` in the reverse of the order in which `owner` stops and disposes them. */
+function ordered(owner: Owner, instances: Instance[]): Instance[] {
+  return (owner.isRemoval ? asBuilt : dependenciesFirst)(instances);
+}
+
+/** Stops each singleton in `owner` and inside it, in disposal order, and those built meanwhile. */
 function* stopAll(owner: Owner, run: DisposalRun): Steps {
   for (;;) {
     owner.prune?.();
     const owners = withInner(owner);
     const all = [...owners].flatMap(instancesOf).filter(({ stop }) => stop);
     if (all.length === 0) return;
-    for (const instance of all.sort((a, b) => b.at - a.at)) {
+    for (const instance of ordered(owner, all).reverse()) {
       // The owner may have let go of it while an earlier one was stopping.
       if (instance.owners.some((each) => owners.has(each))) yield* stopInstance(instance, run);
     }
@@ -74,7 +83,7 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
     finished: undefined,
     finish: undefined,
   });
-  if (owner.waits) yield* awaitAll(owner.waits, run);
+  if (owner.waits?.size) yield* awaitAll(owner.waits, run);
   if (!owner.isScope()) yield* stopAll(owner, run);
   refuseCallers(owner, disposal);
 
@@ -87,7 +96,7 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
     }
     if (!queue || owner.instances!.size > queue.length) {
       owner.prune?.();
-      queue = (owner.isRemoval ? asBuilt : dependenciesFirst)(instancesOf(owner));
+      queue = ordered(owner, instancesOf(owner));
     }
     const instance = queue.pop();
     if (!instance || !owner.instances!.has(instance)) continue;

@@ -19,12 +19,16 @@ export interface Limits {
 /** Timers fire at once when given more than this. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+export function requireMilliseconds(name: string, ms: unknown): void {
+  if (typeof ms !== 'number' || !(ms >= 0)) {
+    throw wrongArgument(name, ms, 'a number of milliseconds, 0 or more');
+  }
+}
+
 export function requireLimits(call: string, limits: Limits | undefined): void {
   requireOptions(call, limits, ['timeoutMs', 'signal']);
   const { timeoutMs = 0, signal } = limits ?? {};
-  if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) {
-    throw wrongArgument('timeoutMs', timeoutMs, 'a number of milliseconds, 0 or more');
-  }
+  requireMilliseconds('timeoutMs', timeoutMs);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw wrongArgument('signal', signal, 'an AbortSignal');
   }
@@ -34,9 +38,11 @@ export function requireLimits(call: string, limits: Limits | undefined): void {
 export function afterTimeout(
   ms: number | undefined,
   listener: () => void,
+  keepsProcessAlive = true,
 ): (() => void) | undefined {
   if (ms === undefined || ms > LONGEST_TIMER) return undefined;
   const timer = setTimeout(listener, ms);
+  if (!keepsProcessAlive) timer.unref?.();
   return () => clearTimeout(timer);
 }
 

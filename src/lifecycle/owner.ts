@@ -19,6 +19,8 @@ export abstract class Instance {
   running: true | Promise<unknown> | undefined = undefined;
   /** Whether one of its owners has begun to dispose it. */
   isTaken = false;
+  /** The outcome that its disposer receives, if that differs from the outcome of its owner. */
+  outcome: Outcome | undefined = undefined;
 
   constructor(
     /** What built it. */
@@ -52,6 +54,14 @@ export interface Task {
   label(): string;
   /** It never rejects. */
   settled(): Promise<void>;
+}
+
+/** Work that an owner stays open for. */
+export interface UnfinishedWork {
+  /** What messages call it. */
+  readonly label: string;
+  /** Resolves when the work has ended. It never rejects. */
+  released(): Promise<void>;
 }
 
 /** The end of one owner. */
@@ -92,8 +102,8 @@ export abstract class Owner {
   /** Its index in the `inner` of its parent and of its host, or -1. */
   inParent = -1;
   inHost = -1;
-  /** The promises of `waitUntil`. */
-  waits: Set<Promise<unknown>> | undefined = undefined;
+  /** The work that postpones its disposal: promises of `waitUntil`, and units of work. */
+  waits: Bag<UnfinishedWork> | undefined = undefined;
   /** Whether no lazy edge leads to its instances any more, so that they go last built first. */
   declare readonly isRemoval?: boolean;
 
@@ -125,8 +135,16 @@ export abstract class Owner {
   /** Called when its disposal stops waiting for its constructions. */
   abandon?(): void;
 
+  /** Called when the disposer of one of its instances has ended, with the outcome that it received. */
+  afterDisposer?(instance: Instance, outcome: Outcome, failure?: { readonly error: unknown }): void;
+
   /** Called just before it disposes `instance`. */
   withdraw?(instance: Instance): void;
+}
+
+/** Whether the disposal of `owner`, or of something around it, has begun. */
+export function isStopping(owner: Owner | undefined): boolean {
+  return !!owner && (!!owner.disposal || owner.closed || isStopping(owner.parent));
 }
 
 /** Whether `inner` is `outer` or lies inside it. */

@@ -1,6 +1,6 @@
 import type { Key } from '../keys/key.js';
 import type { Lifetime } from '../keys/lifetime.js';
-import type { Outcome } from '../lifecycle/disposer.js';
+import type { Hook } from '../lifecycle/disposer.js';
 
 export type Kind =
   // The user's own code. Only these are reported, and disposed unasked.
@@ -52,8 +52,10 @@ export interface ProviderDefinition {
   deps: readonly Dependency[] | (() => readonly Dependency[]);
   lifetime: Lifetime;
   scope: string | undefined;
-  dispose: false | ((value: never, outcome: Outcome) => unknown) | undefined;
-  stop: ((value: never) => unknown) | undefined;
+  init: Hook | undefined;
+  start: Hook | undefined;
+  stop: Hook | undefined;
+  dispose: Hook | false | undefined;
   eager: boolean;
   /** On a member of a list: whether it follows the members before it, or starts afresh. */
   multi: 'append' | 'restart' | undefined;
@@ -89,8 +91,10 @@ export function createDefinition(
     deps,
     lifetime: 'transient',
     scope: undefined,
-    dispose: undefined,
+    init: undefined,
+    start: undefined,
     stop: undefined,
+    dispose: undefined,
     eager: true,
     multi: undefined,
     role: undefined,
@@ -100,8 +104,9 @@ export function createDefinition(
   };
 }
 
-export function isFactory({ kind }: ProviderDefinition): boolean {
-  return kind === 'factory' || kind === 'resource';
+/** Whether building it may return a promise. An `init` hook makes any provider count as a factory. */
+export function isFactory({ kind, init }: ProviderDefinition): boolean {
+  return kind === 'factory' || kind === 'resource' || init !== undefined;
 }
 
 export function runsUserCode(source: ProviderDefinition): boolean {

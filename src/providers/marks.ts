@@ -1,6 +1,7 @@
 import { shared, state } from '../context/state.js';
 import { isClass, isConstructor, type Class } from '../keys/key.js';
 import type { LifetimeOptions } from '../keys/lifetime.js';
+import type { Hooks } from './hooks.js';
 import type { Dependency, ProviderDefinition } from './definition.js';
 
 /** What decorators have recorded about one class. */
@@ -9,6 +10,8 @@ export interface Mark extends LifetimeOptions {
   readonly injectable?: boolean;
   /** What its own constructor takes. Absent when it has none of its own. */
   readonly deps?: ProviderDefinition['deps'] | undefined;
+  /** The hooks that its class decorator names, with those that it inherits. */
+  readonly hooks?: Hooks | undefined;
   /** The parameters that `@Inject` marked, by position. Methods carry these too. */
   readonly params?: readonly (Dependency | undefined)[];
   /** How to fill each field of an instance that a legacy decorator marked. */
@@ -55,6 +58,12 @@ export function markOf(type: unknown): Mark | undefined {
   return replaced?.injectable
     ? { injectable: true, lifetime: replaced.lifetime, scope: replaced.scope }
     : undefined;
+}
+
+/** Returns the hooks that class decorators gave `type` or its nearest ancestor that has some. */
+export function hooksOf(type: Class | undefined): Hooks | undefined {
+  if (state.markCount === 0 || !type) return undefined;
+  return ownMarkOf(type)?.hooks ?? hooksOf(baseOf(type));
 }
 
 export function addToMark(type: object, additions: Mark): void {

@@ -2,10 +2,13 @@ import { isAsyncFunction } from '../context/promises.js';
 import { invalid } from '../errors/errors.js';
 import { unknownWord, wrongArgument } from '../errors/options.js';
 import { nameOf } from '../errors/wording.js';
-import { isClass, isConstructor, isToken, requireKey, type Key } from '../keys/key.js';
+import { isClass, isConstructor, isToken, requireKey, type Class, type Key } from '../keys/key.js';
 import { lifetimeIn, type LifetimeOptions } from '../keys/lifetime.js';
+import { factoryOf } from '../keys/token.js';
+import { hookFunction } from '../lifecycle/disposer.js';
 import { assistedDefinition } from './assisted.js';
-import { markOf, withFields } from './marks.js';
+import { HOOKS, mergeHooks, requireHookMethods, type Hooks } from './hooks.js';
+import { hooksOf, markOf, withFields } from './marks.js';
 import type { ProviderFields } from './provider-types.js';
 import { classDeps, readDeps, requireEnough, sharedDeps } from './read-deps.js';
 import {
@@ -17,7 +20,7 @@ import {
 } from './definition.js';
 import { openerOf } from './resource.js';
 
-type Options = ProviderFields<unknown> & { readonly deps?: unknown };
+type Options = Omit<ProviderFields<unknown>, keyof Hooks> & Hooks & { readonly deps?: unknown };
 
 export const SOURCES = [
   'useValue',
@@ -28,7 +31,7 @@ export const SOURCES = [
   'useAssisted',
   'supplied',
 ] as const;
-const SETTINGS = ['deps', 'lifetime', 'scope', 'dispose', 'stop', 'multi', 'replace', 'eager'];
+const SETTINGS = ['deps', 'lifetime', 'scope', ...HOOKS, 'multi', 'replace', 'eager'];
 
 type Source = (typeof SOURCES)[number];
 
@@ -43,6 +46,18 @@ function conflict(key: Key, first: string, second: string): Error {
     'Remove one of them.',
     key,
   );
+}
+
+/** Copies a provider that is an instance of a class, with the options that are its methods. */
+function withMethods(provider: Record<string, unknown>): Options {
+  const options: Record<string, unknown> = { ...provider };
+  for (const field of [...SOURCES, ...SETTINGS]) {
+    if (!(field in provider) || field in options) continue;
+    const value = provider[field];
+    const isMethod = typeof value === 'function' && !isClass(value) && field !== 'useValue';
+    options[field] = isMethod ? value.bind(provider) : value;
+  }
+  return options;
 }
 
 /** Expands a class or a function that was given alone. */
@@ -60,7 +75,8 @@ export function optionsOf(key: Key, provider: unknown): Options {
     );
   }
   const isPlain = !Object.getPrototypeOf(Object.getPrototypeOf(provider) ?? provider);
-  if (isPlain || SOURCES.some((source) => source in provider)) return provider;
+  if (isPlain) return provider;
+  if (SOURCES.some((source) => source in provider)) return withMethods(provider as never);
   throw wrong(key, 'The provider', provider, 'an instance as { useValue }');
 }
 
@@ -83,11 +99,13 @@ function requireSetting(key: Key, field: string, value: unknown): void {
   if (!SETTINGS.includes(field)) {
     throw unknownWord(`option of ${nameOf(key)}:`, field, [...SOURCES, ...SETTINGS]);
   }
-  if (field === 'stop' && value !== undefined && typeof value !== 'function')
-    throw wrong(key, field, value, 'a function');
-  if (value === undefined || value === false || field === 'stop') return;
-  if (field === 'dispose' ? typeof value !== 'function' : value !== true) {
-    throw wrong(key, field, value, field === 'dispose' ? 'a function or false' : 'true or false');
+  if (value === undefined) return;
+  if (!HOOKS.includes(field as never)) {
+    if (typeof value !== 'boolean') throw wrong(key, field, value, 'true or false');
+  } else if (!(typeof value === 'function' || (value && typeof value === 'string'))) {
+    if (field !== 'dispose') throw wrong(key, field, value, 'a function or the name of a method');
+    if (value !== false)
+      throw wrong(key, field, value, 'a function or false, or the name of a method');
   }
 }
 
@@ -135,8 +153,14 @@ function valueDefinition(key: Key, value: unknown): ProviderDefinition {
 
 function fromSource(key: Key, source: Source | undefined, options: Options): ProviderDefinition {
   const { deps } = options;
-  if (source === undefined) return fromClass(key, key, deps);
+  if (source === undefined) {
+    const factory = deps === undefined && factoryOf(key);
+    return factory ? fromFunction(key, 'useFactory', factory, deps) : fromClass(key, key, deps);
+  }
   const given = options[source];
+  if (options.init && (source === 'supplied' || source === 'useExisting')) {
+    throw conflict(key, source, 'init');
+  }
   if (options.dispose && (source === 'useResource' || source === 'useExisting')) {
     throw conflict(key, source, 'dispose');
   }
@@ -172,12 +196,27 @@ export function normalize(key: Key, options: Options): ProviderDefinition {
   else if (kind === 'supplied') result.lifetime = 'scoped';
   else if (kind !== 'alias') result.lifetime = stated ?? defaults?.lifetime ?? 'transient';
   if (result.lifetime === 'scoped') result.scope = options.scope ?? defaults?.scope;
-  if ((options.eager || options.stop) && result.lifetime !== 'singleton') {
-    throw conflict(key, options.stop ? 'stop' : 'eager', `the lifetime ${result.lifetime}`);
-  }
   if (result.lifetime !== 'transient') result.deps = sharedDeps(result.deps, key);
-  result.stop = options.stop as ProviderDefinition['stop'];
   result.eager = options.eager !== false;
-  result.dispose = options.dispose;
+  addHooks(result, options, kind === 'class' ? ((options.useClass ?? key) as Class) : undefined);
   return result;
+}
+
+/** Gives a definition the hooks of its registration, or else those of its class's decorator. */
+function addHooks(result: ProviderDefinition, options: Options, type: Class | undefined): void {
+  const key = result.key!;
+  const inherited = hooksOf(type);
+  const { init, start, stop, dispose } = inherited ? mergeHooks(inherited, options) : options;
+  const forSingletons = start ? 'start' : stop ? 'stop' : options.eager && 'eager';
+  if (forSingletons && result.lifetime !== 'singleton') {
+    throw conflict(key, forSingletons, `the lifetime ${result.lifetime}`);
+  }
+  if (start && !result.eager) throw conflict(key, 'start', 'eager: false');
+  result.init = init;
+  result.start = start;
+  result.stop = stop;
+  result.dispose = dispose;
+  if (result.kind === 'value') requireHookMethods(key, result, options.useValue);
+  const initFunction = init && hookFunction(init, type?.prototype);
+  if (initFunction && isAsyncFunction(initFunction)) result.async = true;
 }

@@ -37,6 +37,45 @@ type Assisted<T, Given extends unknown[]> = T extends (...rest: infer Rest) => i
   ? ((...args: [...Given, ...Rest]) => R) | (new (...args: [...Given, ...Rest]) => R)
   : never;
 
+/** The names of the methods of `T` that can be called with no arguments. */
+type MethodName<T> = {
+  [K in keyof T & string]: T[K] extends () => unknown ? K : never;
+}[keyof T & string];
+
+/**
+ * What a hook receives: the key's type, with the members that only the implementation has. Where
+ * there are none, as with a factory that returns `[]`, it is exactly the key's type.
+ */
+type Instance<T, Impl> = T &
+  (0 extends 1 & Impl
+    ? unknown
+    : [Impl] extends [never]
+      ? unknown
+      : [keyof Impl] extends [keyof T]
+        ? unknown
+        : Impl);
+
+/**
+ * The compiler checks a call once before it has read a factory whose parameters have no types. The
+ * implementation is unknown in that pass, so any hook must do.
+ */
+type Unread<Given, Impl> = [Impl] extends [never]
+  ? [Given & ('useFactory' | 'useResource')] extends [never]
+    ? never
+    : string | object
+  : never;
+
+/** A function of the instance, or the name of one of its methods. */
+type HookOf<T, Impl, Given, Rest extends unknown[] = []> =
+  | ((value: NoInfer<Instance<T, Impl>>, ...rest: Rest) => unknown)
+  | NoInfer<MethodName<Instance<T, Impl>> | Unread<Given, Impl>>
+  | undefined;
+
+/** Where `Impl` is inferred from. Without a hook it drops out, and leaves the key's type alone. */
+type IfHooked<Given, Impl> = [Given & ('init' | 'start' | 'stop' | 'dispose')] extends [never]
+  ? never
+  : Impl;
+
 /**
  * How a `T` is made, and how long it lives. Give at most one `use*` field.
  * It is one shape, not a union, so that the compiler's complaint is about one field.
@@ -46,16 +85,23 @@ export interface ProviderFields<
   D = never,
   P extends unknown[] = never,
   Given = never,
+  Impl = never,
 > extends LifetimeOptions {
   /** That value, untouched. */
-  readonly useValue?: NoInfer<T>;
+  readonly useValue?: NoInfer<T> | IfHooked<Given, Impl>;
   /** `new Class(...deps)`. */
-  readonly useClass?: new (...args: P) => NoInfer<T>;
+  readonly useClass?: new (...args: P) => NoInfer<T> | IfHooked<Given, Impl>;
   /** The function's result, or what its promise gives. Without `deps` it receives a resolver. */
-  readonly useFactory?: FactoryOf<NoInfer<T> | Promise<NoInfer<T>>, D, P, Given>;
+  readonly useFactory?: FactoryOf<
+    NoInfer<T> | IfHooked<Given, Impl> | Promise<NoInfer<T> | IfHooked<Given, Impl>>,
+    D,
+    P,
+    Given
+  >;
   /** What the generator yields. Disposal resumes it, and `yield` evaluates to the outcome. */
   readonly useResource?: FactoryOf<
-    Generator<NoInfer<T>, unknown, Outcome> | AsyncGenerator<NoInfer<T>, unknown, Outcome>,
+    | Generator<NoInfer<T> | IfHooked<Given, Impl>, unknown, Outcome>
+    | AsyncGenerator<NoInfer<T> | IfHooked<Given, Impl>, unknown, Outcome>,
     D,
     P,
     Given
@@ -66,10 +112,14 @@ export interface ProviderFields<
   readonly useAssisted?: Assisted<T, [D] extends [never] ? [] : Args<D>>;
   /** What `scope.supply(key, value)` gave. */
   readonly supplied?: true;
-  /** Disposes the instance. `false` marks it as borrowed. */
-  readonly dispose?: false | ((value: NoInfer<T>, outcome: Outcome) => unknown) | undefined;
+  /** Prepares each new instance before anything receives it. A promise makes the provider async. */
+  readonly init?: HookOf<T, Impl, Given>;
+  /** Makes a singleton take work. `container.start()` runs it once every singleton is built. */
+  readonly start?: HookOf<T, Impl, Given>;
   /** Stops a singleton from taking work. It is awaited before anything is disposed. */
-  readonly stop?: ((value: NoInfer<T>) => unknown) | undefined;
+  readonly stop?: HookOf<T, Impl, Given>;
+  /** Disposes the instance. A function also receives the outcome. `false` marks it as borrowed. */
+  readonly dispose?: HookOf<T, Impl, Given, [outcome: Outcome]> | false;
   /** Adds to the list that `getAll` and `all` read. */
   readonly multi?: boolean | undefined;
   /** Takes the place of the provider that is registered. */
@@ -100,12 +150,12 @@ type ProviderDeps<Given, D, P extends unknown[], Own extends unknown[]> = [
  * A provider: its options, or a class or a factory alone. `Own` and `P` are the parameters of the
  * key and of `useClass`, and `Given` is the names of the fields that are written.
  */
-export type Provider<T, Own extends unknown[], D, P extends unknown[], Given extends Field> =
-  | (ProviderFields<T, D, P, Given> & {
+export type Provider<T, Own extends unknown[], D, P extends unknown[], Given extends Field, Impl> =
+  | (ProviderFields<T, D, P, Given, Impl> & {
       /** What to inject: a tuple or a record. A function is read on first use, for circular imports. */
       readonly deps?: ProviderDeps<Given, D, P, Own>;
     } & { readonly [F in Given]?: unknown } & ('useValue' extends Given
-        ? { readonly useValue: NoInfer<T> }
+        ? { readonly useValue: NoInfer<T> | IfHooked<Given, Impl> }
         : unknown))
   | (new (...args: never) => NoInfer<T>)
   | Factory<NoDeps, [resolver: Resolver], NoInfer<T> | Promise<NoInfer<T>>>;

@@ -9,6 +9,11 @@ export interface Vertex {
   need: number;
 }
 
+/** Whether it is transient or plain scoped, and so lives as briefly as its dependencies require. */
+function livesWhereAsked({ binding: { definition } }: Vertex): boolean {
+  return definition.lifetime !== 'singleton' && definition.scope === undefined;
+}
+
 function findNeeds(graph: readonly Vertex[]): void {
   // A transient passes on its dependencies' needs. One pass settles that, unless they form a cycle.
   for (let changed = true; changed;) {
@@ -16,7 +21,7 @@ function findNeeds(graph: readonly Vertex[]): void {
     for (const vertex of graph) {
       const { lifetime } = vertex.binding.definition;
       let need = lifetime === 'scoped' ? rankOf(vertex.binding) : -1;
-      if (lifetime === 'transient')
+      if (livesWhereAsked(vertex))
         for (const dep of vertex.deps) need = Math.max(need, dep?.need ?? -1);
       if (need > vertex.need) {
         vertex.need = need;
@@ -33,13 +38,13 @@ function findNeeds(graph: readonly Vertex[]): void {
 export function* captiveRoutes(graph: readonly Vertex[]): Generator<readonly Binding[]> {
   findNeeds(graph);
   for (const consumer of graph) {
-    if (consumer.binding.definition.lifetime === 'transient') continue;
+    if (livesWhereAsked(consumer)) continue;
     const rank = rankOf(consumer.binding);
     const isTooShort = (dep: Vertex | undefined): dep is Vertex => !!dep && dep.need > rank;
     if (!consumer.deps.some(isTooShort)) continue;
     const routes = new Map([[consumer, [consumer.binding]]]);
     for (const [vertex, route] of routes) {
-      if (vertex !== consumer && vertex.binding.definition.lifetime === 'scoped') {
+      if (vertex.binding.definition.lifetime === 'scoped' && rankOf(vertex.binding) > rank) {
         yield route;
         continue;
       }

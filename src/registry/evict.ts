@@ -1,6 +1,7 @@
 import { state } from '../context/state.js';
 import { weakRef } from '../keys/weak-values.js';
 import { finishOf } from '../lifecycle/backlog.js';
+import { Hold } from '../lifecycle/hold.js';
 import {
   addInstance,
   addTask,
@@ -170,8 +171,9 @@ export function followEarlier({ root }: Registry, removal: Removal): void {
   for (const earlier of new Set(users)) {
     if (earlier === removal) continue;
     // The results of the constructions that it waits for will belong to it alone.
-    if (earlier.tasks?.size && earlier.disposal)
-      (removal.waits ??= new Set()).add(finishOf(earlier));
-    else for (const instance of instancesOf(earlier)) addInstance(removal, instance);
+    if (earlier.tasks?.size && earlier.disposal) {
+      const hold = new Hold(removal, 'an earlier removal');
+      void finishOf(earlier).then(() => hold.release());
+    } else for (const instance of instancesOf(earlier)) addInstance(removal, instance);
   }
 }

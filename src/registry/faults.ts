@@ -3,6 +3,7 @@ import { state } from '../context/state.js';
 import type { Fault } from '../errors/errors.js';
 import { nameOf, nearestName } from '../errors/wording.js';
 import { isToken, type Key } from '../keys/key.js';
+import { UNIT } from '../keys/lifetime.js';
 import { markOf } from '../providers/marks.js';
 import { reachedBy } from './edges.js';
 import type { Binding } from './registry.js';
@@ -97,6 +98,15 @@ export function captive(consumer: Binding, binding: Binding): Fault {
   ];
 }
 
+/** The consumer followed a lazy edge while it was being built, outside the scope of the target. */
+export function lazyTooEarly(consumer: Binding, binding: Binding): Fault {
+  return [
+    'CAPTIVE_DEPENDENCY',
+    `No ${binding.definition.scope ?? 'scope'} is open while ${name(consumer)} (${lifetime(consumer)}) is built, so it cannot use ${name(binding)} yet.`,
+    `Use it after the construction, or read it with container.peek(${name(binding)}), which gives undefined here.`,
+  ];
+}
+
 export function noScope(binding: Binding): Fault {
   const { lifetime: kind, scope } = binding.definition;
   const near = scope && nearestName(scope, binding.registry.settings.scopes);
@@ -105,11 +115,13 @@ export function noScope(binding: Binding): Fault {
     kind === 'scoped'
       ? `${name(binding)} is ${lifetime(binding)}, and no such scope is open here.`
       : `${name(binding)} is a transient that needs disposing, and nothing here would own it.`,
-    near && near !== scope
-      ? `Did you mean scope: '${near}'?`
-      : `Ask for it inside container.runInScope(${scope ? `'${scope}', ` : ''}fn), or from a scope.` +
-        (kind === 'scoped' ? '' : " To share one instance, give it lifetime: 'singleton'.") +
-        (storage.syncOnly ? ' In this runtime, use the scope argument after an await.' : ''),
+    scope === UNIT
+      ? 'Ask for it inside a function made by unitOfWork(deps, fn).'
+      : near && near !== scope
+        ? `Did you mean scope: '${near}'?`
+        : `Ask for it inside container.runInScope(${scope ? `'${scope}', ` : ''}fn), or from a scope.` +
+          (kind === 'scoped' ? '' : " To share one instance, give it lifetime: 'singleton'.") +
+          (storage.syncOnly ? ' In this runtime, use the scope argument after an await.' : ''),
   ];
 }
 

@@ -1,5 +1,6 @@
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
+import { UNIT } from '../keys/lifetime.js';
 import type { Token } from '../keys/token.js';
 import type { Ref } from '../keys/weak-values.js';
 import { Ownership } from '../lifecycle/ownership.js';
@@ -47,6 +48,8 @@ export interface Settings {
   readonly resolver: ProviderDefinition;
   /** Gives the definition of a key that the container provides itself. */
   readonly builtIn: (key: Key) => ProviderDefinition | undefined;
+  /** Picks the errors of providers that reach the caller unwrapped. */
+  readonly passThrough: ((error: unknown) => unknown) | undefined;
   /** Gives a provider to a key that has none. */
   fallback: ((key: Key) => ProviderDefinition) | undefined;
   /** Turns a hot binding into a program. */
@@ -156,6 +159,8 @@ export class Registry extends Owner {
   /** On a root: for each binding, the unfinished removals whose instances were built from it. */
   removalsUsing: Index<Owner> | undefined = undefined;
 
+  /** Whether a `start()` has succeeded. */
+  isStarted = false;
   singletons: Binding[] = [];
   slotCount = 0;
   /** By the signal that they listen for. */
@@ -229,11 +234,11 @@ export class Registry extends Owner {
     ];
   }
 
-  /** A name that `scopes` does not list, and no name at all, rank with the innermost. */
+  /** A name that `scopes` does not list ranks with the innermost, but a unit ranks inside even that. */
   rankOf(name: string | undefined): number {
     const { scopes } = this.settings;
     const rank = name === undefined ? -1 : scopes.indexOf(name);
-    return rank < 0 ? Math.max(0, scopes.length - 1) : rank;
+    return rank < 0 ? Math.max(0, scopes.length - 1) + (name === UNIT ? 1 : 0) : rank;
   }
 
   override beforeClosing(): void {
@@ -300,5 +305,7 @@ export function rankOf({ definition, registry }: Binding): number {
 
 /** Whether an instance of `holder` would outlive one of the scoped `binding`. */
 export function outlives(consumer: Binding, binding: Binding): boolean {
-  return consumer.definition.lifetime === 'singleton' || rankOf(consumer) < rankOf(binding);
+  const { lifetime, scope } = consumer.definition;
+  // A plain scoped instance lives in the innermost scope, even if that is a unit.
+  return lifetime === 'singleton' || (scope !== undefined && rankOf(consumer) < rankOf(binding));
 }

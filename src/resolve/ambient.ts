@@ -6,6 +6,7 @@ import {
   storage,
 } from '../context/context.js';
 import { state } from '../context/state.js';
+import { UNIT } from '../keys/lifetime.js';
 import { blockedBy, timeOfCall } from '../lifecycle/access.js';
 import { isWithin } from '../lifecycle/owner.js';
 import { isFactory, runsUserCode } from '../providers/definition.js';
@@ -52,7 +53,8 @@ export function outerFor(registry: Registry, name: string | undefined): ScopeSta
   const { scopes } = registry.settings;
   let scope = name === undefined ? undefined : scopeAt(registry, currentFrame());
   if (!scope) return undefined;
-  const outerNames = scopes.slice(0, Math.max(0, scopes.indexOf(name!)));
+  const isRanked = name === UNIT || scopes.includes(name!);
+  const outerNames = scopes.slice(0, isRanked ? registry.rankOf(name) : 0);
   const since = timeOfCall(scope);
   while (scope && !outerNames.includes(scope.name!)) scope = scope.outer;
   // A job may well outlive the session that began it.

@@ -57,19 +57,50 @@ function isStackOverflow(thrown: unknown): boolean {
   return reason.includes('call stack size') || reason.includes('too much recursion');
 }
 
-/** Ends a construction that threw, and gives the error to pass on. Only the first wraps it. */
+/** Whether a provider has only let through an error that already names its own path. */
+export function isContainerError(thrown: unknown): boolean {
+  return (
+    thrown instanceof ResolutionError || (thrown instanceof DIError && thrown.code === 'DISPOSED')
+  );
+}
+
+function passesThrough({ registry }: Binding, thrown: unknown): boolean {
+  try {
+    return !!registry.settings.passThrough?.(thrown);
+  } catch {
+    // The predicate was not written for this error, which is reported as usual.
+    return false;
+  }
+}
+
+/** Reports what a provider threw, and returns the error that its caller receives. */
+export function providerFailure(
+  binding: Binding,
+  parent: Frame | undefined,
+  thrown: unknown,
+  began = 0,
+): unknown {
+  if (!passesThrough(binding, thrown))
+    return fail(failed(binding, reasonOf(thrown)), binding, parent, { cause: thrown, began });
+  emit('error', binding, parent, began, thrown);
+  return thrown;
+}
+
+/**
+ * Ends a construction that threw, and returns the error to pass on. Only the construction whose
+ * provider threw wraps the error, and those above it pass that on.
+ */
 export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
   const { binding, parent, began } = frame;
   let error = thrown;
-  const isOurs =
-    thrown instanceof ResolutionError ||
-    (thrown instanceof DIError && (!fromProvider || thrown.code === 'DISPOSED'));
-  if (!isOurs && binding.key) {
-    const isTooDeep = frame.depth > SHALLOW && isStackOverflow(thrown);
-    error = fail(isTooDeep ? TOO_DEEP : failed(binding, reasonOf(thrown)), binding, parent, {
-      cause: thrown,
-      began,
-    });
+  const isFinal =
+    isContainerError(thrown) ||
+    (!fromProvider && (thrown instanceof DIError || passesThrough(binding, thrown)));
+  if (!isFinal && binding.key) {
+    error =
+      frame.depth > SHALLOW && isStackOverflow(thrown)
+        ? fail(TOO_DEEP, binding, parent, { cause: thrown, began })
+        : providerFailure(binding, parent, thrown, began);
   }
   closeFrame(frame, 'abort', error);
   return error;

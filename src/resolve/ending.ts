@@ -1,3 +1,4 @@
+import { UNIT } from '../keys/lifetime.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { beginDisposal, disposalFailed, disposeQuietly } from '../lifecycle/dispose.js';
 import { closeIfEmpty } from '../lifecycle/drain.js';
@@ -5,7 +6,9 @@ import { requireLimits, type Limits } from '../lifecycle/limits.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';
 import { NO_DEPS } from '../providers/definition.js';
+import { currentAmbient } from './ambient.js';
 import { currentFrame } from './frame.js';
+import { nearest } from './scope-state.js';
 
 const DONE = Promise.resolve();
 
@@ -17,7 +20,9 @@ function waitsForCaller(owner: Owner): boolean {
     if (resolution.overrides?.includes(owner) || cancelledBy === owner) return true;
     if (cancelledBy && owner.isRemoval) return true;
   }
-  return isDisposerOf(owner);
+  // A unit of work holds itself and everything around it open until it has ended.
+  const unit = nearest(currentAmbient()?.scope, UNIT);
+  return (!!unit?.waits?.size && !!unit.unit && isWithin(unit, owner)) || isDisposerOf(owner);
 }
 
 /** Disposes `owner`, and hands `done` the failures that are this caller's to report. */

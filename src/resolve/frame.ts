@@ -45,6 +45,8 @@ export interface ResolutionContext {
 /** The seam of `start()`: it co-owns the singletons that its calls build, and hears of all others. */
 export interface Start extends Owner {
   readonly hasFailed: boolean;
+  /** Returns the container if its disposal began during the start, which then builds nothing new. */
+  interruptedBy(): Owner | undefined;
   noteResolution(binding: Binding): void;
 }
 

@@ -1,5 +1,13 @@
+import { noop } from '../context/promises.js';
+import { shared } from '../context/state.js';
 import { nameOf } from '../errors/wording.js';
-import { isObject, optionDisposer, ownDisposer, type Disposer } from '../lifecycle/disposer.js';
+import {
+  isObject,
+  optionDisposer,
+  ownDisposer,
+  runHook,
+  type Disposer,
+} from '../lifecycle/disposer.js';
 import { Instance, instancesOf } from '../lifecycle/owner.js';
 import { isWrapperOf } from '../lifecycle/wrappers.js';
 import { isFactory, NO_DEPS, runsUserCode } from '../providers/definition.js';
@@ -49,7 +57,15 @@ export class BoundInstance extends Instance {
 /** The `stop` option of `binding`, for one value. */
 export function stopOf({ definition: { stop } }: Binding, value: unknown): Disposer | undefined {
   const disposer = optionDisposer(stop, value);
-  return disposer && { ...disposer, run: () => stop!(value as never) };
+  return disposer && { ...disposer, run: () => runHook(stop!, value) };
+}
+
+/** Stands in for the `stop` of an instance until its `start` hook has run. */
+export const NOT_STARTED: Disposer = shared('notStarted', () => ({ run: noop, async: false }));
+
+/** Returns the `stop` of an instance that has just been built. */
+export function initialStop(binding: Binding, value: unknown): Disposer | undefined {
+  return binding.definition.start ? NOT_STARTED : stopOf(binding, value);
 }
 
 /** Whether some provider has given `value` already, and it is not yet disposed. */

@@ -9,6 +9,7 @@ import { UNBUILT } from './cache.js';
 import { abort, closeFrame, openFrame } from './construction.js';
 import { chainTo, emit } from './events.js';
 import { running, type ResolutionContext, type Frame } from './frame.js';
+import { initialize, type Initialized } from './init.js';
 import { keep } from './keep.js';
 import { asSeenBy } from './lifetimes.js';
 import { obtain } from './obtain.js';
@@ -75,6 +76,10 @@ function invoke({ binding: { definition }, args }: Frame): unknown {
   return takesArray(definition) ? make(args) : make(...args!);
 }
 
+function invokeAndInitialize(frame: Frame): unknown {
+  return initialize(frame, invoke(frame));
+}
+
 /** Runs the construction `top`, and those of its dependencies. It gives a value or a `Pending`. */
 export function build(top: Frame): unknown {
   const outer = running.frame;
@@ -90,7 +95,8 @@ export function build(top: Frame): unknown {
       } else {
         running.frame = frame;
         const context = contextFor(frame);
-        result = finish(frame, context ? storage.run(context, invoke, frame) : invoke(frame));
+        const make = frame.binding.definition.init ? invokeAndInitialize : invoke;
+        result = finish(frame, context ? storage.run(context, make, frame) : make(frame));
         running.frame = outer;
       }
       if (frame === top) return result;
@@ -119,7 +125,8 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
   return error;
 }
 
-function complete(frame: Frame, result: unknown): unknown {
+function complete(frame: Frame, given: unknown): unknown {
+  const result = frame.binding.definition.init ? (given as Initialized)[0] : given;
   const value = frame.resolution.overrides
     ? running.overrider!.keep(frame, result)
     : keep(frame, result);
@@ -161,7 +168,8 @@ function conclude(frame: Frame, hasFailed: boolean, given: unknown): void {
 
 /** Gives `frame` an argument that it has waited for, and goes on with it after the last. */
 function resume(frame: Frame, index: number, hasFailed: boolean, value: unknown): void {
-  const { pending, cancelledBy, binding, parent } = frame;
+  const { pending, binding, parent } = frame;
+  const cancelledBy = frame.cancelledBy ?? frame.resolution.start?.interruptedBy();
   // Another of its dependencies has failed.
   if (frame.done) return;
   if (hasFailed) return pending!.settle(true, abort(frame, value, false));

@@ -1,11 +1,12 @@
 import { disposed } from '../errors/errors.js';
-import { rejectionBy } from '../keys/check.js';
+import { rejectionBy, type Check } from '../keys/check.js';
 import type { Token } from '../keys/token.js';
 import { hasEnded } from '../lifecycle/access.js';
 import { disposeLate } from '../lifecycle/dispose.js';
 import { optionDisposer, type Disposer } from '../lifecycle/disposer.js';
 import { addInstance, type Instance, type Owner } from '../lifecycle/owner.js';
 import { takesArray, NO_DEPS } from '../providers/definition.js';
+import { namesMethod, requireHookMethods } from '../providers/hooks.js';
 import type { Resource } from '../providers/resource.js';
 import { rejected } from '../registry/faults.js';
 import type { Binding } from '../registry/registry.js';
@@ -13,16 +14,27 @@ import { ResolvedDependencies } from '../registry/resolved-dependencies.js';
 import { forget, store } from './cache.js';
 import { chainTo, fail } from './events.js';
 import type { Frame } from './frame.js';
-import { disposerOf, BoundInstance, stopOf } from './instance.js';
+import { disposerOf, BoundInstance, initialStop } from './instance.js';
 import type { ScopeState } from './scope-state.js';
 
-export function hasCheck({ key, definition }: Binding): boolean {
-  return typeof key === 'object' && !!(key as Token<unknown>).check && !takesArray(definition);
+function checkOf({ key, definition }: Binding): Check | undefined {
+  return typeof key === 'object' && !takesArray(definition)
+    ? (key as Token<unknown>).check
+    : undefined;
 }
 
+/** Whether `requireAccepted` has anything to test. */
+export function hasCheck(binding: Binding): boolean {
+  return !!checkOf(binding) || namesMethod(binding.definition);
+}
+
+/** Refuses a value that fails its token's check, or lacks a method that a hook names. */
 export function requireAccepted(binding: Binding, parent: Frame | undefined, value: unknown): void {
-  const rejection = hasCheck(binding) && rejectionBy((binding.key as Token<unknown>).check!, value);
+  const { key, definition } = binding;
+  const check = checkOf(binding);
+  const rejection = check && rejectionBy(check, value);
   if (rejection) throw fail(rejected(binding), binding, parent, rejection);
+  if (namesMethod(definition)) requireHookMethods(key!, definition, value);
 }
 
 /** Where the instance of `frame` lives, then whatever else it must not outlive. */
@@ -62,7 +74,7 @@ export function assignOwners(
   if (cancelledBy) owners.push(cancelledBy);
   const owner = owners[0]!;
   const isShared = cachingAncestor === frame;
-  const stop = binding.definition.kind === 'value' ? undefined : stopOf(binding, value);
+  const stop = binding.definition.kind === 'value' ? undefined : initialStop(binding, value);
   const ended = (disposer || isShared ? owners : overrides).find(hasEnded);
   let instance: Instance | undefined;
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
@@ -71,22 +83,19 @@ export function assignOwners(
     // An owner that is still open must wait for a late disposer before those of its dependencies.
     for (const each of ended ? [owner] : owners)
       if (!ended || !hasEnded(each)) addInstance(each, instance);
-    if (ended)
-      disposeLate(
-        instance,
-        (error) => new BoundInstance(binding, undefined, failing(error), owner),
-      );
+    if (ended) disposeLate(instance, (error) => failedInstance(binding, owner, error));
   }
   const blocker = ended ?? cancelledBy;
   if (blocker) throw disposed(blocker.label(), chainTo(binding, frame.parent));
   return instance;
 }
 
-function failing(error: unknown): Disposer {
+/** An instance whose disposer throws `error`, so that the disposal of `owner` reports that error. */
+export function failedInstance(binding: Binding, owner: Owner, error: unknown): Instance {
   const run = (): never => {
     throw error;
   };
-  return { run, async: false };
+  return new BoundInstance(binding, undefined, { run, async: false }, owner);
 }
 
 /** Takes what a constructor or a factory has given: hands it to its owners, checks it, and caches it. */
@@ -134,8 +143,8 @@ export function keepInScope(binding: Binding, scope: ScopeState, value: unknown)
 
 /** A `useValue` exists already, so it is stopped and disposed whether or not anything asks for it. */
 export function ownValue(binding: Binding): void {
-  const { make, dispose, stop } = binding.definition;
-  if (!dispose && !stop) return;
+  const { make, dispose, start, stop } = binding.definition;
+  if (!dispose && !start && !stop) return;
   const instance = new BoundInstance(
     binding,
     make!(),
@@ -143,7 +152,7 @@ export function ownValue(binding: Binding): void {
     binding.registry,
     new ResolvedDependencies(binding),
   );
-  instance.stop = stopOf(binding, instance.value);
+  instance.stop = initialStop(binding, instance.value);
   instance.forget = () => forget(binding, undefined);
   addInstance(binding.registry, instance);
 }

@@ -2,7 +2,7 @@ import { storage } from '../context/context.js';
 import { disposed } from '../errors/errors.js';
 import { blockedBy } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
-import { captive, noScope } from '../registry/faults.js';
+import { captive, lazyTooEarly, noScope } from '../registry/faults.js';
 import { outlives, type Binding } from '../registry/registry.js';
 import { chainTo, fail } from './events.js';
 import type { ResolutionContext, Frame } from './frame.js';
@@ -33,14 +33,22 @@ function isOpenedBy(cachingAncestor: Frame, { opener, openedAt }: ScopeState): b
 /** The scope, if there is one, that the scoped `binding` lives in. The asker must be fit to hold it. */
 export function findScope(binding: Binding, by: ResolutionContext): ScopeState | undefined {
   const scope = nearest(by.scope, binding.definition.scope);
-  const cachingAncestor = by.frame?.cachingAncestor;
+  let cachingAncestor = by.frame?.cachingAncestor;
+  // A plain scoped instance that is built for a named one shares its scope, and so its limits.
+  while (!scope && cachingAncestor?.scope && !cachingAncestor.binding.definition.scope) {
+    const above = cachingAncestor.parent?.cachingAncestor;
+    if (above?.scope !== cachingAncestor.scope) break;
+    cachingAncestor = above;
+  }
   // A factory may open a scope of its own, and use what lives there.
   if (cachingAncestor && !(scope && isOpenedBy(cachingAncestor, scope))) {
     if (
       outlives(cachingAncestor.binding, binding) ||
       (scope && !isWithin(cachingAncestor.scope, scope))
     ) {
-      throw fail(captive(cachingAncestor.binding, binding), binding, by.frame);
+      const isEarly = by.resolution.isLazy && cachingAncestor.resolution !== by.resolution;
+      const fault = (isEarly ? lazyTooEarly : captive)(cachingAncestor.binding, binding);
+      throw fail(fault, binding, by.frame);
     }
   }
   if (scope) requireUsable(scope, binding, by);

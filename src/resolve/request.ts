@@ -1,5 +1,6 @@
 import { disposed } from '../errors/errors.js';
 import { rejection, restack, type Called } from '../errors/stack.js';
+import { UNIT } from '../keys/lifetime.js';
 import { blockedBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isTemporary, isTiedToScope, noteEdge } from '../registry/edges.js';
@@ -20,7 +21,7 @@ import {
 import { compiledFactoryFor } from './hot.js';
 import { build, open, resolve, step } from './interpret.js';
 import { Pending } from './pending.js';
-import type { ScopeState } from './scope-state.js';
+import { nearest, type ScopeState } from './scope-state.js';
 
 /** Refuses to add to a container or a scope whose disposal has begun. */
 export function requireOpen(owner: Owner): void {
@@ -54,7 +55,9 @@ function scopeOf(
   if (!own) return ambient;
   // A lazy edge or a kept resolver follows the ambient scope if its holder outlives that.
   const follows =
-    ambient && isWithin(ambient, own) && registry.rankOf(own.name) < registry.rankOf(ambient.name);
+    ambient &&
+    isWithin(ambient, own) &&
+    registry.rankOf(own.name) < registry.rankOf((nearest(ambient, UNIT) ?? ambient).name);
   return follows ? ambient : own;
 }
 

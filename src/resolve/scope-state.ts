@@ -1,4 +1,6 @@
-import { holdsNothing, Owner, type Task } from '../lifecycle/owner.js';
+import { UNIT } from '../keys/lifetime.js';
+import type { Outcome } from '../lifecycle/disposer.js';
+import { holdsNothing, instancesOf, Owner, type Instance, type Task } from '../lifecycle/owner.js';
 import type { Binding, Registry } from '../registry/registry.js';
 
 /** Beyond this many slots a scope's array grows on demand. */
@@ -15,6 +17,18 @@ export class ScopeState extends Owner {
   /** What it was supplied or lent, and must not dispose when a factory passes it on. */
   borrowed: unknown[] | undefined = undefined;
   onCutShort: (() => void) | undefined = undefined;
+  /** Whether `fail` was called or a disposer has failed. Its outcome can then never be completed. */
+  hasFailed = false;
+  /** Once it is closed: whether it ended as completed, with no failure. */
+  hasSucceeded = false;
+  /** Whether a resource or a `dispose` hook in it, or in an inner scope, has finished as completed. */
+  hasCommitted = false;
+  /** The unit of work that it was opened for. */
+  unit: object | undefined = undefined;
+  /** The queue of `afterCommit` callbacks. */
+  afterCommit: object | undefined = undefined;
+  /** Called with 1 when a scope opens directly inside it, and with -1 when that scope closes. */
+  countInner: ((change: number) => void) | undefined = undefined;
 
   constructor(
     /** The object that users know it by. */
@@ -26,6 +40,7 @@ export class ScopeState extends Owner {
   ) {
     super(outer ?? registry, opener, outer && outer.registry !== registry ? registry : undefined);
     this.slots = new Array(Math.min(registry.slotCount, PRESIZED_SLOTS));
+    outer?.countInner?.(1);
   }
 
   label(): string {
@@ -44,9 +59,41 @@ export class ScopeState extends Owner {
     }
   }
 
+  /** Makes the outcome a failure for good. The first error stays. */
+  fail(error: unknown): void {
+    if (this.outcome?.error === undefined) this.outcome = { completed: false, error };
+    this.hasFailed = true;
+  }
+
+  override afterDisposer(instance: Instance, outcome: Outcome, failure?: { error: unknown }): void {
+    if (failure) return this.noteFailure(instance, failure.error);
+    // An object's own disposer is not told the outcome, so it cannot have committed anything.
+    if (!outcome.completed || 'method' in instance.disposer!) return;
+    const unit = nearest(this, UNIT);
+    if (unit) unit.hasCommitted = true;
+  }
+
+  /** A unit fails as a whole. Elsewhere only the dependencies of the failed instance roll back. */
+  private noteFailure(failed: Instance, error: unknown): void {
+    if (this.closingAt === 0) return;
+    if (this.name === UNIT) return this.fail(error);
+    this.hasFailed = true;
+    const needs = failed.needs();
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- It walks outwards from here.
+    for (let each: ScopeState | undefined = this; each?.disposal; each = each.outer) {
+      for (const instance of instancesOf(each)) {
+        if (needs.has(instance.binding) && each.outcome?.error === undefined)
+          instance.outcome ??= { completed: false, error };
+      }
+    }
+  }
+
   override release(): void {
+    if (this.slots === NO_SLOTS) return;
+    this.hasSucceeded = !this.hasFailed && !!this.outcome?.completed;
+    this.outer?.countInner?.(-1);
     this.slots = NO_SLOTS;
-    this.foreign = this.borrowed = this.onCutShort = undefined;
+    this.foreign = this.borrowed = this.onCutShort = this.afterCommit = this.countInner = undefined;
   }
 }
 

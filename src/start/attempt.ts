@@ -1,13 +1,25 @@
+import { disposed } from '../errors/errors.js';
 import { isDisposerOf } from '../lifecycle/access.js';
-import { dropInstance, dropTask, instancesOf, Owner, tasksOf } from '../lifecycle/owner.js';
+import {
+  dropInstance,
+  dropTask,
+  instancesOf,
+  isStopping,
+  Owner,
+  tasksOf,
+} from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
 import type { Binding, Registry } from '../registry/registry.js';
-import type { Frame, Start } from '../resolve/frame.js';
+import { running, type Frame, type Start } from '../resolve/frame.js';
 import type { Instance } from '../lifecycle/owner.js';
 
 /** A second owner of all that one `start()` builds, which takes it back if the start fails. */
 export class StartAttempt extends Owner implements Start {
   hasFailed = false;
+  /** The instance whose `start` hook is running. */
+  starting: Instance | undefined = undefined;
+  /** The instances that it has started, in order. */
+  readonly started: Instance[] = [];
   /** Settles as the start does. */
   done: Promise<void> | undefined;
   /** Ends its waiting. */
@@ -19,14 +31,23 @@ export class StartAttempt extends Owner implements Start {
 
   constructor(
     readonly registry: Registry,
-    /** Names the overrides that it runs under. */
-    readonly overrides: string,
+    /** The overrides that it runs under. */
+    readonly overrides: readonly Owner[] | undefined,
   ) {
     super(undefined);
   }
 
   label(): string {
     return 'start';
+  }
+
+  interruptedBy(): Owner | undefined {
+    return running.starts.has(this) && isStopping(this.registry) ? this.registry : undefined;
+  }
+
+  /** Throws if the disposal of its container has begun. */
+  requireLive(): void {
+    if (isStopping(this.registry)) throw disposed('container');
   }
 
   noteResolution(binding: Binding): void {
@@ -51,7 +72,12 @@ export class StartAttempt extends Owner implements Start {
       if (instance.isTaken || !isSpared(instance.binding as Binding)) continue;
       this.instances!.delete(instance);
       instance.owners.splice(instance.owners.indexOf(this), 1);
-      if (!instance.disposer && !instance.stop && instance.owners.length === 1)
+      if (
+        !instance.disposer &&
+        !instance.stop &&
+        !(instance.binding as Binding).definition.start &&
+        instance.owners.length === 1
+      )
         dropInstance(instance);
     }
   }

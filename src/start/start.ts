@@ -1,23 +1,32 @@
 import { LifecycleError } from '../errors/errors.js';
 import { explain } from '../errors/wording.js';
 import { afterAbort, afterTimeout, requireLimits, type Limits } from '../lifecycle/limits.js';
-import { tasksOf } from '../lifecycle/owner.js';
+import { isDisposerOf } from '../lifecycle/access.js';
+import { disposalFailed } from '../lifecycle/dispose.js';
+import { DisposalRun, type Failure } from '../lifecycle/run.js';
+import { tasksOf, type Instance } from '../lifecycle/owner.js';
 import { idOf } from '../overrides/override.js';
-import type { Registry } from '../registry/registry.js';
-import { dispose } from '../resolve/ending.js';
+import type { Binding, Registry } from '../registry/registry.js';
+import { disposeThen } from '../resolve/ending.js';
 import { currentFrame, running, type Frame } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
 import { requestAsync, requireOpen } from '../resolve/request.js';
 import { StartAttempt } from './attempt.js';
+import { runStartHooks, stopStarted } from './start-hooks.js';
 import { validate } from './validate.js';
 
 /** How long a start that has failed waits for its other constructions, unless it is told. */
 const PATIENCE_MS = 5000;
 
-function timedOut(frames: readonly Frame[], why: ErrorOptions): LifecycleError {
+function timedOut(
+  frames: readonly Frame[],
+  why: ErrorOptions,
+  starting?: Instance,
+): LifecycleError {
   const names = frames
     .filter(({ binding, missing }) => binding.key && missing === 0)
     .map((frame) => frame.label());
+  if (starting) names.push(`the start hook of ${starting.label()}`);
   const what = names.length > 0 ? ` Still running: ${[...new Set(names)].join(', ')}.` : '';
   return new LifecycleError(
     'START_TIMED_OUT',
@@ -31,14 +40,14 @@ function timedOut(frames: readonly Frame[], why: ErrorOptions): LifecycleError {
 }
 
 /** Begins every eager singleton. The promise is fulfilled after the last, or rejected at the first failure. */
-function buildSingletons(attempt: StartAttempt): Promise<void> {
+function buildSingletons(attempt: StartAttempt, declared: readonly Binding[]): Promise<void> {
   const { registry } = attempt;
   return new Promise((resolve, reject) => {
     let open = 1;
     const take = (hasFailed: boolean, error?: unknown): unknown =>
       hasFailed ? reject(error) : --open || resolve();
     // Dependencies come first, so no chain is deep, and none waits for another to begin.
-    for (const binding of validate(registry)) {
+    for (const binding of declared) {
       if (binding.definition.lifetime !== 'singleton' || !binding.definition.eager) continue;
       const result = requestAsync({ registry, scopeState: undefined }, binding, attempt);
       if (Pending.is(result) && ++open) result.take(take);
@@ -65,11 +74,18 @@ async function rollBack(
   }
   stopTimer?.();
   // A factory that it abandons may yet begin something else that hangs.
-  const isBounded = limits?.signal || attempt.tasks?.size;
+  const isBounded = limits?.signal || attempt.tasks?.size || attempt.starting;
   attempt.abandon();
   const timeoutMs = limits?.timeoutMs ?? (isBounded ? PATIENCE_MS : undefined);
-  // Compiled compiled factories have taken these singletons for built.
-  await dispose(attempt, { timeoutMs }, { cause }).finally(() => attempt.registry.root.changed());
+  const stopping = new DisposalRun({ timeoutMs });
+  if (attempt.starting || attempt.started.length > 0)
+    await new Promise<void>((done) => stopping.start(stopStarted(attempt, stopping), done));
+  const failures = stopping.failures.concat(
+    await new Promise<readonly Failure[]>((done) => disposeThen(attempt, { timeoutMs }, done)),
+  );
+  // Compiled factories have assumed that these singletons are built.
+  attempt.registry.root.changed();
+  if (failures.length > 0) throw disposalFailed(failures, { cause });
 }
 
 async function run(attempt: StartAttempt, limits: Limits | undefined): Promise<void> {
@@ -77,10 +93,19 @@ async function run(attempt: StartAttempt, limits: Limits | undefined): Promise<v
   running.busy++;
   running.observers++;
   try {
-    const why = await Promise.race([buildSingletons(attempt), attempt.givenUp]);
+    const declared = validate(attempt.registry);
+    const why =
+      (await Promise.race([buildSingletons(attempt, declared), attempt.givenUp])) ??
+      (await Promise.race([runStartHooks(attempt, declared), attempt.givenUp]));
     // It may be waiting for a singleton that another caller began.
-    if (why) throw timedOut([...tasksOf(attempt), ...tasksOf(attempt.registry)] as Frame[], why);
+    if (why)
+      throw timedOut(
+        [...tasksOf(attempt), ...tasksOf(attempt.registry)] as Frame[],
+        why,
+        attempt.starting,
+      );
     attempt.spare(() => true);
+    attempt.registry.isStarted = true;
   } catch (error) {
     await rollBack(attempt, limits, error);
     throw error;
@@ -97,13 +122,19 @@ export async function start(registry: Registry, limits: Limits | undefined): Pro
   requireOpen(registry);
   const signal = limits?.signal;
   if (signal?.aborted) throw timedOut([], { cause: signal.reason });
-  const overrides = idOf(
-    running.overrider?.visibleTo({ registry, scopeState: undefined }, currentFrame()),
+  const overrides = running.overrider?.visibleTo(
+    { registry, scopeState: undefined },
+    currentFrame(),
   );
   const attempt =
     ([...running.starts] as StartAttempt[]).find(
-      (each) => each.registry === registry && each.overrides === overrides && each.done,
+      (each) =>
+        each.registry === registry &&
+        idOf(each.overrides) === idOf(overrides) &&
+        each.done &&
+        !(each.starting && isDisposerOf(each)),
     ) ?? new StartAttempt(registry, overrides);
+  attempt.requireLive();
   const isShared = !!attempt.done;
   const cancels: ((() => void) | undefined)[] = [];
   await new Promise<void>((resolve, reject) => {
@@ -119,4 +150,9 @@ export async function start(registry: Registry, limits: Limits | undefined): Pro
     );
     (attempt.done ??= run(attempt, limits)).then(resolve, reject);
   }).finally(() => cancels.forEach((cancel) => cancel?.()));
+}
+
+/** Whether a `start()` of this container is under way. */
+export function isStarting(registry: Registry): boolean {
+  return ([...running.starts] as StartAttempt[]).some((each) => each.registry === registry);
 }

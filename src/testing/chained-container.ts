@@ -16,7 +16,7 @@ export async function withDefaultContainer<R>(
   const outer = state.defaultContainer;
   if (storage.syncOnly) state.defaultContainer = container;
   try {
-    return await storage.run(context, fn, container);
+    return await storage.run(context, async () => fn(container));
   } catch (cause) {
     causedBy = { cause };
     throw cause;

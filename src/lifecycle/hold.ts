@@ -1,0 +1,27 @@
+import { Bag } from './bag.js';
+import { attachToParents, detachIfEmpty, type Owner, type UnfinishedWork } from './owner.js';
+
+/** Postpones the disposal of an owner until `release` is called. The owner works in full meanwhile. */
+export class Hold implements UnfinishedWork {
+  private promise: Promise<void> | undefined = undefined;
+  private resolve: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly owner: Owner,
+    readonly label: string,
+  ) {
+    if (owner.waits) owner.waits.add(this);
+    else owner.waits = new Bag<UnfinishedWork>(this);
+    attachToParents(owner);
+  }
+
+  released(): Promise<void> {
+    return (this.promise ??= new Promise((resolve) => (this.resolve = resolve)));
+  }
+
+  release(): void {
+    this.owner.waits!.delete(this);
+    detachIfEmpty(this.owner);
+    this.resolve?.();
+  }
+}
