@@ -55,7 +55,7 @@ test('it reports no example', () => {
 
 test('the findings that the README and the manual show are real output', () => {
   const samples = pages.flatMap(examplesIn).filter(findingBelow);
-  expect(samples.map(({ page }) => page.path)).toContain('docs/checking.md');
+  expect(samples.map(({ page }) => page.path)).toContain('docs/reference/checking.md');
   for (const sample of samples) {
     const shown = findingBelow(sample)!.body.replace(/^\$ .*\n/, '');
     const path = /^(\S+):\d+:\d+ /m.exec(shown)![1];

@@ -1,7 +1,7 @@
 import type { Project } from '../../support/packed.js';
 import { here, installPins } from '../check.js';
 
-/** A package manager, used as docs/installing.md says. */
+/** A package manager, used as docs/reference/installing.md says. */
 export interface Manager {
   readonly name: string;
   addTarball(project: Project, path: string): void;

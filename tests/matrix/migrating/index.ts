@@ -15,7 +15,7 @@ function withPeers(project: Project): Project {
 export const checks: Check[] = [
   packedCheck('Migrating: each row of the page, on the peer and on the package', (project) => {
     withPeers(project).copy(join(FOLDER, 'claims'));
-    return project.node('run.js', `${root}/docs/migrating.md`).trim();
+    return project.node('run.js', `${root}/docs/reference/migrating.md`).trim();
   }),
   packedCheck(
     'Migrating: the recipes for routing-controllers and type-graphql',

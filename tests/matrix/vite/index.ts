@@ -8,12 +8,12 @@ import { launchChromium } from '../chromium.js';
 
 type Vite = typeof import('vite');
 
-/** The code block of docs/react.md whose first line names `file`. */
+/** The code block of docs/reference/react.md whose first line names `file`. */
 function fromManual(file: string): Record<string, string> {
-  const block = readPage('docs/react.md').fences.find(({ body }) =>
+  const block = readPage('docs/reference/react.md').fences.find(({ body }) =>
     body.startsWith(`// ${file}\n`),
   );
-  assert.ok(block, `docs/react.md has no block for ${file}.`);
+  assert.ok(block, `docs/reference/react.md has no block for ${file}.`);
   return { [file]: block.body };
 }
 
