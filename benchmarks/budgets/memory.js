@@ -66,7 +66,7 @@ export async function weighRequests(method) {
   return liveBytes() - before;
 }
 
-function liveBytes() {
+export function liveBytes() {
   // The second collection frees what the first one's weak callbacks let go of.
   globalThis.gc();
   globalThis.gc();

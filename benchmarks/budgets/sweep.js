@@ -1,0 +1,60 @@
+import { callInOwnProcess } from '../harness/isolate.js';
+import { kept } from '../harness/measure.js';
+import { formatBytes, formatRatio, formatTime } from '../report/format.js';
+import { liveBytes } from './memory.js';
+import { loadOperations } from './operations.js';
+
+const [SMALL, LARGE] = [1_000, 10_000];
+/** Quadratic work takes 10 times as long per call at the larger size. Caches explain 2 or 3. */
+const MAX_SLOWDOWN = 4;
+/** Less than the smallest object that a call could leave behind. */
+const MAX_BYTES_KEPT = 16;
+
+/** Runs every operation of the API 1,000 and 10,000 times, to find what is quadratic or leaks. */
+export async function sweep() {
+  const operations = await loadOperations();
+  return Object.entries(operations).map(([label, { keeps }]) => {
+    const { small, large, bytes } = callInOwnProcess(import.meta.url, 'measureOperation', label);
+    const slowdown = large / small;
+    return {
+      label,
+      value: `${formatTime(large)}, ${formatRatio(slowdown)}, keeps ${formatBytes(bytes)}`,
+      target: `at most ${formatRatio(MAX_SLOWDOWN)}${keeps ? '' : `, ${MAX_BYTES_KEPT} B`}`,
+      met: slowdown <= MAX_SLOWDOWN && (keeps || bytes <= MAX_BYTES_KEPT),
+    };
+  });
+}
+
+/** Returns the nanoseconds per call at each size, and the bytes that each call leaves behind. */
+export async function measureOperation(label) {
+  const { prepare } = (await loadOperations())[label];
+
+  async function time(size) {
+    const run = (kept[0] = await prepare(size));
+    const start = process.cpuUsage();
+    await run();
+    const { user, system } = process.cpuUsage(start);
+    return ((user + system) * 1000) / size;
+  }
+  async function fastest(size, rounds) {
+    const times = [];
+    while (times.length < rounds) times.push(await time(size));
+    return Math.min(...times);
+  }
+  const small = await fastest(SMALL, 10);
+  const large = await fastest(LARGE, 3);
+
+  const run = (kept[0] = await prepare(LARGE));
+  const before = await settledBytes();
+  await run();
+  return { small, large, bytes: Math.max(0, ((await settledBytes()) - before) / LARGE) };
+}
+
+/** Weak references and finalizers let go only in later turns of the event loop. */
+async function settledBytes() {
+  for (let i = 0; i < 3; i++) {
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    globalThis.gc();
+  }
+  return liveBytes();
+}
