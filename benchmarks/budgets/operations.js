@@ -9,9 +9,20 @@ const ignore = () => {};
  * `count` times. An operation that `keeps` is meant to add to the container; no other may.
  */
 export async function loadOperations() {
-  const { Container, Token, all, byName, defineModule, inject, injectable, keyed, lazy, lazyProxy } =
-    await loadTenon();
-  const { createTestContainer, mockService, overrideDependency } = await import('../../dist/testing.js');
+  const {
+    Container,
+    Token,
+    all,
+    byName,
+    defineModule,
+    inject,
+    injectable,
+    keyed,
+    lazy,
+    lazyProxy,
+  } = await loadTenon();
+  const { createTestContainer, mockService, overrideDependency } =
+    await import('../../dist/testing.js');
   const [KEY, USER] = [new Token('key'), Token.singleton('user')];
   const SCOPED = Token.scoped('scoped');
   const tokens = (count) => times(count, (i) => Token.singleton(`token${i}`));
@@ -119,7 +130,9 @@ export async function loadOperations() {
     'get, tryGet and has': repeat((c) => [c.get(USER), c.tryGet(new Token('none')), c.has(KEY)]),
     'get a missing key': repeat((c) => c.getAsync(new Token('none')).catch(ignore)),
     'get a qualified token': repeat((c) => c.get(TRANSIENT_BASE.qualified(`${serial++}`))),
-    'get a scoped qualified token': repeat((c) => useScope(c, SCOPED_BASE.qualified(`${serial++}`))),
+    'get a scoped qualified token': repeat((c) =>
+      useScope(c, SCOPED_BASE.qualified(`${serial++}`)),
+    ),
     'get a qualified token in a factory': repeat(
       (c) => c.get(LIST),
       (c) =>
@@ -139,7 +152,10 @@ export async function loadOperations() {
     'getAsync one key for many callers': once(
       (c, keys) => Promise.all(keys.map((key) => c.getAsync(key))),
       (c, count) =>
-        registered({ useFactory: disposable, deps: [LIST] })(c.register(LIST, async () => 1), count),
+        registered({ useFactory: disposable, deps: [LIST] })(
+          c.register(LIST, async () => 1),
+          count,
+        ),
     ),
     'all of a long list': once(
       (c) => c.create(Plain, { deps: [all(LIST)] }),
@@ -149,8 +165,13 @@ export async function loadOperations() {
       (c) => c.create(Plain, { deps: [keyed(KEY)] }),
       (c, count) => times(count, (i) => c.register(KEY.qualified(`${i}`), { useValue: i })),
     ),
-    'byName of many keys': once((c) => inject(byName, (s) => ({ ...s }), { container: c })(), singletons),
-    'create, with overrides': repeat((c) => c.create(Plain, { deps: [KEY], overrides: [[KEY, 1]] })),
+    'byName of many keys': once(
+      (c) => c.runInScope(() => inject(byName, (all) => ({ ...all }))()),
+      singletons,
+    ),
+    'create, with overrides': repeat((c) =>
+      c.create(Plain, { deps: [KEY], overrides: [[KEY, 1]] }),
+    ),
     'inject a new function': repeat((c) => inject([USER, lazy(KEY)], ignore, { container: c })()),
     'use a lazyProxy in scopes': repeat(
       (c, _i, proxy) => c.runInScope(() => proxy.dispose),
@@ -187,12 +208,19 @@ export async function loadOperations() {
 
     validate: once((c) => c.validate(), singletons),
     'validate, with each key missing': once(
-      (c) => Promise.resolve().then(() => c.validate()).catch(ignore),
+      (c) =>
+        Promise.resolve()
+          .then(() => c.validate())
+          .catch(ignore),
       (c, count) => tokens(count).map((key) => c.register(key, { useExisting: new Token('gone') })),
     ),
     start: once((c) => c.start(), registered({ useFactory: async () => disposable() })),
     'start, and fail': once(
-      (c) => c.register(LIST, () => Promise.reject(new Error('down'))).start().catch(ignore),
+      (c) =>
+        c
+          .register(LIST, () => Promise.reject(new Error('down')))
+          .start()
+          .catch(ignore),
       singletons,
     ),
     dispose: once((c) => c.dispose(), started(singletons)),
@@ -230,7 +258,10 @@ export async function loadOperations() {
     }),
     overrideDependency: repeat((c) => overrideDependency(KEY, {}, () => c.get(USER))),
     createTestContainer: repeat((c) => createTestContainer({ from: c }).get(USER)),
-    'createTestContainer from many providers': once((from) => createTestContainer({ from }), singletons),
+    'createTestContainer from many providers': once(
+      (from) => createTestContainer({ from }),
+      singletons,
+    ),
     mockService: repeat(() => mockService(Plain).method()),
   };
 }

@@ -31,18 +31,18 @@ export async function measureOperation(label) {
 
   async function time(size) {
     const run = (kept[0] = await prepare(size));
-    const start = process.cpuUsage();
+    const start = performance.now();
     await run();
-    const { user, system } = process.cpuUsage(start);
-    return ((user + system) * 1000) / size;
+    return ((performance.now() - start) * 1e6) / size;
   }
   async function fastest(size, rounds) {
     const times = [];
     while (times.length < rounds) times.push(await time(size));
     return Math.min(...times);
   }
-  const small = await fastest(SMALL, 10);
+  // The larger size goes first, and warms the code up for the smaller.
   const large = await fastest(LARGE, 3);
+  const small = await fastest(SMALL, 5);
 
   const run = (kept[0] = await prepare(LARGE));
   const before = await settledBytes();

@@ -49,7 +49,7 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
       const methods = [engine.asyncDisposeSymbol, engine.disposeSymbol].map(
         (name) => `${value}[${constant(name)}()]`,
       );
-      oddities.push(`${value}===undefined`, ...methods, `${value}.dispose`);
+      oddities.push(interrupted, `${value}===undefined`, ...methods, `${value}.dispose`);
     }
     if (oddities.length === 0) return call;
     const cache = source === 'slot' ? `slots[${binding.slot}]=${value}` : '';
@@ -79,7 +79,7 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
       return isInline ? `if(${interrupted})${interpret}else{${build(node)}}` : interpret;
     const { scope } = binding.definition;
     const isElsewhere = scope === undefined ? '' : `s.name!==${constant(scope)}||`;
-    const found = `${value}=slots[${engine.slotOf(binding)}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
+    const found = `${value}=slots[${binding.slot}];if(${interrupted}||${isElsewhere}${value}===${constant(engine.VOID)})${interpret}`;
     const [first] = node.mentions;
     const isUnderWay = `${constant(binding)}.active>0&&p.isUnderWay(${node.index})`;
     let absent = isInline ? `if(${isUnderWay})${interpret}else{${build(node)}}` : interpret;

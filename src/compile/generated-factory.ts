@@ -28,9 +28,9 @@ export class GeneratedFactory implements CompiledFactory {
   }
 
   fits(scope: ScopeState | undefined, wait: boolean): boolean {
-    const { mayWait, needsScope, nodes } = this.tree;
+    const { mayWait, needsScope, layout } = this.tree;
     if (wait && mayWait && !this.waitingCode) return false;
-    return scope ? scope.registry === nodes[0]!.binding.registry : !needsScope;
+    return scope ? scope.layout === layout : !needsScope;
   }
 
   run(scope: ScopeState | undefined, wait: boolean): unknown {

@@ -1,5 +1,5 @@
 import type { Kind } from '../providers/definition.js';
-import type { Binding } from '../registry/registry.js';
+import type { Binding, Layout } from '../registry/registry.js';
 import type * as engine from './engine.js';
 
 export type Engine = typeof engine;
@@ -25,6 +25,8 @@ export interface Node {
 /** A graph as a tree, with all that can be decided before it runs. */
 export interface Tree {
   readonly nodes: Node[];
+  /** The layout of the scopes that it can run in. */
+  readonly layout: Layout;
   /** Whether it reads scoped instances. */
   needsScope: boolean;
   /** Whether it calls a factory, which could return a promise. */
@@ -57,8 +59,10 @@ function isAbove(binding: Binding, node: Node | undefined): boolean {
 /** Unfolds the graph of `root`. Whatever could go wrong at a step leaves it to the interpreter. */
 export function unfold(engine: Engine, root: Binding): Tree {
   const nodes: Node[] = [];
+  const layout = (root.registry.layout ??= new Map());
   const tree = {
     nodes,
+    layout,
     needsScope: false,
     callsFactory: false,
     mayWait: false,
@@ -75,7 +79,10 @@ export function unfold(engine: Engine, root: Binding): Tree {
   ): Node => {
     const { definition } = binding;
     const isScoped = definition.lifetime === 'scoped';
-    const isSound = !(isScoped && cachingAncestor && engine.outlives(cachingAncestor, binding));
+    const isSound =
+      !isScoped ||
+      (engine.slotOf(binding, layout) >= 0 &&
+        !(cachingAncestor && engine.outlives(cachingAncestor, binding)));
     const mentions = (isSound && !isAbove(binding, parent) && scoped.get(binding)) || [];
     const node: Node = {
       mentions,

@@ -73,7 +73,7 @@ export class WaitingExecution extends Execution {
     this.link(node, result);
     // A deferred factory has turned out to be async. Its parent is told in its turn.
     if (this.isOwed[index]) return (this.list(), WAITING);
-    if (!isOwn || !isFirst) this.list();
+    if (!isOwn || !isFirst || this.engine.state.interrupted) this.list();
     if (this.isDeferring) {
       scope.unlisted?.list();
       scope.unlisted = this;

@@ -69,6 +69,11 @@ export class Token<in out T> {
     extras.factories.set(this, options.factory);
   }
 
+  /** @internal With a tag, Vue's `ref` and `reactive` hold the token itself, and not a proxy of it. */
+  get [Symbol.toStringTag](): string {
+    return 'Token';
+  }
+
   /** A token whose provider is a singleton by default. */
   static singleton<T>(name: string): Token<T> {
     return new Token(name, { lifetime: 'singleton' });

@@ -18,6 +18,14 @@ export class WeakValues<T extends object> {
     return this.refs.get(text)?.deref();
   }
 
+  values(): T[] {
+    return [...this.refs.values()].flatMap((ref) => ref.deref() ?? []);
+  }
+
+  delete(text: string): void {
+    this.refs.delete(text);
+  }
+
   set(text: string, value: T): void {
     this.refs.set(text, weakRef(value));
     this.finalizer?.register(value, text);

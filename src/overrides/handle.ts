@@ -1,12 +1,12 @@
 import { requireKey, type Key } from '../keys/key.js';
 import { disposalFailed, disposeQuietly, disposeUnawaited } from '../lifecycle/dispose.js';
 import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
-import { dropTask, isWithin, tasksOf } from '../lifecycle/owner.js';
+import { dropTask, tasksOf } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';
 import type { Registry } from '../registry/registry.js';
 import { dispose, disposeThen } from '../resolve/ending.js';
 import { running, type Frame } from '../resolve/frame.js';
-import { OverrideState, overriding, usedIn, without } from './override.js';
+import { OverrideState, usedIn, without } from './override.js';
 import { overrider } from './overrider.js';
 
 /** The handle of an override. `using` and `await using` end it too. */
@@ -38,16 +38,17 @@ export function restoreNow(override: OverrideState, causedBy?: ErrorOptions): vo
   disposeUnawaited(override, causedBy);
 }
 
-/** Ends the overrides of some containers, and gives them newest first. */
-function endThoseOf(isMeant: (registry: Registry | undefined) => boolean): OverrideState[] {
-  const overrides = overriding.all.filter(({ registry }) => isMeant(registry)).reverse();
+/** Ends the overrides of one container, and returns them newest first. */
+function endOverridesOf(registry: Registry): OverrideState[] {
+  const listed = [...(registry.overrides ?? [])] as OverrideState[];
+  const overrides = listed.filter((each) => each.registry === registry).reverse();
   overrides.forEach(end);
   return overrides;
 }
 
 export async function clearOverrides(registry: Registry): Promise<void> {
   const all: Failure[] = [];
-  for (const override of endThoseOf((each) => each === registry)) {
+  for (const override of endOverridesOf(registry)) {
     all.push(
       ...(await new Promise<readonly Failure[]>((done) => disposeThen(override, undefined, done))),
     );
@@ -55,9 +56,9 @@ export async function clearOverrides(registry: Registry): Promise<void> {
   if (all.length > 0) throw disposalFailed(all);
 }
 
-/** For a container that has closed. Another container may have built something with its mocks. */
-function endOverridesIn(registry: Registry): void {
-  for (const override of endThoseOf((each) => isWithin(each, registry))) disposeQuietly(override);
+/** Runs when a container has closed, as another container may have built something with its mocks. */
+function disposeOverridesOf(registry: Registry): void {
+  for (const override of endOverridesOf(registry)) disposeQuietly(override);
 }
 
 export function beginOverride(
@@ -68,7 +69,7 @@ export function beginOverride(
 ): OverrideState {
   requireKey(key);
   running.overrider ??= overrider;
-  for (let each = registry; each; each = each.parent) each.onRelease = endOverridesIn;
+  if (registry) registry.onRelease = disposeOverridesOf;
   return new OverrideState(key, value, registry, isChained);
 }
 

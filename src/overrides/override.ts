@@ -1,23 +1,18 @@
-import { currentContext } from '../context/context.js';
 import { shared } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { qualifierOf } from '../keys/token.js';
+import { WeakValues } from '../keys/weak-values.js';
 import { isDisposerOf } from '../lifecycle/access.js';
-import { isWithin, Owner } from '../lifecycle/owner.js';
+import { Owner } from '../lifecycle/owner.js';
 import { reachedBy } from '../registry/edges.js';
 import type { Binding, Registry } from '../registry/registry.js';
-import {
-  currentFrame,
-  running,
-  type Resolution,
-  type CallContext,
-  type Frame,
-  type Origin,
-} from '../resolve/frame.js';
+import { currentFrame, running, type Resolution, type Frame } from '../resolve/frame.js';
 
 export const overriding = shared('overriding', () => ({
-  /** The overrides in force, oldest first. */
-  all: [] as readonly OverrideState[],
+  /** The overrides that apply to every container, oldest first. */
+  all: [] as OverrideState[],
+  /** The overrides of single containers. Their containers hold them, and can be collected with them. */
+  confined: new WeakValues<OverrideState>(),
   /** The overrides that a shared instance was built for, by its construction. */
   usedBy: new WeakMap<Frame, readonly OverrideState[]>(),
 }));
@@ -39,9 +34,20 @@ export class OverrideState extends Owner {
   ) {
     // A child's override may rebuild its parent's singletons, and those must end with the child.
     super(registry?.parent && registry, currentFrame());
-    overriding.all = [...overriding.all, this];
-    running.busy++;
-    running.observers++;
+    if (registry) {
+      overriding.confined.set(idOf([this]), this);
+      this.listIn(registry);
+    } else {
+      overriding.all.push(this);
+      running.busy++;
+      running.observers++;
+    }
+  }
+
+  /** Makes the calls on `registry`, and on its descendants, consider this override. */
+  listIn(registry: Registry): void {
+    (registry.overrides ??= new Set()).add(this);
+    registry.clearRecent();
   }
 
   label(): string {
@@ -51,8 +57,12 @@ export class OverrideState extends Owner {
   override release(): void {
     this.hasEnded = true;
     this.value = this.cache = undefined;
-    if (!overriding.all.includes(this)) return;
-    overriding.all = overriding.all.filter((each) => each !== this);
+    overriding.confined.delete(idOf([this]));
+    for (let each = this.registry; each; each = each.parent)
+      if (each.overrides?.delete(this) && each.overrides.size === 0) each.overrides = undefined;
+    const index = overriding.all.lastIndexOf(this);
+    if (index < 0) return;
+    overriding.all.splice(index, 1);
     running.busy--;
     running.observers--;
   }
@@ -73,38 +83,6 @@ export function without(
 ): Resolution {
   const overrides = overridesOf(resolution).filter((each) => !isGone(each));
   return { ...resolution, overrides: overrides.length > 0 ? overrides : undefined };
-}
-
-/** Whether the call chain carries the override. */
-function isCarried(override: OverrideState): boolean {
-  const context = currentContext<CallContext>();
-  // What a shared instance has left running serves everyone, unless it was built for this override.
-  const cachingAncestor = (context?.frame ?? context?.server)?.cachingAncestor;
-  const used = cachingAncestor && overriding.usedBy.get(cachingAncestor);
-  const isInherited = used && override.openedAt <= cachingAncestor.at && !used.includes(override);
-  return !isInherited && !!context?.overrides?.includes(override);
-}
-
-/**
- * The overrides that a call sees, oldest first. A call from inside a construction keeps to those
- * that the construction began with or made itself, so that no instance is built half with a mock.
- */
-export function visibleTo(
-  { registry, frame }: Origin,
-  caller: Frame | undefined,
-): readonly OverrideState[] | undefined {
-  if (overriding.all.length === 0) return undefined;
-  const overrides = overriding.all.filter((each) => {
-    if (isDisposerOf(each) || (each.isChained && !each.hasEnded && isCarried(each))) return true;
-    const isVisible = each.registry?.root !== registry.root || isWithin(registry, each.registry);
-    if (caller?.resolution.overrides?.includes(each))
-      return isVisible || caller.binding.registry.root === registry.root;
-    if (each.isChained || each.hasEnded) return false;
-    if (caller) return isVisible && each.opener === caller;
-    // A parent's singleton that was rebuilt for a child's override keeps to it in its lazy edges.
-    return isVisible || !!overriding.usedBy.get(frame?.cachingAncestor as Frame)?.includes(each);
-  });
-  return overrides.length > 0 ? overrides : undefined;
 }
 
 /** The newest of `overrides` that replaces the key of `binding`. */

@@ -28,10 +28,10 @@ import {
   replacing,
   usedFor,
   usedIn,
-  visibleTo,
   without,
   type OverrideState,
 } from './override.js';
+import { visibleTo } from './visibility.js';
 
 /** The disposable transients that were built for a shared instance. They end with it. */
 const parts = /* @__PURE__ */ new WeakMap<Frame, Instance[]>();
@@ -131,6 +131,9 @@ export const overrider: Overrider = {
     );
     if (instance && cachingAncestor && cachingAncestor !== frame)
       parts.set(cachingAncestor, [...(parts.get(cachingAncestor) ?? []), instance]);
+    // The disposer must get a child's mock even if it asks the parent.
+    if (instance?.disposer || instance?.stop)
+      for (const each of used) if (each.registry && !each.closed) each.listIn(each.registry.root);
     const ended = used.find(isOver);
     if (ended) throw disposed(ended.label(), chainTo(binding, frame.parent));
     requireAccepted(binding, frame.parent, value);

@@ -2,9 +2,12 @@ import { shared, state } from '../context/state.js';
 import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import type { Class, Key } from '../keys/key.js';
+import { qualifierOf } from '../keys/token.js';
 
 const provided = /* @__PURE__ */ shared('provides', () => ({
   classes: new WeakMap<Key, Class>(),
+  /** The qualified tokens that classes provide, by their base token. This also keeps them alive. */
+  siblings: new WeakMap<Key, Set<Key>>(),
   /** Whether a module may be loaded again after an edit. */
   mayReload: true,
 }));
@@ -49,6 +52,13 @@ export function provideBy(key: Key, type: Class): void {
   const current = providerOf(key);
   if (current && (current === type || !replaces(type, current, key))) return;
   if (key !== type) provided.classes.set(key, type);
+  const base = qualifierOf(key)?.token;
+  if (base) provided.siblings.set(base, providedSiblings(base).add(key));
+}
+
+/** Returns the qualified siblings of `token` that a class provides. */
+export function providedSiblings(token: Key): Set<Key> {
+  return provided.siblings.get(token) ?? new Set();
 }
 
 /** The class whose `provides` option names `key`. */

@@ -22,6 +22,9 @@ interface Visit extends Vertex {
   place: number;
 }
 
+/** A suggestion takes a search of all keys, so only the first problems get one. */
+const MAX_SUGGESTIONS = 50;
+
 function problemOf([code, problem, remedy]: Fault, route: readonly Binding[]): Problem {
   const chain = chainOf(code, route);
   return { code, chain, message: explain(problem, remedy, chain) };
@@ -85,7 +88,10 @@ export function analyzeGraph(
       if (isNew(from, binding))
         problems.push(problemOf(circular(binding), routeTo(binding, visit.place)));
     } else if (isMissing(binding)) {
-      if (isNew(undefined, binding)) problems.push(problemOf(missing(binding), routeTo(binding)));
+      if (isNew(undefined, binding))
+        problems.push(
+          problemOf(missing(binding, problems.length < MAX_SUGGESTIONS), routeTo(binding)),
+        );
     } else if (!isOverridden(binding)) {
       let bindings: readonly Binding[] = NO_DEPS;
       try {

@@ -4,9 +4,8 @@ import { qualifierOf } from '../keys/token.js';
 import { isWithin } from '../lifecycle/owner.js';
 import { dependenciesOf } from '../providers/read-deps.js';
 import { alwaysDisposes, createDefinition } from '../providers/definition.js';
-import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
 import { bindingOf } from './lookup.js';
-import type { Binding } from './registry.js';
+import { isAdHoc, MAX_QUALIFIED, type Binding } from './registry.js';
 
 /**
  * Returns the bindings of the declared dependencies. They are looked up again only after a change.
@@ -124,12 +123,17 @@ export function isTemporary(binding: Binding, dependent: Binding): boolean {
 /** Records that the factory or the constructor of `dependent` has asked for `binding`. */
 export function noteEdge(dependent: Binding, binding: Binding, isOutdated = false): void {
   const seen = (dependent.seen ??= new Map());
+  const { root: own } = dependent.registry;
+  if (binding.registry.root !== own && !own.borrows) {
+    own.borrows = true;
+    own.clearRecent();
+  }
   const isLasting = (each: Binding): boolean => !!keyOf(each) && !isTemporary(each, dependent);
   // A temporary binding is recorded as its bare key, with the lasting bindings that it leads to.
   for (const each of isLasting(binding) ? [binding] : reachedBy([binding], isLasting)) {
     const { root } = each.registry;
     if (each.definition.role === 'created' || !(each.key || isLasting(each))) continue;
-    const isForeign = root !== dependent.registry.root;
+    const isForeign = root !== own;
     const base = isOneOfMany(each, dependent) && qualifierOf(each.key!)!.token;
     const key = base || keyOf(each)!;
     const entry = entryOf(key, base ? ALL_QUALIFIED : (each.key ? 0 : 1) + (isForeign ? 2 : 0));

@@ -43,7 +43,8 @@ export function chainOf(code: Fault[0], bindings: readonly Binding[]): Key[] {
   return isOpen ? [...chain, chain.at(-1)!] : chain;
 }
 
-export function missing(binding: Binding): Fault {
+/** With `suggests`, it searches all the registered keys for a similar name. */
+export function missing(binding: Binding, suggests = true): Fault {
   const { key, registry, definition } = binding;
   const wanted = name(binding);
   const fault = (problem: string, remedy: string): Fault => ['MISSING_PROVIDER', problem, remedy];
@@ -59,8 +60,8 @@ export function missing(binding: Binding): Fault {
       `Read it with getAll(${wanted}) or all(${wanted}).`,
     );
   }
-  const names = registry.keys().map(nameOf);
-  if (names.length === 0 && registry.container === state.defaultContainer) {
+  const names = suggests ? registry.keys().map(nameOf) : [];
+  if (suggests && names.length === 0 && registry.container === state.defaultContainer) {
     return fault(
       `No provider for ${wanted} in the default container, which is empty.`,
       'inject() falls back on it outside a construction or a scope. Use container.runInScope(fn), or setDefaultContainer(container).',

@@ -16,6 +16,7 @@ import {
   type ProviderDefinition,
 } from '../providers/definition.js';
 import { evict, markRemoved, Removal } from './evict.js';
+import { dropProviders } from './providers.js';
 import { addRecent, type Decorator, type Binding, type Registry } from './registry.js';
 
 /** A dependency on one particular binding, even if its key has another provider by now. */
@@ -134,6 +135,7 @@ function refresh(registry: Registry): void {
   if (parent && parent.checkedAt !== parent.version()) refresh(parent);
   registry.checkedAt = registry.version();
   registry.derived = undefined;
+  if (parent && parent.layoutAt > registry.layoutAt) registry.renewLayout();
   registry.clearRecent();
   // After a hot reload, a new class provides the same key, and the old class must go.
   for (const [key, type] of provided ?? []) {
@@ -141,7 +143,7 @@ function refresh(registry: Registry): void {
     provided!.delete(key);
     for (const old of [key, type]) {
       const binding = root.implied!.get(old);
-      if (root.implied!.delete(old)) markRemoved(root, binding!);
+      if (root.implied!.delete(old)) markRemoved(root, dropProviders(binding)[0]!);
     }
   }
   // Singletons may be stale after a reload or a reinstall, or after a removal in an ancestor. That

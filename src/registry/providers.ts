@@ -44,6 +44,7 @@ export function dropProviders(head: Binding | undefined): Binding[] {
     const { registry, definition } = binding;
     registry.byModule?.get(definition.module!)?.delete(binding);
     if (definition.kind === 'value') forgetSingleton(binding);
+    if (definition.lifetime === 'scoped') registry.renewLayout();
   }
   return dropped;
 }
@@ -73,6 +74,7 @@ export function removeAllOf(registry: Registry, modules: readonly object[]): Bin
   const successors = new Set<Binding | undefined>();
   for (const module of modules) {
     for (const added of registry.byModule?.get(module) ?? []) {
+      if ('wrappers' in added || added.definition.lifetime === 'scoped') registry.renewLayout();
       successors.delete(added as Binding);
       successors.add('wrappers' in added ? removeDecorator(registry, added) : unlink(added));
     }

@@ -1,7 +1,7 @@
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
 import { UNIT } from '../keys/lifetime.js';
-import type { Token } from '../keys/token.js';
+import { qualifierOf, type Token } from '../keys/token.js';
 import type { Ref } from '../keys/weak-values.js';
 import { Ownership } from '../lifecycle/ownership.js';
 import { Owner, type Task } from '../lifecycle/owner.js';
@@ -27,8 +27,9 @@ export interface Binding {
   value: unknown;
   /** What that instance was built from. */
   resolvedDeps: readonly Binding[];
-  /** A scoped instance's place in the scopes of `registry`, or a singleton's index in `singletons`. */
+  /** A scoped instance's slot in the scopes of `layout`, or a singleton's index in `singletons`. */
   slot: number;
+  layout: Layout | undefined;
   deps: readonly Binding[];
   /** The registry's version when `deps` was linked. */
   linkedAt: number;
@@ -73,6 +74,12 @@ export interface Installation {
   readonly replaced: Set<Key> | undefined;
 }
 
+/**
+ * Gives each scoped binding an index in the array that a scope caches its instances in. Open scopes
+ * still use the indexes of removed providers, so after a removal new scopes get a new layout.
+ */
+export type Layout = Map<Binding, number>;
+
 /** A set of values for each key. */
 export type Index<T> = WeakMap<object, Set<T>>;
 
@@ -99,6 +106,7 @@ function createBinding(
     value: undefined,
     resolvedDeps: NO_DEPS,
     slot: -1,
+    layout: undefined,
     deps: NO_DEPS,
     linkedAt: -1,
     seen: undefined,
@@ -162,11 +170,18 @@ export class Registry extends Owner {
   /** Whether a `start()` has succeeded. */
   isStarted = false;
   singletons: Binding[] = [];
-  slotCount = 0;
+  /** Numbers the slots of the scopes that are opened from now on. */
+  layout: Layout | undefined = undefined;
+  /** When it last began a new layout. */
+  layoutAt = 0;
   /** By the signal that they listen for. */
   listeners: Map<string, Set<object>> | undefined = undefined;
   /** On a root: whether disposal has more to heed than the order of building. */
   hasLazyEdges = false;
+  /** The overrides that calls on it and on its descendants must consider, if there are any. */
+  overrides: Set<Owner> | undefined = undefined;
+  /** On a root: whether one of its providers has ever resolved a key in an unrelated container. */
+  borrows = false;
   /** Called once it has closed. */
   onRelease: ((registry: Registry) => void) | undefined = undefined;
 
@@ -195,6 +210,12 @@ export class Registry extends Owner {
     this.changes++;
     this.clearRecent();
     state.interrupted = true;
+  }
+
+  /** Call when a binding that may have a slot is gone for good. */
+  renewLayout(): void {
+    this.layout = undefined;
+    this.layoutAt = ++state.clock;
   }
 
   clearRecent(): void {
@@ -250,10 +271,16 @@ export class Registry extends Owner {
     while (this.singletons.length > 0) forgetSingleton(this.singletons.at(-1)!);
     this.providers = new Map();
     this.defaults = this.decorators = this.derived = undefined;
-    this.implied = this.provided = this.adopted = this.byModule = this.removalIndex = undefined;
+    this.implied = this.provided = this.adopted = this.byModule = undefined;
+    this.removalIndex = this.layout = undefined;
     this.changed();
     this.onRelease?.(this);
   }
+}
+
+/** Whether the override of a single container may affect a call on `registry`. */
+export function mayBeOverridden({ overrides, borrows, parent }: Registry): boolean {
+  return overrides !== undefined || borrows || (parent !== undefined && mayBeOverridden(parent));
 }
 
 /** Adds a token's binding to `recent`, once there have been reads enough to pay for the table. */
@@ -263,6 +290,7 @@ export function addRecent(registry: Registry, binding: Binding): void {
     typeof key !== 'object' ||
     definition.kind === 'missing' ||
     registry.parent ||
+    mayBeOverridden(registry) ||
     registry.closingAt > 0
   )
     return;
@@ -294,8 +322,26 @@ export function forgetSingleton(binding: Binding): void {
   binding.resolvedDeps = NO_DEPS;
 }
 
-export function slotOf(binding: Binding): number {
-  return binding.slot < 0 ? (binding.slot = binding.registry.slotCount++) : binding.slot;
+/** A qualifier may be a user's input, so a record of this size takes no more unregistered ones. */
+export const MAX_QUALIFIED = 32;
+
+/** Whether `binding` is that of a qualified token that nobody registered, and keeps no singleton. */
+export function isAdHoc({ key, definition, source, registry }: Binding): boolean {
+  const { kind, role, lifetime } = definition;
+  if (!qualifierOf(key!) || lifetime === 'singleton') return false;
+  return role === 'default'
+    ? !(source?.registry ?? registry).defaults?.has(key!)
+    : kind === 'missing' || (kind === 'list' && !definition.deps.length);
+}
+
+/** Returns the slot of a scoped binding, or -1 for a key that must not take up room in every scope. */
+export function slotOf(binding: Binding, layout: Layout): number {
+  if (binding.layout !== layout) {
+    if (!layout.has(binding) && !isAdHoc(binding)) layout.set(binding, layout.size);
+    binding.layout = layout;
+    binding.slot = layout.get(binding) ?? -1;
+  }
+  return binding.slot;
 }
 
 /** Ranks lifetimes from the longest, a singleton's -1, to the innermost scope. */

@@ -1,7 +1,6 @@
 import { isWithin } from '../lifecycle/owner.js';
 import { NO_DEPS } from '../providers/definition.js';
-import { isAdHoc, MAX_QUALIFIED } from './ad-hoc.js';
-import type { Binding } from './registry.js';
+import { isAdHoc, MAX_QUALIFIED, type Binding } from './registry.js';
 
 /** Returns `roots`, and all that the singletons among them were built from. */
 export function withResolvedDeps(roots: Iterable<Binding>): Set<Binding> {

@@ -10,20 +10,23 @@ export const UNBUILT: unique symbol = Symbol.for('tenon-di.unbuilt');
 /** An empty slot reads as `undefined`, so that value is stored as this. */
 export const VOID: unique symbol = Symbol.for('tenon-di.void');
 
+function slotIn({ registry, layout }: ScopeState, binding: Binding): number {
+  return registry === binding.registry ? slotOf(binding, layout) : -1;
+}
+
 /** The cached instance, or `UNBUILT`. */
 export function load(binding: Binding, scope: ScopeState | undefined): unknown {
   if (!scope) return binding.built ? binding.value : UNBUILT;
-  const cell =
-    scope.registry === binding.registry
-      ? scope.slots[slotOf(binding)]
-      : scope.foreign?.get(binding);
+  const slot = slotIn(scope, binding);
+  const cell = slot < 0 ? scope.foreign?.get(binding) : scope.slots[slot];
   if (cell === undefined) return UNBUILT;
   return cell === VOID ? undefined : cell;
 }
 
 function write(binding: Binding, scope: ScopeState, cell: unknown): void {
   if (scope.closed) return;
-  if (scope.registry === binding.registry) scope.slots[slotOf(binding)] = cell;
+  const slot = slotIn(scope, binding);
+  if (slot >= 0) scope.slots[slot] = cell;
   else if (cell === undefined) scope.foreign?.delete(binding);
   else (scope.foreign ??= new Map()).set(binding, cell);
 }

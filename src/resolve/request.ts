@@ -4,7 +4,7 @@ import { UNIT } from '../keys/lifetime.js';
 import { blockedBy, isOpen, timeOfCall } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isTemporary, isTiedToScope, noteEdge } from '../registry/edges.js';
-import type { Binding } from '../registry/registry.js';
+import { mayBeOverridden, type Binding } from '../registry/registry.js';
 import { currentAmbient, scopeAt, visibleAmbient } from './ambient.js';
 import { UNBUILT } from './cache.js';
 import { chainTo } from './events.js';
@@ -103,6 +103,7 @@ export function beginResolution(
 function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
   const { registry, scopeState } = from;
   if (from.kind || !isUnobserved()) return UNBUILT;
+  if (mayBeOverridden(registry) && running.overrider?.visibleTo(from, undefined)) return UNBUILT;
   if (binding.built) return isOpen(scopeState ?? registry) ? binding.value : UNBUILT;
   const ambient = currentAmbient();
   const scope = scopeState ?? (ambient && visibleAmbient(registry, ambient)?.scope);

@@ -1,7 +1,7 @@
 import { UNIT } from '../keys/lifetime.js';
 import type { Outcome } from '../lifecycle/disposer.js';
 import { holdsNothing, instancesOf, Owner, type Instance, type Task } from '../lifecycle/owner.js';
-import type { Binding, Registry } from '../registry/registry.js';
+import type { Binding, Layout, Registry } from '../registry/registry.js';
 
 /** Beyond this many slots a scope's array grows on demand. */
 const PRESIZED_SLOTS = 128;
@@ -12,7 +12,8 @@ const NO_SLOTS: unknown[] = [];
 export class ScopeState extends Owner {
   /** Its instances, by the slot of their binding. */
   slots: unknown[];
-  /** The instances that have no slot here, because they are a child container's. */
+  readonly layout: Layout;
+  /** The instances that have no slot here, such as those of a child container's providers. */
   foreign: Map<Binding, unknown> | undefined = undefined;
   /** What it was supplied or lent, and must not dispose when a factory passes it on. */
   borrowed: unknown[] | undefined = undefined;
@@ -39,7 +40,8 @@ export class ScopeState extends Owner {
     opener: Task | undefined,
   ) {
     super(outer ?? registry, opener, outer && outer.registry !== registry ? registry : undefined);
-    this.slots = new Array(Math.min(registry.slotCount, PRESIZED_SLOTS));
+    this.layout = registry.layout ??= new Map();
+    this.slots = new Array(Math.min(this.layout.size, PRESIZED_SLOTS));
     outer?.countInner?.(1);
   }
 

@@ -91,3 +91,34 @@ describe('a container does not keep', () => {
 
   const giving = () => defineModule('giving', (c) => c.register(config, { useValue: {} }));
 });
+
+it('scopes from before and after a reload keep their own instances apart', async () => {
+  const { first, second } = tokens('scoped');
+  const module = defineModule('module', (c) => c.register(first, () => ['first']));
+  const c = new Container().install(module).register(second, () => ['second']);
+  const before = c.createScope();
+  const kept = [before.get(first), before.get(second)];
+  await c.uninstall(module);
+  const after = c.install(module).createScope();
+  for (let i = 0; i < 100; i++) {
+    expect([after.get(second), after.get(first)]).toEqual([['second'], ['first']]);
+    expect([before.get(first) === kept[0], before.get(second) === kept[1]]).toEqual([false, true]);
+  }
+});
+
+it.each(['container', 'child'])('the scopes of a %s do not grow with each reload', async (kind) => {
+  const { part } = tokens('scoped');
+  const module = defineModule('module', (c) => c.register(part, holding()));
+  const root = new Container();
+  const c = kind === 'child' ? root.createChild() : root;
+  for (let i = 0; i < 500; i++) {
+    root.install(module);
+    c.createScope().get(part);
+    await root.uninstall(module);
+  }
+  root.install(module);
+  const heap = () => (gc!(), process.memoryUsage().heapUsed);
+  const before = heap();
+  const scopes = Array.from({ length: 1000 }, () => c.createScope()).filter((s) => s.get(part));
+  expect((heap() - before) / scopes.length).toBeLessThan(2000);
+});

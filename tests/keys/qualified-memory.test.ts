@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Container, Token, type Resolver } from 'tenon-di';
+import { Container, inject, injectable, keyed, Token, type Resolver } from 'tenon-di';
 import { isCollected } from '../support/turns.js';
 
 it('a qualified token that nothing refers to is collected, and a registered one stays', async () => {
@@ -67,4 +67,22 @@ describe('a factory that asks for very many qualified tokens that nobody registe
     }
     expect(c.get(app)).toBe('real');
   });
+});
+
+it('a scoped qualified token that nobody registered lasts only as long as its scope', async () => {
+  const base = new Token('base', { lifetime: 'scoped', factory: () => ({}) });
+  const c = new Container();
+  const isShared = (scope: Resolver) =>
+    scope.get(base.qualified('a')) === scope.get(base.qualified('a'));
+  expect(await c.runInScope(isShared)).toBe(true);
+  expect([await isCollected(new WeakRef(base.qualified('a'))), c.has(base)]).toEqual([true, true]);
+});
+
+it('keyed has the classes that provide a qualified token, which nothing else refers to', async () => {
+  const format = new Token<object>('format');
+  const c = new Container().register(format.qualified('json'), { useValue: {} });
+  const Csv = injectable({ provides: format.qualified('csv') })(class {});
+  await isCollected(new WeakRef({}));
+  const formats = inject([keyed(format)], (map) => Object.fromEntries(map), { container: c });
+  expect(formats()).toEqual({ json: {}, csv: expect.any(Csv) });
 });
