@@ -15,7 +15,8 @@ export const budgets = [
   { id: 'scale-validate', title: 'The first validate() of a container', measure: validateAtScale },
   {
     id: 'sweep',
-    title: 'Each operation, 10,000 times: time per call, that over the time at 1,000, and bytes kept',
+    title:
+      'Each operation, 10,000 times: time per call, that over the time at 1,000, and bytes kept',
     measure: sweep,
   },
   { id: 'memory', title: 'Heap per provider, its token included', measure: memoryPerProvider },
