@@ -46,7 +46,7 @@ type MethodName<T> = {
  * What a hook receives: the key's type, with the members that only the implementation has. Where
  * there are none, as with a factory that returns `[]`, it is exactly the key's type.
  */
-type Instance<T, Impl> = T &
+type Implemented<T, Impl> = T &
   (0 extends 1 & Impl
     ? unknown
     : [Impl] extends [never]
@@ -67,8 +67,8 @@ type Unread<Given, Impl> = [Impl] extends [never]
 
 /** A function of the instance, or the name of one of its methods. */
 type HookOf<T, Impl, Given, Rest extends unknown[] = []> =
-  | ((value: NoInfer<Instance<T, Impl>>, ...rest: Rest) => unknown)
-  | NoInfer<MethodName<Instance<T, Impl>> | Unread<Given, Impl>>
+  | ((value: NoInfer<Implemented<T, Impl>>, ...rest: Rest) => unknown)
+  | NoInfer<MethodName<Implemented<T, Impl>> | Unread<Given, Impl>>
   | undefined;
 
 /** Where `Impl` is inferred from. Without a hook it drops out, and leaves the key's type alone. */

@@ -48,3 +48,14 @@ export function dispose(owner: Owner, limits?: Limits, causedBy?: ErrorOptions):
     );
   });
 }
+
+/** Disposes one owner after another, and rejects with all their failures together. */
+export async function disposeInTurn(owners: readonly Owner[]): Promise<void> {
+  const all: Failure[] = [];
+  for (const owner of owners) {
+    all.push(
+      ...(await new Promise<readonly Failure[]>((done) => disposeThen(owner, undefined, done))),
+    );
+  }
+  if (all.length > 0) throw disposalFailed(all);
+}

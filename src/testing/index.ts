@@ -1,3 +1,4 @@
+export { checkpoint } from './checkpoint.js';
 export { mockFactory, mockService, type Mocked } from './mocks.js';
 export { overrideDependency } from './override-dependency.js';
 export {
