@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { request } from 'node:http';
 import sqlite from 'node-sqlite3-wasm';
-import { defineModule } from 'tenon-di';
+import { defineModule, unitOfWork } from 'tenon-di';
 import { createTestContainer } from 'tenon-di/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createContainer } from '../../docs/examples/orders/container.js';
@@ -10,6 +10,7 @@ import { Database } from '../../docs/examples/orders/database.js';
 import { DB, SERVER, TRANSACTION, USER } from '../../docs/examples/orders/keys.js';
 import { Orders, Payments } from '../../docs/examples/orders/services.js';
 import { runExample, scratchFile, startExample } from '../support/examples.js';
+import { gate, isWaiting } from '../support/turns.js';
 
 test('the demo commits one order, rolls one back, prints the disposal order and exits', () => {
   const { status, stdout, stderr } = runExample('orders/main.ts');
@@ -155,30 +156,41 @@ describe('the order service', () => {
     ]);
   });
 
-  test('rolls back the running and the waiting transactions at a shutdown', async () => {
-    const { container, shutDownAndRead } = await startService();
-    let answer!: () => void;
-    const answered = new Promise<void>((resolve) => (answer = resolve));
-    const results: Promise<unknown>[] = [];
-    await new Promise<void>((charging) => {
-      container.get(Payments).charge = () => (charging(), answered);
-      for (const id of ['user-1', 'user-2', 'user-3']) {
-        const placed = container.runInScope('request', async (scope) => {
-          const orders = await scope.supply(USER, { id }).getAsync(Orders);
-          return orders.place('chisel', 1);
-        });
-        results.push(placed.catch((error) => error.code));
-      }
-    });
+  /** One order waits for its payment, and two more wait for the database. */
+  async function startThreeOrders() {
+    const service = await startService();
+    const { container } = service;
+    const [charging, answered] = [gate(), gate()];
+    container.get(Payments).charge = () => (charging.open(), answered);
+    const place = unitOfWork([Orders], (orders) => orders.place('chisel', 1));
+    const results = ['user-1', 'user-2', 'user-3'].map((id) =>
+      container
+        .runInScope('request', (scope) => (scope.supply(USER, { id }), place()))
+        .catch((error) => error.code),
+    );
+    await charging;
+    return { ...service, answer: answered.open, results: Promise.all(results) };
+  }
 
-    expect(await shutDownAndRead()).toEqual({ buyers: [], stock: 10 });
+  test('commits the running and the waiting orders at a shutdown', async () => {
+    const { shutDownAndRead, answer } = await startThreeOrders();
+    const stored = shutDownAndRead();
+    expect(await isWaiting(stored)).toBe(true);
     answer();
-    expect(await Promise.all(results)).toEqual(['DISPOSED', 'DISPOSED', 'DISPOSED']);
+    expect(await stored).toEqual({ buyers: ['user-1', 'user-2', 'user-3'], stock: 7 });
   });
 
-  test('refuses a transaction that is kept beyond its request', async () => {
+  test('rolls back the running and the waiting orders at a shutdown that runs out of time', async () => {
+    const { container, shutDownAndRead, answer, results } = await startThreeOrders();
+    await expect(container.dispose({ timeoutMs: 100 })).rejects.toThrow('a unit of work');
+    expect(await shutDownAndRead()).toEqual({ buyers: [], stock: 10 });
+    answer();
+    expect(await results).toEqual(['DISPOSED', 'DISPOSED', 'DISPOSED']);
+  });
+
+  test('refuses a transaction that is kept beyond its unit of work', async () => {
     const { container } = await startService();
-    const kept = await container.runInScope('request', (scope) => scope.getAsync(TRANSACTION));
+    const kept = await unitOfWork([TRANSACTION], (tx) => tx, { container })();
     expect(() => kept.run('DELETE FROM stock')).toThrow('The transaction has ended.');
   });
 });

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect, type AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { drain } from 'tenon-di/node';
 import { expect, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { drain } from '../../docs/examples/orders/drain.js';
 import { isWaiting } from '../support/turns.js';
 import { listening, urlOf } from './support.js';
 

@@ -1,8 +1,9 @@
+import { once } from 'node:events';
 import { Container } from 'tenon-di';
+import { drain } from 'tenon-di/node';
 import { Database, transaction } from './database.js';
-import { drain } from './drain.js';
 import { CONFIG, DB, SERVER, TRANSACTION, USER, type Config } from './keys.js';
-import { listen } from './server.js';
+import { createOrderServer } from './server.js';
 import { AuditLog, Orders, Payments } from './services.js';
 
 /** All the wiring. Nothing is built until `start()`, so `tenon check` can load this file. */
@@ -14,21 +15,23 @@ export function createContainer(
     .register(DB, {
       useFactory: ({ file }) => Database.open(file),
       deps: [CONFIG],
-      dispose: (db) => db.close(),
+      dispose: 'close',
     })
     .register(AuditLog, { deps: [DB], lifetime: 'singleton' })
     .register(Payments, { deps: [CONFIG], lifetime: 'singleton' })
     .register(USER, { supplied: true })
     .register(TRANSACTION, { useResource: transaction, deps: [DB] })
-    .register(Orders, { deps: [TRANSACTION, USER, Payments, AuditLog], scope: 'request' })
+    .register(Orders, { deps: [TRANSACTION, USER, Payments, AuditLog], scope: 'unit' })
     .register(SERVER, {
       // The container is injected, not closed over, so in a test container the requests open their
-      // scopes there. Listing what they use keeps the port closed until that is ready.
-      deps: [Container, CONFIG, AuditLog, Payments],
-      useFactory: (container, { port }) => listen(container, port),
+      // scopes there. The services that they use are listed so that those outlive the server.
+      deps: [Container, AuditLog, Payments],
+      useFactory: (container) => createOrderServer(container),
+      // This runs once every singleton is built, so the port stays closed until the service is ready.
+      start: (server) => once(server.listen(config.port ?? 0, '127.0.0.1'), 'listening'),
       // This runs before anything is disposed, so the requests under way can commit.
       stop: drain,
       // Connections are left only if the shutdown has run out of time.
-      dispose: (server) => server.closeAllConnections(),
+      dispose: 'closeAllConnections',
     });
 }

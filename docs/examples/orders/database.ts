@@ -45,12 +45,12 @@ export class Database {
   }
 }
 
-/** A resource: disposal resumes it at `yield`, with the outcome of the scope that owns it. */
+/** A resource. When its unit of work ends, it resumes at `yield` with that unit's outcome. */
 export async function* transaction(db: Database): AsyncGenerator<Transaction, void, Outcome> {
   using loan = await db.borrow();
   const { connection } = loan;
   let isOpen = true;
-  // Work that outlives its request must not write into the next request's transaction.
+  // Work that outlives its unit must not write into the next unit's transaction.
   const own = (): sqlite.Database => {
     if (!isOpen) throw new Error('The transaction has ended.');
     return connection;

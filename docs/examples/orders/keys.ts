@@ -13,5 +13,5 @@ export interface Config {
 export const CONFIG = new Token<Config>('config');
 export const DB = Token.singleton<Database>('db');
 export const SERVER = Token.singleton<Server & { readonly url: string }>('server');
-export const TRANSACTION = Token.request<Transaction>('transaction');
+export const TRANSACTION = Token.unit<Transaction>('transaction');
 export const USER = Token.request<User>('user');

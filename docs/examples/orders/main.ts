@@ -1,10 +1,11 @@
 // Plays the service's clients, and shuts it down in mid-request. serve.ts runs it as a process.
 // With --timeline, it also prints what happens in the order that it happens.
 import { on } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
+import { runApp } from 'tenon-di/node';
 import { createContainer } from './container.js';
 import { SERVER } from './keys.js';
 
@@ -25,9 +26,9 @@ function print(heading: string, lines: readonly string[]): void {
 async function runService(file: string): Promise<void> {
   const timeline: string[] = [];
   const disposed: string[] = [];
-  await using container = createContainer({ file, declinedUsers: ['user-2'] });
+  const container = createContainer({ file, declinedUsers: ['user-2'] });
   container.on('dispose', ({ key, lifetime }) => disposed.push(`${key.name} (${lifetime})`));
-  await container.start();
+  await runApp(container);
 
   const server = container.get(SERVER);
   server.on('close', () => timeline.push('the server has closed, and disposal goes on'));
@@ -40,7 +41,9 @@ async function runService(file: string): Promise<void> {
   const replies = [order(server.url, 'user-1', 2), order(server.url, 'user-2', 3)];
   await Promise.all(replies.map(() => arrivals.next()));
   timeline.push('the shutdown begins');
-  await container.dispose({ signal: AbortSignal.timeout(10_000) });
+  // The demo plays the process manager too. This call of dispose() only waits for runApp's.
+  process.emit('SIGTERM');
+  await container.dispose();
 
   print('Two requests at once, with 10 chisels in stock:', await Promise.all(replies));
   if (process.argv.includes('--timeline')) print('A shutdown lets them finish:', timeline);
@@ -63,11 +66,11 @@ function readBack(file: string): void {
   db.close();
 }
 
-const folder = await mkdtemp(join(tmpdir(), 'tenon-orders-'));
+const folder = mkdtempSync(join(tmpdir(), 'tenon-orders-'));
 try {
   const file = join(folder, 'orders.sqlite');
   await runService(file);
   readBack(file);
 } finally {
-  await rm(folder, { recursive: true });
+  rmSync(folder, { recursive: true });
 }

@@ -1,16 +1,16 @@
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
-import { inject, type Container, type Scope } from 'tenon-di';
+import { unitOfWork, type Container, type Scope } from 'tenon-di';
 import { requestScope } from 'tenon-di/http';
 import { USER } from './keys.js';
 import { Orders, Refusal } from './services.js';
 
 type Reply = [status: number, body: unknown];
 
-// Each handler is a function of the body alone. `Orders` comes from the request that is calling.
-const placeOrder = inject([Orders], async (orders, body: unknown): Promise<Reply> => {
+// Each call of a handler is one transaction, for the user of the request that is calling. It commits
+// if the handler returns and rolls back if it throws, so a 201 means that the order is stored.
+const placeOrder = unitOfWork([Orders], async (orders, body: unknown): Promise<Reply> => {
   const { item, quantity } = (body ?? {}) as { item?: unknown; quantity?: number };
   if (typeof item !== 'string' || !quantity || !Number.isInteger(quantity) || quantity < 1) {
     throw new Refusal(400, 'Send an item and a positive quantity');
@@ -18,7 +18,7 @@ const placeOrder = inject([Orders], async (orders, body: unknown): Promise<Reply
   return [201, await orders.place(item, quantity)];
 });
 
-const listOrders = inject([Orders], async (orders): Promise<Reply> => [200, orders.list()]);
+const listOrders = unitOfWork([Orders], async (orders): Promise<Reply> => [200, orders.list()]);
 
 const routes = new Map([
   ['POST /orders', placeOrder],
@@ -45,12 +45,9 @@ function replyTo(error: unknown): Reply {
   return [500, { error: 'Internal error' }];
 }
 
-/** Serves on the loopback address, with a scope of `container` for each request. */
-export async function listen(container: Container, port = 0): Promise<Server & { url: string }> {
-  // The status decides between commit and rollback. The reply waits for that, so a 201 means that
-  // the order is stored.
-  const openScope = requestScope(container, { setup: authenticate, disposeBeforeReply: true });
-
+/** Creates a server that opens a scope of `container` for each request. It is not listening yet. */
+export function createOrderServer(container: Container): Server & { readonly url: string } {
+  const openScope = requestScope(container, { setup: authenticate });
   const server = createServer((request, response) => {
     openScope(request, response, async (error) => {
       const [status, body] = error ? replyTo(error) : await route(request).catch(replyTo);
@@ -58,8 +55,8 @@ export async function listen(container: Container, port = 0): Promise<Server & {
       response.setHeader('content-type', 'application/json').end(JSON.stringify(body));
     });
   });
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  return Object.assign(server, {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+  const named = Object.assign(server, { url: '' });
+  return named.on('listening', () => {
+    named.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   });
 }

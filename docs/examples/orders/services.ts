@@ -42,7 +42,7 @@ export class AuditLog {
   }
 }
 
-/** The current user's orders, inside the current request's transaction. */
+/** The current user's orders, inside the transaction of the current unit of work. */
 export class Orders {
   constructor(
     private readonly tx: Transaction,

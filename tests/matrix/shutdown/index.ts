@@ -1,9 +1,6 @@
 // A server over PostgreSQL is signalled under load, and its table is compared with its replies.
 // SHUTDOWN_SEED=n picks other requests and other moments.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { transformSync } from 'esbuild';
-import { root, type Project } from '../../support/packed.js';
+import type { Project } from '../../support/packed.js';
 import { here, installPins, packedCheck, type Check } from '../check.js';
 import { withPostgres } from './postgres.js';
 import { runTrial, type Database } from './trial.js';
@@ -25,13 +22,8 @@ const ENDINGS = [
   { signal: 'SIGKILL', disposeBeforeReply: true },
 ] as const;
 
-/** The server stops by the very function that the order example offers for copying. */
 function addServer(project: Project): void {
-  const drain = readFileSync(join(root, 'docs/examples/orders/drain.ts'), 'utf8');
-  project
-    .copy(here('shutdown/app'))
-    .write({ 'drain.js': transformSync(drain, { loader: 'ts' }).code })
-    .link(['pg'], here('shutdown'));
+  project.copy(here('shutdown/app')).link(['pg'], here('shutdown'));
 }
 
 function withDatabase<T>(use: (database: Database) => Promise<T>): Promise<T> {

@@ -1,6 +1,6 @@
 // One route, POST /orders/:id/:fate, on each framework. `place(params)` gives the status, or throws.
 import { once } from 'node:events';
-import { drain } from './drain.js';
+import { drain } from 'tenon-di/node';
 
 const HOST = '127.0.0.1';
 const PATH = '/orders/:id/:fate';
