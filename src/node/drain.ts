@@ -54,7 +54,8 @@ export async function drain(server: Server): Promise<void> {
     );
   }
   // A listener on an HTTP/2 server would switch its compatibility API on.
-  if (server.listenerCount('request') > 0) server.prependListener('request', askToClose);
+  if (!('updateSettings' in server) || server.listenerCount('request') > 0)
+    server.prependListener('request', askToClose);
   const sweep = setInterval(() => {
     closeIdle(server);
     // Browsers open connections ahead of need, and Node does not count those as idle.
