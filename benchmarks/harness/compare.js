@@ -52,8 +52,9 @@ function enters(library, { id, supports }) {
 }
 
 /** A row is judged only if its rival ran too. The rows are in order of speed. */
-function judge({ library, ns }, rows, target) {
-  if (!target?.of.includes(library.id)) return undefined;
+function judge({ library, ns }, rows, targets = []) {
+  const target = [targets].flat().find(({ of }) => of.includes(library.id));
+  if (!target) return undefined;
   const rival = rows.find((row) => target.rival.matches(row.library));
   if (!rival) return undefined;
   const speed = rival.ns / ns;

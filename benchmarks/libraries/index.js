@@ -29,6 +29,14 @@ export const libraries = [
     only: 'served',
   },
   {
+    id: 'tenon-unit',
+    label: 'tenon-di, a unit in the request',
+    role: 'subject',
+    module: 'tenon',
+    mode: { inUnit: true },
+    only: 'served',
+  },
+  {
     id: 'tenon-nojit',
     label: 'tenon-di, jit: false',
     role: 'subject',

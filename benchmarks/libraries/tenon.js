@@ -3,8 +3,11 @@ import { loadTenon } from './built-package.js';
 
 const dispose = (value) => value.dispose();
 
-export async function wire(graph, { format, folder, containerOptions, listens, classKeys }) {
-  const { Container, Token, inject } = await loadTenon(format, folder);
+export async function wire(
+  graph,
+  { format, folder, containerOptions, listens, inUnit, classKeys },
+) {
+  const { Container, Token, inject, unitOfWork } = await loadTenon(format, folder);
   const services = defineServices(graph);
   const keys = new Map(
     services.map(({ name, Class }) => [name, classKeys ? Class : new Token(name)]),
@@ -47,7 +50,7 @@ export async function wire(graph, { format, folder, containerOptions, listens, c
     inject: (container, deps, fn) => inject(deps, fn, { container }),
     serve(container, key, handle) {
       const userKey = keys.get('user');
-      const handler = inject([key], handle, { container });
+      const handler = (inUnit ? unitOfWork : inject)([key], handle, { container });
       return (user) =>
         container.runInScope('request', (scope) => {
           scope.supply(userKey, user);

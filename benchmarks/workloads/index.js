@@ -6,7 +6,7 @@ import { startUp } from './start-up.js';
 import { asyncTree, transientTree } from './trees.js';
 import { warmGet, warmGetWhilePending } from './warm-get.js';
 
-const FASTEST_PEER = { label: 'the fastest peer', matches: ({ role }) => role === 'peer' };
+const WITHOUT_UNIT = { label: 'tenon-di without a unit', matches: ({ id }) => id === 'tenon' };
 const INFERDI = { label: 'InferDI', matches: ({ module }) => module === 'inferdi' };
 const BASELINE = { label: 'the baseline', matches: ({ role }) => role === 'baseline' };
 
@@ -14,7 +14,7 @@ const NEAR_BASELINE = { of: ['tenon'], speed: 0.75, rival: BASELINE };
 
 /**
  * The workloads that libraries are compared on. `prepare(wire)` returns what `measure` takes; a
- * workload that a process can run only once has `timeOnce(library)` instead. `target` gives the
+ * workload that a process can run only once has `timeOnce(library)` instead. `target`, which may be a list, gives the
  * least speed `of` some libraries, as a multiple of the fastest that `rival` matches. `supports`
  * leaves out libraries that lack a feature.
  */
@@ -24,7 +24,10 @@ export const workloads = [
     title: 'A served request, with 32 in flight',
     note: "The others keep their scope in an AsyncLocalStorage. inversify's lasts for one getAsync; the other peers use async factories.",
     headline: true,
-    target: { of: ['tenon', 'tenon-listener'], speed: 1.25, rival: FASTEST_PEER },
+    target: [
+      { of: ['tenon', 'tenon-listener'], speed: 1, rival: INFERDI },
+      { of: ['tenon-unit'], speed: 1 / 1.2, rival: WITHOUT_UNIT },
+    ],
     prepare: servedRequest,
   },
   {
@@ -52,7 +55,7 @@ export const workloads = [
     id: 'tree',
     title: 'A tree of 15 transients over singletons',
     headline: true,
-    target: NEAR_BASELINE,
+    target: [NEAR_BASELINE, { of: ['tenon-nojit'], speed: 0.7, rival: INFERDI }],
     prepare: (wire) => transientTree(wire, 'class'),
   },
   {

@@ -99,17 +99,26 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   requireMethodsInjected(type);
   const deps = ownDeps(type, options.deps, typeof context === 'object');
   const hooks = hooksFor(type, options, lifetime);
-  const { provides, scope } = options;
+  const { provides, scope, multi = false } = options;
+  if (typeof multi !== 'boolean') throw wrongArgument('multi', multi, 'true or false');
+  if (multi && (provides ?? type) === type) {
+    throw invalid(
+      'INVALID_PROVIDER',
+      `${nameOf(type)} has multi, but names no list to add itself to.`,
+      'Add provides: KEY.',
+      type,
+    );
+  }
   if ('provides' in options) requireKey(provides, `provides of ${nameOf(type)}`);
   const standard = context as ClassDecoratorContext | undefined;
   if (standard?.addInitializer) {
     // It runs on the class that is left when all its decorators have been applied.
     standard.addInitializer(function () {
       if (this !== type) passOn(type, this);
-      if (provides) provideBy(provides, this);
+      if (provides) provideBy(provides, this, multi);
     });
   } else if (provides) {
-    provideBy(provides, type);
+    provideBy(provides, type, multi);
   }
   addToMark(type, { injectable: true, deps, hooks, ...(lifetime && { lifetime, scope }) });
   return type;

@@ -1,10 +1,10 @@
 import { requireKey, type Key } from '../keys/key.js';
-import { disposalFailed, disposeQuietly, disposeUnawaited } from '../lifecycle/dispose.js';
+import { disposeQuietly, disposeUnawaited } from '../lifecycle/dispose.js';
 import { asyncDisposeSymbol, disposeSymbol } from '../lifecycle/disposer.js';
 import { dropTask, tasksOf } from '../lifecycle/owner.js';
-import type { Failure } from '../lifecycle/run.js';
+
 import type { Registry } from '../registry/registry.js';
-import { dispose, disposeThen } from '../resolve/ending.js';
+import { dispose, disposeInTurn } from '../resolve/ending.js';
 import { running, type Frame } from '../resolve/frame.js';
 import { OverrideState, usedIn, without } from './override.js';
 import { overrider } from './overrider.js';
@@ -46,14 +46,8 @@ function endOverridesOf(registry: Registry): OverrideState[] {
   return overrides;
 }
 
-export async function clearOverrides(registry: Registry): Promise<void> {
-  const all: Failure[] = [];
-  for (const override of endOverridesOf(registry)) {
-    all.push(
-      ...(await new Promise<readonly Failure[]>((done) => disposeThen(override, undefined, done))),
-    );
-  }
-  if (all.length > 0) throw disposalFailed(all);
+export function clearOverrides(registry: Registry): Promise<void> {
+  return disposeInTurn(endOverridesOf(registry));
 }
 
 /** Runs when a container has closed, as another container may have built something with its mocks. */

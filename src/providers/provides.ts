@@ -3,9 +3,18 @@ import { invalid } from '../errors/errors.js';
 import { nameOf } from '../errors/wording.js';
 import type { Class, Key } from '../keys/key.js';
 import { qualifierOf } from '../keys/token.js';
+import type { ProviderDefinition } from './definition.js';
+
+/** A class that is marked with `provides` and `multi`. */
+export interface Member {
+  readonly type: Class;
+  /** Made on first use, and then shared by all containers. */
+  definition?: ProviderDefinition;
+}
 
 const provided = /* @__PURE__ */ shared('provides', () => ({
   classes: new WeakMap<Key, Class>(),
+  lists: new WeakMap<Key, Member[]>(),
   /** The qualified tokens that classes provide, by their base token. This also keeps them alive. */
   siblings: new WeakMap<Key, Set<Key>>(),
   /** Whether a module may be loaded again after an edit. */
@@ -33,13 +42,19 @@ function areCopies(a: Class, b: Class): boolean {
   return (isRenamed(first, second) || isRenamed(second, first)) && methodsOf(a) === methodsOf(b);
 }
 
-/** Whether `type` takes `key` over: a reloaded class does, a copy does not, and a rival is refused. */
-function replaces(type: Class, current: Class, key: Key): boolean {
-  if (isNamedToken(key)) {
-    if (current.name === type.name) return provided.mayReload;
-    if (areCopies(current, type)) return false;
-  }
-  throw invalid(
+/** Whether `type` is `earlier` again, from a reloaded module or from another bundle. */
+function isSameClass(type: Class, earlier: Class, key: Key): boolean {
+  if (type === earlier) return true;
+  return isNamedToken(key) && (earlier.name === type.name || areCopies(earlier, type));
+}
+
+/** A reloaded class takes the place of its earlier self, and a copy in another bundle does not. */
+function isReload(type: Class, earlier: Class): boolean {
+  return provided.mayReload && type !== earlier && type.name === earlier.name;
+}
+
+function rivalry(key: Key, current: Class, type: Class): Error {
+  return invalid(
     'DUPLICATE_PROVIDER',
     `${nameOf(current)} and ${nameOf(type)} both provide ${nameOf(key)}.`,
     'Keep provides on one, and choose the other with container.register where you want it.',
@@ -47,10 +62,21 @@ function replaces(type: Class, current: Class, key: Key): boolean {
   );
 }
 
+function addMember(key: Key, type: Class, members: Member[]): void {
+  const index = members.findIndex((member) => isSameClass(type, member.type, key));
+  if (index < 0) members.push({ type });
+  else if (isReload(type, members[index]!.type)) members[index] = { type };
+  provided.lists.set(key, members);
+}
+
 /** Makes `type` the default provider of `key`, as its `provides` option asks. */
-export function provideBy(key: Key, type: Class): void {
-  const current = providerOf(key);
-  if (current && (current === type || !replaces(type, current, key))) return;
+export function provideBy(key: Key, type: Class, isMulti: boolean): void {
+  const members = providedList(key);
+  const current = providerOf(key) ?? (isMulti ? undefined : members?.[0]!.type);
+  if (current && (isMulti || members || !isSameClass(type, current, key)))
+    throw rivalry(key, current, type);
+  if (isMulti) return addMember(key, type, members ?? []);
+  if (current && !isReload(type, current)) return;
   if (key !== type) provided.classes.set(key, type);
   const base = qualifierOf(key)?.token;
   if (base) provided.siblings.set(base, providedSiblings(base).add(key));
@@ -59,6 +85,11 @@ export function provideBy(key: Key, type: Class): void {
 /** Returns the qualified siblings of `token` that a class provides. */
 export function providedSiblings(token: Key): Set<Key> {
   return provided.siblings.get(token) ?? new Set();
+}
+
+/** Returns the classes that provide `key` with `multi`, in the order that they were marked. */
+export function providedList(key: Key): Member[] | undefined {
+  return provided.lists.get(key);
 }
 
 /** The class whose `provides` option names `key`. */

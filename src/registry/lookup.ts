@@ -1,11 +1,11 @@
 import { state } from '../context/state.js';
-import { isKey, isToken, requireKey, type Key } from '../keys/key.js';
+import { isKey, isToken, requireKey, type Class, type Key } from '../keys/key.js';
 import { factoryOf, qualifierOf, type Token } from '../keys/token.js';
 import { disposeQuietly } from '../lifecycle/dispose.js';
 import { withInner } from '../lifecycle/owner.js';
 import { markOf } from '../providers/marks.js';
 import { normalize } from '../providers/normalize.js';
-import { providerOf } from '../providers/provides.js';
+import { providedList, providerOf } from '../providers/provides.js';
 import { dependenciesOf } from '../providers/read-deps.js';
 import {
   identity,
@@ -59,15 +59,18 @@ function gathered(newest: Binding, inherited?: Binding): Binding {
   return listOf(newest.registry, newest.definition, [...(before ?? []), ...members.reverse()]);
 }
 
+/** The key is an alias of the class that provides it, unless a token states a different lifetime. */
+function providedDefinition(key: Key, type: Class): ProviderDefinition {
+  const { lifetime, scope } = markOf(type)!;
+  const same = !isToken(key) || !key.lifetime || (key.lifetime === lifetime && key.scope === scope);
+  return { ...normalize(key, { [same ? 'useExisting' : 'useClass']: type }), role: 'default' };
+}
+
 function impliedDefinition(root: Registry, key: Key): ProviderDefinition | undefined {
   const type = providerOf(key);
   if (type) {
     (root.provided ??= new Map()).set(key, type);
-    // The token is an alias of the class, unless the token states a different lifetime.
-    const { lifetime, scope } = markOf(type)!;
-    const same =
-      !isToken(key) || !key.lifetime || (key.lifetime === lifetime && key.scope === scope);
-    return normalize(key, { [same ? 'useExisting' : 'useClass']: type });
+    return providedDefinition(key, type);
   }
   if (markOf(key)?.injectable) return normalize(key, {});
   const useFactory = factoryOf(key);
@@ -79,6 +82,10 @@ function impliedDefinition(root: Registry, key: Key): ProviderDefinition | undef
  * Returns the binding of an unregistered key that brings its own provider, such as a marked class.
  */
 function implied(root: Registry, key: Key): Binding | undefined {
+  const members = providedList(key)?.map((member) =>
+    root.bindOnce((member.definition ??= providedDefinition(key, member.type))),
+  );
+  if (members) return listOf(root, members[0]!.definition, members);
   let binding = root.implied?.get(key);
   const source = binding || !isKey(key) ? undefined : impliedDefinition(root, key);
   if (source) {
