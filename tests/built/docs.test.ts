@@ -3,7 +3,8 @@
  *
  * Each `ts`, `tsx` or `js` block is a module that is type-checked and run. Its flags: `no-run`
  * (type-check only), `legacy` (legacy decorators with metadata), `vitest` (run as a test file).
- * A `text output` block directly below must equal what it prints.
+ * A `text output` block directly below must equal what it prints. A block with `from=PATH` is an
+ * excerpt of that file of docs/examples, and is only compared with it.
  *
  * DOCS=guide,errors checks only the pages whose paths contain one of those words.
  * UPDATE_DOCS=1 rewrites the output blocks instead of comparing them.
@@ -38,7 +39,7 @@ describe('the manual', () => {
       writeFileSync(join(ROOT, path), withBodies(page.text, updates));
     });
 
-    test('uses only known fences', () => expect(fenceFaults(page)).toEqual([]));
+    test('uses only known fences and true excerpts', () => expect(fenceFaults(page)).toEqual([]));
     test('has no broken link', () => expect(brokenLinks(page)).toEqual([]));
 
     for (const example of examplesIn(page)) {
@@ -72,6 +73,20 @@ describe('the checker of the manual', () => {
       'line 1: unknown language "typescript"',
       'line 5: unknown flag "norun"',
       'line 13: output does not directly follow a program',
+    ]);
+  });
+
+  test('refuses an excerpt that its file does not hold', () => {
+    const page = pageOf(
+      fence('json from=tsconfig.json', '"compilerOptions": {\n// ...\n"strict": true,'),
+      fence('json from=tsconfig.json', '"compilerOptions": {\n"strict": true,'),
+      fence('json from=tsconfig.json', '"strict": true,\n\n"compilerOptions": {'),
+      fence('ts from=none.ts', 'code'),
+    );
+    expect(fenceFaults(page)).toEqual([
+      'line 7: tsconfig.json lacks the lines that begin with: "compilerOptions": {',
+      'line 12: tsconfig.json lacks the lines that begin with: "compilerOptions": {',
+      'line 18: there is no example none.ts',
     ]);
   });
 

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { excerptFault, sourceOf } from './excerpts.js';
 import { parseMarkdown, type Fence, type Markdown } from './markdown.js';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
@@ -38,7 +39,7 @@ const isOutput = ({ language, flags }: Fence) => language === 'text' && flags.in
 
 export function examplesIn(page: Page): Example[] {
   return page.fences
-    .filter(({ language }) => CODE.includes(language))
+    .filter((fence) => CODE.includes(fence.language) && !sourceOf(fence))
     .map((code) => ({
       page,
       code,
@@ -49,6 +50,7 @@ export function examplesIn(page: Page): Example[] {
 function faultOf(fence: Fence): string | undefined {
   const { language, flags, follows } = fence;
   if (![...CODE, ...NOT_CODE].includes(language)) return `unknown language "${language}"`;
+  if (sourceOf(fence)) return excerptFault(fence, join(ROOT, 'docs/examples'));
   const known = CODE.includes(language) ? CODE_FLAGS : language === 'text' ? ['output'] : [];
   const unknown = flags.find((flag) => !known.includes(flag));
   if (unknown) return `unknown flag "${unknown}"`;
