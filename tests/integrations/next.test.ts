@@ -1,6 +1,6 @@
 // What needs no Next.js to show. tests/matrix/next runs the real thing.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Container, inject, singleton, Token } from 'tenon-di';
+import { Container, inject, singleton, Token, unitOfWork } from 'tenon-di';
 import { defineApp } from 'tenon-di/next';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { asyncFault, fault, rejectionOf, throwing } from '../support/faults.js';
@@ -360,4 +360,28 @@ test.each([
   [['app', () => new Container(), { setUp() {} }], 'Did you mean "setup"?'],
 ])('defineApp refuses bad arguments (%#)', (args, words) => {
   expect(() => defineApp(...args)).toThrow(words);
+});
+
+describe('a route', () => {
+  test('reads nothing of its request that would make it dynamic', async () => {
+    const read = new Set();
+    const watched = new Proxy(request(), { get: (target, name) => (read.add(name), target[name]) });
+    await load().app.route(() => new Response('fixed'))(watched);
+    expect(read).toEqual(new Set(['signal', 'method']));
+  });
+
+  test('commits its unit of work when the container is disposed meanwhile', async () => {
+    const TX = Token.unit('transaction');
+    const dispose = (_tx, { completed }) => log.push(completed ? 'commit' : 'roll back');
+    const { app } = load({ more: (it) => it.register(TX, { useFactory: () => ({}), dispose }) });
+    const [entered, release] = [gate(), gate()];
+    const save = unitOfWork([TX], () => (entered.open(), release.promise));
+    const reply = app.route(() => save().then(() => new Response()))(request());
+    await entered.promise;
+    const disposal = (await app.container()).dispose();
+    await turn();
+    release.open();
+    await Promise.all([disposal, reply]);
+    expect(log).toEqual(['commit']);
+  });
 });

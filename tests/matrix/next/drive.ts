@@ -59,7 +59,8 @@ async function outcomesAreRight(server: Server, project: Project) {
       await response.text();
       assert.equal(response.status, status, name);
       await eventually(() => assert.deepEqual(server.outcomesOf(name), [outcome], name));
-      assert.deepEqual(await server.notesOf(name), outcome === 'completed' ? [kind] : []);
+      // The unit of work has committed, whatever became of the request afterwards.
+      assert.deepEqual(await server.notesOf(name), [kind]);
     }
 
     const name = `leaver-${index}`;
@@ -91,6 +92,15 @@ async function bundlesShareAProvidedClass(server: Server) {
   assert.match(await server.text('/api/probe/class', 'counter'), /not registered[^]*Token\.for/);
 }
 
+/** A wrapped route that never reads its request is rendered by `next build`. */
+async function staticRoutesAreCached(server: Server) {
+  for (const path of ['/api/revalidated', '/api/static']) {
+    const response = await server.fetch(path, 'reader');
+    assert.deepEqual([response.status, await response.text()], [200, 'fixed'], path);
+    assert.equal(response.headers.get('x-nextjs-cache'), 'HIT', path);
+  }
+}
+
 async function providerNamesTheCause(server: Server) {
   assert.equal((await server.fetch('/provider', 'provider')).status, 500);
   await eventually(() => assert.ok(server.count('Server Component'), 'The log names the cause.'));
@@ -111,6 +121,7 @@ export async function driveProduction(server: Server, page: Page, project: Proje
   await actionCommits(server, page, 'built');
   await outcomesAreRight(server, project);
   await bundlesShareAProvidedClass(server);
+  await staticRoutesAreCached(server);
   await everyScopeIsDisposedOnce(server);
   assert.deepEqual([server.count('database opened'), server.count('database closed')], [1, 0]);
   await providerNamesTheCause(server);

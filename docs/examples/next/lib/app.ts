@@ -9,9 +9,9 @@ export const app = defineApp('notes', () =>
     .register(Database, { lifetime: 'singleton' })
     .register(VISIT, { useResource: openVisit })
     .register(Changes, {
-      scope: 'request',
+      scope: 'unit',
       deps: [Database],
       dispose: (changes, outcome) => changes.end(outcome),
     })
-    .register(Notebook, { scope: 'request', deps: [VISIT, Database, Changes] }),
+    .register(Notebook, { scope: 'request', deps: [VISIT, Database] }),
 );

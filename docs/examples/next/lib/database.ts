@@ -18,7 +18,7 @@ export class Database {
 }
 
 /**
- * The writes of one request. They wait for its end and then run as one transaction, so the one
+ * The writes of one unit of work. They run as one transaction when the unit ends, so the single
  * connection never shows a request what another has yet to commit.
  */
 export class Changes {

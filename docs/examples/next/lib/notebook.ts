@@ -1,5 +1,6 @@
-import type { Changes, Database } from './database';
-import type { Visit } from './visit';
+import { unitOfWork } from 'tenon-di';
+import { Changes, type Database } from './database';
+import { VISIT, type Visit } from './visit';
 
 export interface Note {
   readonly id: number;
@@ -11,7 +12,6 @@ export class Notebook {
   constructor(
     private readonly visit: Visit,
     private readonly database: Database,
-    private readonly changes: Changes,
   ) {}
 
   get title(): string {
@@ -23,8 +23,11 @@ export class Notebook {
       .all('SELECT id, text FROM notes WHERE visitor = ? ORDER BY id', this.visit.visitor)
       .map(({ id, text }) => ({ id: Number(id), text: String(text) }));
   }
-
-  add(text: string): void {
-    this.changes.add('INSERT INTO notes (visitor, text) VALUES (?, ?)', this.visit.visitor, text);
-  }
 }
+
+/** Adds all the notes, or none. They are committed when the returned promise resolves. */
+export const addNotes = unitOfWork([VISIT, Changes], ({ visitor }, changes, texts: string[]) => {
+  for (const text of texts) {
+    changes.add('INSERT INTO notes (visitor, text) VALUES (?, ?)', visitor, text);
+  }
+});

@@ -1,4 +1,4 @@
-import { inject, LifecycleError, type Scope } from 'tenon-di';
+import { afterCommit, inject, LifecycleError, unitOfWork, type Scope } from 'tenon-di';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createWorld, gate, ID, settle, TX, until } from '../../world.js';
 import type { App } from '../apps/app.js';
@@ -85,6 +85,16 @@ export function lifetime(host: Host) {
       await send('a').whole();
       await ended('commit a');
     });
+
+    it.each([false, true])(
+      'is a rollback, whatever the status, after fail() (disposeBeforeReply: %s)',
+      async (disposeBeforeReply) => {
+        const handler = (scope: Scope) => (scope.fail(), { status: 200, text: 'errors' });
+        const { send, ended } = await serve({ handler, disposeBeforeReply });
+        expect(await send('a').whole()).toEqual({ status: 200, text: 'errors' });
+        await ended('rollback a');
+      },
+    );
 
     it('is a rollback when a hook refuses early', async () => {
       const handler = vi.fn(() => ({}));
@@ -241,6 +251,22 @@ export function lifetime(host: Host) {
       await ended('rollback a');
       release();
       await ended('rollback a');
+    });
+
+    it('leaves a running unit of work its scope, even after the grace', async () => {
+      const [entered, release] = [gate(), gate()];
+      const work = unitOfWork([], async () => {
+        entered.open();
+        await release.passed;
+        afterCommit(() => log.push(`unit saw ${inject(TX).open}`));
+        return {};
+      });
+      const app = { handler: () => work(), abortGraceMs: 0 };
+      const { ended, log } = await leaveEarly(app, entered.passed);
+      await new Promise((resolve) => setTimeout(resolve, 5));
+      await ended();
+      release.open();
+      await ended('unit saw true', 'rollback a');
     });
 
     it('before the middleware has run still has its scope disposed', async () => {

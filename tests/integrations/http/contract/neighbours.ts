@@ -1,4 +1,4 @@
-import { inject, Token, type Scope } from 'tenon-di';
+import { inject, scopePool, Token, type Scope } from 'tenon-di';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createWorld, gate, ID, settle, TX } from '../../world.js';
 import type { App, Hook } from '../apps/app.js';
@@ -62,6 +62,16 @@ export function neighbours(host: Host) {
       const { world, sessions, userOf } = withSessions();
       const app = { session: (id: string) => settle().then(() => sessions[id]), handler: userOf };
       expect(await textsOf(app, world, 'a', 'b', 'c')).toEqual(['user-1', 'user-2', 'nobody']);
+    });
+
+    it('nests in the one that a pool gives, which stays open for it', async () => {
+      const { world, userOf } = withSessions();
+      const setup = (scope: Scope, id: string) => settle().then(() => scope.supply(USER, id));
+      const pool = scopePool(world.container, 'session', { setup, idleMs: 0, max: 1 });
+      const handler = (scope: Scope) => settle().then(() => userOf(scope));
+      const app = { session: (id: string) => pool.get(id), handler };
+      expect(await textsOf(app, world, 'a', 'b', 'c')).toEqual(['a', 'b', 'c']);
+      await world.ended('commit a', 'commit b', 'commit c');
     });
 
     it('is top-level if that has ended', async () => {

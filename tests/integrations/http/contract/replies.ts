@@ -57,6 +57,20 @@ export function replies(host: Host) {
       await ended('rollback a');
     });
 
+    it('of the child container that provides the transaction does the same', async () => {
+      const world = createWorld();
+      const OWN = new Token<object>('own transaction');
+      const child = world.container.createChild().register(OWN, {
+        scope: 'request',
+        useFactory: () => ({}),
+        dispose: (_tx, { completed }) => world.log.push(completed ? 'commit own' : 'rollback own'),
+      });
+      const handler = () => (child.get(OWN), child.dispose().then(created));
+      const { send, ended } = await serve({ handler }, world);
+      expect(await heard(send('a'))).toBe(500);
+      await ended('rollback own', 'rollback a');
+    });
+
     it.each([
       ['a refusal', () => {}, 409, 'rollback a'],
       ['the success of a completed scope', (scope: Scope) => scope.complete(), 201, 'commit a'],
@@ -221,6 +235,29 @@ export function replies(host: Host) {
       expect(error).toBeInstanceOf(ResolutionError);
       expect(error.code).toBe('PROVIDER_FAILED');
       expect(error.cause).toBe(thrown);
+    });
+
+    it.each(['singleton', 'transient'] as const)('a 401 answers with it as a %s too', async (lifetime) => {
+      const world = createWorld();
+      const useFactory = () => settle().then(() => Promise.reject(host.unauthorized()));
+      world.container.register(GREETING, { lifetime, useFactory });
+      expect(await heard((await serve({ handler: greet }, world)).send('a'))).toBe(401);
+    });
+
+    it('a 401 answers with it from the session option', async () => {
+      const world = failing(() => Promise.reject(host.unauthorized()));
+      const session = () => world.container.runInScope('request', greet).then(() => undefined);
+      expect(await heard((await serve({ session }, world)).send('a'))).toBe(401);
+    });
+
+    it('a 401 outside a request keeps its path', async () => {
+      const world = failing(() => Promise.reject(host.unauthorized()));
+      const useFactory = () => Promise.reject(host.unauthorized());
+      world.container.register(new Token('secrets'), { lifetime: 'singleton', useFactory });
+      await serve({}, world);
+      const messageOf = (work: Promise<unknown>) => work.catch(({ message }) => message);
+      expect(await messageOf(world.container.runInScope('request', greet))).toContain('Path: greeting -> user');
+      expect(await messageOf(world.container.start())).toMatch(/secrets[^]*Fix:/);
     });
 
     it('anything else answers with a 500, and the error keeps its path', async () => {

@@ -4,7 +4,7 @@ import { notFound, redirect } from 'next/navigation';
 import { after } from 'next/server';
 import { app } from './app';
 import { COUNTER, Counter } from './counter';
-import { Notebook } from './notebook';
+import { addNotes, Notebook } from './notebook';
 
 export interface Props {
   readonly params: Promise<{ kind: string }>;
@@ -13,9 +13,9 @@ export interface Props {
 /** Writes a note, and then goes on in the way that the path names. */
 export async function probe({ params }: Props): Promise<string> {
   const { kind } = await params;
-  (await app.get(Notebook)).add(kind);
+  await addNotes([kind]);
   if (kind === 'redirect') redirect('/api/notes');
-  if (kind === 'after') after(app.action(async () => (await app.get(Notebook)).add('later')));
+  if (kind === 'after') after(app.action(() => addNotes(['later'])));
   if (kind === 'absent') notFound();
   if (kind === 'throw') throw new Error('A probe throws.');
   while (kind === 'held' && !existsSync('released')) await sleep(50);
