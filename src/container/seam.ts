@@ -1,4 +1,4 @@
-// All that integrations may know of the engine, beyond the public API.
+// The integrations use the engine only through the public API and the functions in this file.
 import { copyContext, currentContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
@@ -14,20 +14,21 @@ import { listen, type ContainerEvent } from '../resolve/events.js';
 import { running, type CallContext } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
 import { promised, requestAsync } from '../resolve/request.js';
+import type { ScopeWatcher } from '../resolve/scope-state.js';
 import type { Container } from './container.js';
 import { conclude, Scope } from './scope.js';
 
-/** The scope that the call chain carries for `container`, even one that is disposed. */
+/** Returns the ambient scope of `container`, even if that scope is disposed. */
 export function ambientScope({ registry }: Container): Scope | undefined {
   return visibleAmbient(registry)?.scope.scope as Scope | undefined;
 }
 
-/** Stands for the call that made that scope ambient. It is running until its function returns. */
+/** Identifies the call that made the ambient scope ambient. It is running until its function returns. */
 export function ambientEntry({ registry }: Container): { readonly isRunning: boolean } | undefined {
   return visibleAmbient(registry);
 }
 
-/** The scope that `container.runInScope(name, fn)` would nest in. */
+/** Returns the scope that `container.runInScope(name, fn)` would nest in. */
 export function ambientOuter({ registry }: Container, name: string): Scope | undefined {
   return outerFor(registry, name)?.scope as Scope | undefined;
 }
@@ -39,7 +40,7 @@ export function isAmbient({ registry, scopeState }: Scope): boolean {
   return ambient === scopeState;
 }
 
-/** The scope that `scope` is nested in. */
+/** Returns the scope that `scope` is nested in. */
 export function outerOf(scope: Scope): Scope | undefined {
   return scope.scopeState.outer?.scope as Scope | undefined;
 }
@@ -50,8 +51,9 @@ export function openScopeIn(container: Container, outer: Scope | undefined, name
 }
 
 /**
- * Like `scope.run`, but also for a scope that is disposed, which then refuses what is asked of it.
- * A request inherits the context of the factory that began to listen, and here stops being its call.
+ * Like `scope.run`, but it also enters a disposed scope, in which resolving then throws. A request
+ * inherits the async context of the factory that called `listen()`, but is not its dependency. So
+ * that factory's frame is set aside here.
  */
 export function enter<A extends unknown[], R>(scope: Scope, fn: (...args: A) => R, ...args: A): R {
   const context = copyContext<CallContext>();
@@ -60,7 +62,7 @@ export function enter<A extends unknown[], R>(scope: Scope, fn: (...args: A) => 
   return enterScope(scope.scopeState, context, fn, ...args);
 }
 
-/** Has the rest of the running callback, and all that it starts, carry `mark`. */
+/** Puts `mark` in the async context, for the rest of the running callback and all that it starts. */
 export function markChain(mark: object): void {
   state.contextOn = state.contextStays = true;
   const context = copyContext();
@@ -68,11 +70,12 @@ export function markChain(mark: object): void {
   storage.enterWith?.(context);
 }
 
+/** Returns the mark that `markChain` put in the current async context. */
 export function markOfChain(): unknown {
   return currentContext()?.mark;
 }
 
-/** Whether `scope` still takes calls. */
+/** Whether `scope` can still resolve keys. */
 export function isOpen({ scopeState }: Scope): boolean {
   return !blockedBy(scopeState, timeOfCall(scopeState));
 }
@@ -90,15 +93,12 @@ export function disposeScope(scope: Scope, done: (error?: Error) => void): void 
   );
 }
 
-/**
- * Has `listener` called just before the end of something around `scope`, such as its container,
- * rolls back what `scope` or a scope inside it holds. It may still `complete` the scope.
- */
-export function onCutShort(scope: Scope, listener: () => void): void {
-  scope.scopeState.onCutShort = listener;
+/** Tells `watcher` when a provider fails in `scope`, and before a shutdown rolls its work back. */
+export function watchScope(scope: Scope, watcher: ScopeWatcher): void {
+  scope.scopeState.watcher = watcher;
 }
 
-/** A promise, which never rejects, for each singleton that `container` or an ancestor is building. */
+/** Returns a promise for each singleton that `container` or an ancestor is building. None rejects. */
 export function pendingSingletons({ registry }: Container): Promise<void>[] {
   const promises: Promise<void>[] = [];
   for (let each: Registry | undefined = registry; each; each = each.parent) {
@@ -107,10 +107,10 @@ export function pendingSingletons({ registry }: Container): Promise<void>[] {
   return promises;
 }
 
-/** A value that may be a thenable, as a promise can carry it. */
+/** A value in an array, so that a promise can carry it even if it is a thenable. */
 export type Boxed = readonly [value: unknown];
 
-/** The value of `key`: at once if nothing has to be awaited, and otherwise as a promise. */
+/** Returns the value of `key` at once, or a promise of it if a provider is async. */
 export function getOrWait(host: Container | Scope, key: Key): Boxed | Promise<Boxed> {
   const result = requestAsync(host, lookup(host.registry, key));
   return Pending.is(result)
@@ -122,19 +122,19 @@ export function getOrWait(host: Container | Scope, key: Key): Boxed | Promise<Bo
     : [result];
 }
 
-/** The container that `host` is, or that it is a scope of. */
+/** Returns the container of a scope, or `host` itself if it is a container. */
 export function containerOf(host: Container | Scope): Container {
   return host.registry.container as Container;
 }
 
-/** A number that no other container or scope in the process has. */
+/** Returns a number that no other container or scope in the process has. */
 export function idOf(host: Container | Scope): number {
   return (host.scopeState ?? host.registry).openedAt;
 }
 
-/** One constructor or factory at work, with its dependencies. */
+/** One call of a constructor or factory, including the building of its dependencies. */
 export interface Construction {
-  /** The construction that it is for. It may be one that is not reported, such as an alias. */
+  /** The construction that depends on this one. That may be an alias, which is not reported. */
   readonly parent: Construction | undefined;
 }
 

@@ -140,6 +140,9 @@ export abstract class Owner {
 
   /** Called just before it disposes `instance`. */
   withdraw?(instance: Instance): void;
+
+  /** Called just before `to`, a child container that is ending, disposes an instance that lives here. */
+  loseInstance?(instance: Instance, to: Owner): void;
 }
 
 /** Whether the disposal of `owner`, or of something around it, has begun. */

@@ -4,7 +4,7 @@ import { UNIT } from '../keys/lifetime.js';
 import { qualifierOf, type Token } from '../keys/token.js';
 import type { Ref } from '../keys/weak-values.js';
 import { Ownership } from '../lifecycle/ownership.js';
-import { Owner, type Task } from '../lifecycle/owner.js';
+import { Owner, type Task, type Instance } from '../lifecycle/owner.js';
 import { NO_DEPS, createDefinition, type ProviderDefinition } from '../providers/definition.js';
 
 /**
@@ -264,6 +264,10 @@ export class Registry extends Owner {
 
   override beforeClosing(): void {
     this.clearRecent();
+  }
+
+  override withdraw(instance: Instance): void {
+    instance.owners[0].loseInstance?.(instance, this);
   }
 
   override release(): void {

@@ -3,9 +3,10 @@ import { reasonOf } from '../errors/wording.js';
 import { runsUserCode } from '../providers/definition.js';
 import { circular, failed, TOO_DEEP } from '../registry/faults.js';
 import type { Binding } from '../registry/registry.js';
+import { currentAmbient } from './ambient.js';
 import { emit, fail, hasListeners } from './events.js';
 import { Frame, running, type ResolutionContext } from './frame.js';
-import type { ScopeState } from './scope-state.js';
+import type { ScopeState, ScopeWatcher } from './scope-state.js';
 import { unsuspend } from './waiting.js';
 
 /** Counts the engine's own steps too, of which a provider can add two. */
@@ -86,6 +87,14 @@ export function providerFailure(
   return thrown;
 }
 
+/** Returns the watcher of the request that `frame` is built for. A singleton has no scope of its own. */
+function watcherOf(frame: Frame): ScopeWatcher | undefined {
+  while (!frame.scope && frame.parent) frame = frame.parent;
+  let scope = frame.scope ?? currentAmbient()?.scope;
+  while (scope && !scope.watcher) scope = scope.outer;
+  return scope?.watcher;
+}
+
 /**
  * Ends a construction that threw, and returns the error to pass on. Only the construction whose
  * provider threw wraps the error, and those above it pass that on.
@@ -101,6 +110,7 @@ export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unk
       frame.depth > SHALLOW && isStackOverflow(thrown)
         ? fail(TOO_DEEP, binding, parent, { cause: thrown, began })
         : providerFailure(binding, parent, thrown, began);
+    watcherOf(frame)?.providerFailed(error);
   }
   closeFrame(frame, 'abort', error);
   return error;

@@ -1,3 +1,4 @@
+import { disposed } from '../errors/errors.js';
 import { UNIT } from '../keys/lifetime.js';
 import type { Outcome } from '../lifecycle/disposer.js';
 import { holdsNothing, instancesOf, Owner, type Instance, type Task } from '../lifecycle/owner.js';
@@ -8,6 +9,14 @@ const PRESIZED_SLOTS = 128;
 /** Never written to: a closed scope keeps nothing. */
 const NO_SLOTS: unknown[] = [];
 
+/** What an HTTP adapter needs to hear about the scope of its request. */
+export interface ScopeWatcher {
+  /** Something that the scope holds is about to be rolled back. The watcher may still complete it. */
+  cutShort(): void;
+  /** A provider has failed in the scope, and `error` is about to be thrown. */
+  providerFailed(error: unknown): void;
+}
+
 /** The inside of a scope. */
 export class ScopeState extends Owner {
   /** Its instances, by the slot of their binding. */
@@ -17,7 +26,7 @@ export class ScopeState extends Owner {
   foreign: Map<Binding, unknown> | undefined = undefined;
   /** What it was supplied or lent, and must not dispose when a factory passes it on. */
   borrowed: unknown[] | undefined = undefined;
-  onCutShort: (() => void) | undefined = undefined;
+  watcher: ScopeWatcher | undefined = undefined;
   /** Whether `fail` was called or a disposer has failed. Its outcome can then never be completed. */
   hasFailed = false;
   /** Once it is closed: whether it ended as completed, with no failure. */
@@ -54,10 +63,20 @@ export class ScopeState extends Owner {
   }
 
   override beforeClosing(): void {
-    if (!this.disposal!.isForced || this.outcome?.completed || holdsNothing(this)) return;
+    if (this.disposal!.isForced && !this.outcome?.completed && !holdsNothing(this)) this.cutShort();
+  }
+
+  override loseInstance({ disposer }: Instance, to: Owner): void {
+    // An object's own disposer is not told the outcome, so it does not roll anything back.
+    if (this.closingAt > 0 || this.outcome?.completed || !disposer || 'method' in disposer) return;
+    if (this.unit) this.fail(disposed(to.label()));
+    else this.cutShort();
+  }
+
+  private cutShort(): void {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- It walks outwards from here.
     for (let each: ScopeState | undefined = this; each; each = each.outer) {
-      if (each.closingAt === 0) each.onCutShort?.();
+      if (each.closingAt === 0) each.watcher?.cutShort();
     }
   }
 
@@ -95,7 +114,7 @@ export class ScopeState extends Owner {
     this.hasSucceeded = !this.hasFailed && !!this.outcome?.completed;
     this.outer?.countInner?.(-1);
     this.slots = NO_SLOTS;
-    this.foreign = this.borrowed = this.onCutShort = this.afterCommit = this.countInner = undefined;
+    this.foreign = this.borrowed = this.watcher = this.afterCommit = this.countInner = undefined;
   }
 }
 

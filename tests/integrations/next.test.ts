@@ -375,9 +375,9 @@ describe('a route', () => {
     const dispose = (_tx, { completed }) => log.push(completed ? 'commit' : 'roll back');
     const { app } = load({ more: (it) => it.register(TX, { useFactory: () => ({}), dispose }) });
     const [entered, release] = [gate(), gate()];
-    const save = unitOfWork([TX], () => (entered.open(), release.promise));
+    const save = unitOfWork([TX], () => (entered.open(), release));
     const reply = app.route(() => save().then(() => new Response()))(request());
-    await entered.promise;
+    await entered;
     const disposal = (await app.container()).dispose();
     await turn();
     release.open();

@@ -12,10 +12,7 @@ type Arrival = { response: ServerResponse | undefined };
  */
 export type Chain = 'own' | 'rival' | 'unknown';
 
-const arrivals = shared('arrivals', () => ({
-  of: hiddenField<Arrival>(),
-  listener: undefined as unknown,
-}));
+const arrivals = shared('arrivals', () => ({ of: hiddenField<Arrival>(), areMarked: false }));
 
 function mark(message: unknown): void {
   const { request, response } = message as { request: object; response: ServerResponse };
@@ -27,16 +24,15 @@ function mark(message: unknown): void {
 /** From now on, marks the async context of each request that a node:http server receives. */
 export function markArrivals(): void {
   // It is not imported, because Hono's adapter also runs where this module is missing.
-  const channels = globalThis.process?.getBuiltinModule?.('node:diagnostics_channel');
-  if (arrivals.listener || !channels) return;
-  arrivals.listener = mark;
-  // Jest runs each file in a `vm` context, which any function from it would keep alive.
-  const isInVm = !(channels.subscribe instanceof Function);
+  const { process } = globalThis;
+  const channels = process?.getBuiltinModule?.('node:diagnostics_channel');
+  if (arrivals.areMarked || !channels) return;
+  Object.assign(arrivals, { areMarked: true, mark });
+  // Jest runs each file in a `vm` context, which a function from that context would keep alive.
+  // So there the subscriber is made outside it, and only `arrivals` holds `mark` strongly.
+  const vm = !(channels.subscribe instanceof Function) && process.getBuiltinModule('node:vm');
   const weakly = '(fn) => ((ref) => (message) => ref.deref()?.(message))(new WeakRef(fn))';
-  const listener = isInVm
-    ? globalThis.process.getBuiltinModule('node:vm').runInThisContext(weakly)(mark)
-    : mark;
-  channels.subscribe('http.server.request.start', listener);
+  channels.subscribe('http.server.request.start', vm ? vm.runInThisContext(weakly)(mark) : mark);
 }
 
 /** Notes that `request` has reached an adapter, and returns whose async context it came in. */

@@ -1,6 +1,7 @@
 import type { Scope } from '../../container/scope.js';
-import { complete, disposeScope, onCutShort } from '../../container/seam.js';
+import { complete, disposeScope, watchScope } from '../../container/seam.js';
 import { report } from '../dispose-reporting.js';
+import { adoptHttpError } from './http-errors.js';
 
 const DEFAULT_GRACE_MS = 30_000;
 /** A timer that is set for longer than this fires at once. */
@@ -14,9 +15,7 @@ export function notCommitted(): Error {
   return new Error('The work of this request was not committed.');
 }
 
-function isSuccess(status: number): boolean {
-  return status < 400;
-}
+const isSuccess = (status: number): boolean => status < 400;
 
 /**
  * Decides when the scope of one HTTP request ends, and with what outcome. A transport reports what
@@ -29,6 +28,8 @@ export class Exchange {
   transport: { rolledBack(): void } | undefined = undefined;
   /** The `setup` functions that have run. A middleware that is mounted twice runs its own once. */
   setups: readonly unknown[] | undefined = undefined;
+  /** The engine calls this when a provider fails during the request. */
+  readonly providerFailed = adoptHttpError;
 
   private hasReplied = false;
   private hasLeft = false;
@@ -43,7 +44,7 @@ export class Exchange {
     readonly scope: Scope,
     public disposeBeforeReply: boolean,
   ) {
-    onCutShort(scope, () => this.cutShort());
+    watchScope(scope, this);
   }
 
   /** Whether the client may still be sent `status`. Work that was rolled back gets no success. */
@@ -121,7 +122,8 @@ export class Exchange {
     if (isSuccess(status) && !isTooLate) complete(this.scope);
   }
 
-  private cutShort(): void {
+  /** The engine is about to roll back what the scope holds, because something around it is ending. */
+  cutShort(): void {
     if (this.writtenStatus !== undefined) return this.commitIfSuccess(this.writtenStatus);
     this.isRolledBack = true;
     this.transport?.rolledBack();

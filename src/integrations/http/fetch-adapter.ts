@@ -1,10 +1,10 @@
 import type { Container } from '../../container/container.js';
 import { isAmbient, pendingSingletons } from '../../container/seam.js';
 import { hiddenField } from '../../context/hidden-field.js';
-import type { Exchange } from './exchange.js';
+import { FAILURE, type Exchange } from './exchange.js';
 import type { RequestScopeOptions } from './options.js';
 import { RequestScopes, type Framework } from './request-scopes.js';
-import { FetchWatch } from './watch-fetch.js';
+import { watchFetch, type Finish } from './watch-fetch.js';
 
 /** What a runtime or a framework may know about one request. */
 export interface FetchHints {
@@ -49,31 +49,26 @@ export function createFetchAdapter<Context extends object>(
 ): FetchAdapter<Context> {
   const scopes = new RequestScopes(container, options, framework);
 
-  /** A singleton that this request began to build must finish, or later requests wait for ever. */
-  async function whenOver(exchange: Exchange): Promise<void> {
-    await exchange.disposed();
-    await Promise.all(pendingSingletons(container));
-  }
+  /** A singleton that a request began to build must finish, or later requests wait for ever. */
+  const awaitSingletons = (): Promise<unknown> => Promise.all(pendingSingletons(container));
 
   return {
     async serve(context, request, handle, { worker, isWhole } = {}) {
-      let watch: FetchWatch | undefined;
+      let finish: Finish | undefined;
       try {
         const response = await scopes.serve({
           request: context,
           exchanges: exchangesFor(context, request),
           chain: 'unknown',
           watch(exchange) {
-            watch = new FetchWatch(exchange, request);
-            worker?.waitUntil(whenOver(exchange));
+            finish = watchFetch(exchange, request);
+            worker?.waitUntil(exchange.disposed().then(awaitSingletons));
           },
           next: async (error) => (error ? Promise.reject(error) : handle()),
         });
-        return watch
-          ? await watch.returned(response, !!response && !!isWhole?.(response))
-          : response;
+        return finish ? await finish(response, response && isWhole?.(response)) : response;
       } catch (error) {
-        await watch?.failed();
+        await finish?.(new Response(null, { status: FAILURE.status }), true);
         throw error;
       }
     },

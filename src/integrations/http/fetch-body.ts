@@ -4,16 +4,14 @@ import { nextTurn } from './next-turn.js';
 const MOST_CHUNKS = 2048;
 const MOST_BYTES = 2 ** 23;
 
-type Read = ReadableStreamReadResult<Uint8Array<ArrayBuffer>>;
+type Chunk = Uint8Array<ArrayBuffer>;
+type Read = ReadableStreamReadResult<Chunk>;
 
 /** A body that is still being made. */
 export interface Source {
   read(): Promise<Read>;
   cancel(reason: unknown): Promise<void>;
 }
-
-/** A reply as it is to be passed on: whole, or with a body that is a stream. */
-export type Inspected = { readonly response: Response; readonly source?: Source };
 
 const { Bun, Deno } = globalThis as { Bun?: { inspect(value: unknown): string }; Deno?: unknown };
 
@@ -29,12 +27,9 @@ function mayBeWhole(body: ReadableStream): boolean {
 }
 
 /** Reads what comes within one turn of the event loop. Returns the chunks if the body ended. */
-async function readAhead(
-  reader: Source,
-  reads: Promise<Read>[],
-): Promise<Uint8Array<ArrayBuffer>[] | undefined> {
+async function readAhead(reader: Source, reads: Promise<Read>[]): Promise<Chunk[] | undefined> {
   const turn = new Promise<void>(nextTurn);
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  const chunks: Chunk[] = [];
   try {
     for (let bytes = 0; chunks.length < 2 || (chunks.length < MOST_CHUNKS && bytes < MOST_BYTES);) {
       reads.push(reader.read());
@@ -54,21 +49,16 @@ async function readAhead(
  * Finds out whether a body is a stream or is already whole. `Response` has no property for that. A
  * whole body must not be passed on as a stream, because it would lose its Content-Length.
  */
-export async function inspect(response: Response): Promise<Inspected> {
+export async function inspect(response: Response): Promise<[whole: Response] | [Response, Source]> {
   // On Bun, reading `body` makes a string lose its Content-Type, and a file its ranges.
-  if (Bun && !/^ {2}ReadableStream\b/m.test(Bun.inspect(response))) return { response };
+  if (Bun && !/^ {2}ReadableStream\b/m.test(Bun.inspect(response))) return [response];
   const { body } = response;
-  if (!body) return { response };
+  if (!body) return [response];
   const isWorthReading = !Bun && mayBeWhole(body);
   const reader = body.getReader();
   const reads: Promise<Read>[] = [];
   const chunks = isWorthReading && (await readAhead(reader, reads));
-  if (chunks) {
-    return { response: new Response(chunks.length === 1 ? chunks[0] : new Blob(chunks), response) };
-  }
-  const source: Source = {
-    read: () => reads.shift() ?? reader.read(),
-    cancel: (reason) => reader.cancel(reason),
-  };
-  return { response, source };
+  if (chunks) return [new Response(chunks.length === 1 ? chunks[0] : new Blob(chunks), response)];
+  const read = (): Promise<Read> => reads.shift() ?? reader.read();
+  return [response, { read, cancel: (reason) => reader.cancel(reason) }];
 }

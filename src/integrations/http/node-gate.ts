@@ -2,15 +2,14 @@ import { noop } from '../../context/promises.js';
 import { report } from '../dispose-reporting.js';
 import { FAILURE, notCommitted, type Exchange } from './exchange.js';
 import { nextTurn } from './next-turn.js';
-import { Progress, sizeOf, type Method } from './node-progress.js';
+import { Progress, sizeOf, type Method, type Methods } from './node-progress.js';
 import type { NodeRequest, NodeResponse } from './node-types.js';
 
-type Methods = Record<Method, (...args: unknown[]) => unknown>;
 type Call = readonly [method: Method, args: unknown[]];
 
 /** These headers describe no particular reply. Without those of CORS, a browser hides the 500. */
 const KEPT_HEADERS = /^(access-control-.*|vary|connection)$/;
-/** A reply that is still being written after this many bytes is treated as a stream. */
+/** A reply that is unfinished after this many bytes, or a turn of the event loop, is a stream. */
 const MOST_HELD_BYTES = 2 ** 20;
 
 function headersAreSent(): never {
@@ -56,32 +55,24 @@ export class Gate {
     if (state === 'settling') return this.hold(method, args);
     if (method !== 'writeHead') exchange.replied();
     if (method === 'destroy') return this.pass(method, args);
-    if (state === 'refused') return this.drop(method, args);
 
-    const isLast = progress.isCompletedBy(method, args);
-    if (!exchange.allows(progress.status)) {
-      this.refuse();
-      return this.drop(method, args);
-    }
+    const isLast = state !== 'refused' && progress.isCompletedBy(method, args);
+    if (!exchange.allows(progress.status)) this.refuse();
+    if (this.state === 'refused') return this.drop(method, args);
     if (exchange.disposeBeforeReply && (isLast || state === 'new')) {
       const isLong = !isLast && (this.held?.bytes ?? 0) > MOST_HELD_BYTES;
-      const isValid = progress.isValid(method, args);
       const result = this.hold(method, args);
       // An invalid call has to fail before the commit, and not after it.
-      if (isLong || !isValid) this.release('flowing');
+      if (isLong || !progress.isValid(method, args)) this.release();
       else if (isLast) void this.settle();
-      else if (method !== 'writeHead')
-        nextTurn(() => this.state === 'new' && this.release('flowing'));
+      else if (method !== 'writeHead') nextTurn(() => this.state === 'new' && this.release());
       return result;
     }
     const result = this.pass(method, args);
-    if (isLast && !this.lastCall) this.written(method);
+    if (!isLast) return result;
+    this.lastCall ??= method;
+    exchange.written(progress.status);
     return result;
-  }
-
-  protected written(method: Method): void {
-    this.lastCall = method;
-    this.exchange.written(this.progress.status);
   }
 
   private pass(method: Method, args: unknown[]): unknown {
@@ -97,8 +88,8 @@ export class Gate {
   /** Keeps a call for later. Meanwhile the response looks as if the call had been made. */
   private hold(method: Method, args: unknown[]): unknown {
     const { response } = this;
-    if (!this.held) {
-      this.held = { calls: [], bytes: 0, undo: [] };
+    this.held ??= { calls: [], bytes: 0, undo: [] };
+    if (!response.headersSent) {
       response.statusCode = this.progress.status;
       // express-session reads `_header`.
       this.mask(response, { headersSent: true, _header: true, setHeader: headersAreSent });
@@ -136,20 +127,18 @@ export class Gate {
 
   private async settle(): Promise<void> {
     const { socket, stream } = this.response;
-    let destroy = noop;
+    let isDestroyed = false;
     this.state = 'settling';
     // Express destroys the socket when a handler throws after its reply, which it takes for sent.
-    if (socket && !stream) {
-      this.mask(socket, { destroy: () => ((destroy = () => socket.destroy()), socket) });
-    }
-    if (await this.exchange.settle(this.progress.status)) this.release('settled');
+    if (socket && !stream) this.mask(socket, { destroy: () => ((isDestroyed = true), socket) });
+    if (await this.exchange.settle(this.progress.status)) this.release();
     else this.refuse();
-    destroy();
+    if (isDestroyed) socket!.destroy();
   }
 
-  private release(state: 'flowing' | 'settled'): void {
+  private release(): void {
     if (this.state === 'refused') return;
-    this.state = state;
+    this.state = this.state === 'settling' ? 'settled' : 'flowing';
     const calls = this.takeHeld();
     try {
       this.response.statusCode = this.progress.status;
@@ -192,9 +181,7 @@ export class Gate {
     }
     this.pass('destroy', response.stream ? [notCommitted()] : []);
     // The socket of serverless-http is a stub, and only this event ends its invocation.
-    if (!response.stream && response.socket && !response.socket.destroyed) {
-      response.on('error', noop);
-      response.emit('error', notCommitted());
-    }
+    const isStub = !response.stream && response.socket && !response.socket.destroyed;
+    if (isStub) response.on('error', noop).emit('error', notCommitted());
   }
 }

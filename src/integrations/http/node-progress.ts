@@ -2,12 +2,13 @@ import type { NodeRequest, NodeResponse } from './node-types.js';
 
 /** The methods of a response that send something, or give up on it. */
 export type Method = 'writeHead' | 'flushHeaders' | 'write' | 'end' | 'destroy';
+export type Methods = Record<Method, (...args: unknown[]) => unknown>;
 
 /** The headers among the arguments of `writeHead`: an object, a flat list, or a list of pairs. */
 function headersIn(args: unknown[]): unknown[][] {
   const headers = args.at(-1);
-  if (!Array.isArray(headers))
-    return typeof headers === 'object' ? Object.entries(headers ?? {}) : [];
+  if (typeof headers !== 'object' || !headers) return [];
+  if (!Array.isArray(headers)) return Object.entries(headers);
   if (Array.isArray(headers[0])) return headers;
   return headers.flatMap((name, i) => (i % 2 ? [] : [[name, headers[i + 1]]]));
 }
@@ -52,9 +53,8 @@ export class Progress {
     if (method === 'end') return true;
     // HTTP/1 keeps the head back until it is flushed, or there is a body to send with it.
     if (method === 'writeHead' && !response.stream) return false;
-    if (request.method === 'HEAD' || this.status === 204 || this.status === 304) {
-      return method !== 'write' || !!response.stream;
-    }
+    const hasBody = request.method !== 'HEAD' && this.status !== 204 && this.status !== 304;
+    if (!hasBody) return method !== 'write' || !!response.stream;
     this.bytesLeft ??= this.isRedirect ? 0 : this.declaredLength();
     if (method === 'write' && this.bytesLeft > 0) this.bytesLeft -= sizeOf(args);
     return this.bytesLeft <= 0;
@@ -65,10 +65,9 @@ export class Progress {
     const { response, status } = this;
     const [chunk, message] = args;
     if (!(status >= 100 && (response.stream || isText(response.statusMessage ?? '')))) return false;
-    if (method !== 'writeHead') {
-      const isEmpty = method !== 'write' && (!chunk || typeof chunk === 'function');
-      return isEmpty || typeof chunk === 'string' || ArrayBuffer.isView(chunk);
-    }
+    const isEmpty = method !== 'write' && (!chunk || typeof chunk === 'function');
+    const isData = typeof chunk === 'string' || ArrayBuffer.isView(chunk);
+    if (method !== 'writeHead') return isEmpty || isData;
     if (typeof message === 'string' && !isText(message)) return false;
     return headersIn(args).every(([name, value]) => isToken(name) && isText(value));
   }

@@ -36,7 +36,7 @@ export interface NodeResponse {
   /** Under HTTP/1, a pipelined response has no socket until its turn comes. */
   readonly socket: NodeSocket | null;
   readonly stream?: NodeStream;
-  on(event: string, listener: () => void): unknown;
+  on(event: string, listener: () => void): this;
   emit(event: string, ...args: unknown[]): unknown;
   getHeader(name: string): unknown;
   getHeaderNames(): string[];

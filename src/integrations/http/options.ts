@@ -10,7 +10,7 @@ export interface RequestScopeOptions<Request> {
   /** Returns the scope to nest in, such as a session's or a tenant's. It may be async. */
   readonly session?:
     ((request: Request) => Scope | undefined | PromiseLike<Scope | undefined>) | undefined;
-  /** Takes the error of a failed disposal. The default is `console.error`. */
+  /** Receives the error of a failed disposal. The default is `console.error`. */
   readonly onError?: ((error: unknown, request: Request) => unknown) | undefined;
   /** How long a handler keeps its scope once the client has left. The default is 30,000. */
   readonly abortGraceMs?: number | undefined;
@@ -23,7 +23,7 @@ export interface RequestScopeOptions<Request> {
 
 const NAMES = ['setup', 'session', 'onError', 'abortGraceMs', 'disposeBeforeReply'];
 
-/** Refuses wrong arguments of `requestScope`, or of whatever `call` names. */
+/** Throws for wrong arguments of the adapter function that `call` names. */
 export function checkArguments<Request>(
   call: string,
   container: Container,
@@ -52,9 +52,7 @@ interface Runtime {
 export function isOnLambda(): boolean {
   const variable = 'AWS_LAMBDA_FUNCTION_NAME';
   const { process, Deno } = globalThis as Runtime;
-  // Deno would stop to ask the user for permission.
-  if (Deno && Deno.permissions.querySync?.({ name: 'env', variable }).state !== 'granted') {
-    return false;
-  }
-  return !!process?.env?.[variable];
+  // Without the permission, Deno would stop to ask the user for it.
+  const state = Deno ? Deno.permissions.querySync?.({ name: 'env', variable }).state : 'granted';
+  return state === 'granted' && !!process?.env?.[variable];
 }

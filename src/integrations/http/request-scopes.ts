@@ -5,7 +5,7 @@ import { isAwaitable } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
 import type { Chain } from './arrival.js';
 import { Exchange } from './exchange.js';
-import { passOnHttpErrors } from './http-errors.js';
+import { adoptHttpError } from './http-errors.js';
 import { checkArguments, isOnLambda, type RequestScopeOptions } from './options.js';
 import { ambientSession, givenSession } from './session.js';
 
@@ -46,6 +46,7 @@ export function resume<A extends unknown[], R>(
 
 /** Frameworks take a falsy error for success, and some strings for commands. */
 function fail<R>(visit: Visit<unknown, R>, thrown: unknown): R {
+  adoptHttpError(thrown);
   if (typeof thrown === 'object' && thrown !== null) return visit.next(thrown as Error);
   const message = 'The setup of requestScope failed. See the cause property.';
   return visit.next(new Error(message, { cause: thrown }));
@@ -78,14 +79,13 @@ export class RequestScopes<Request> {
     private readonly framework: Framework<Request> = {},
   ) {
     checkArguments(framework.name ?? 'requestScope', container, options);
-    passOnHttpErrors(container);
   }
 
   /** Finds or opens the request's scope. With that scope ambient, runs `setup` and goes on. */
   serve<R>(visit: Visit<Request, R>): R | Promise<Awaited<R>> {
     return after(
       visit,
-      () => this.exchangeFor(visit),
+      () => this.exchangeFor(visit, this.options.session?.(visit.request)),
       (exchange) => {
         const setUp = (): unknown => this.setUp(exchange, visit.request);
         return enter(exchange.scope, after<unknown, R>, visit, setUp, () => visit.next());
@@ -93,19 +93,12 @@ export class RequestScopes<Request> {
     );
   }
 
-  private exchangeFor(visit: Visit<Request>): Exchange | Promise<Exchange> {
-    const given = this.options.session?.(visit.request);
+  /** `given` is the result of the `session` option. */
+  private exchangeFor(visit: Visit<Request>, given: unknown): Exchange | Promise<Exchange> {
     // A scope from a pool is held only until the next turn of the event loop, so no timer is used.
-    return isAwaitable(given)
-      ? Promise.resolve(given).then((session) => this.exchangeIn(givenSession(session), visit))
-      : this.exchangeIn(givenSession(given), visit);
-  }
-
-  private exchangeIn(
-    session: Scope | undefined,
-    visit: Visit<Request>,
-  ): Exchange | Promise<Exchange> {
+    if (isAwaitable(given)) return Promise.resolve(given).then((it) => this.exchangeFor(visit, it));
     const { container, options } = this;
+    const session = givenSession(given);
     // A container sees its own scopes and those of its ancestors.
     const earlier = visit.exchanges.findLast(
       ({ scope }) => enter(scope, ambientScope, container) === scope,
@@ -113,8 +106,8 @@ export class RequestScopes<Request> {
     if (earlier) return this.join(earlier, session, visit);
     const outer = options.session ? session : ambientSession(container, visit.chain);
     return outer instanceof Promise
-      ? outer.then((proven) => this.open(proven, 'request', visit))
-      : this.open(outer, 'request', visit);
+      ? outer.then((proven) => this.open(visit, proven, 'request'))
+      : this.open(visit, outer, 'request');
   }
 
   private join(earlier: Exchange, session: Scope | undefined, visit: Visit<Request>): Exchange {
@@ -127,15 +120,11 @@ export class RequestScopes<Request> {
       );
     }
     // A child container's scope has no name, so that 'request' still means the scope around it.
-    if (containerOf(scope) !== this.container) return this.open(scope, undefined, visit);
+    if (containerOf(scope) !== this.container) return this.open(visit, scope);
     return this.configure(earlier, visit.request);
   }
 
-  private open(
-    outer: Scope | undefined,
-    name: string | undefined,
-    visit: Visit<Request>,
-  ): Exchange {
+  private open(visit: Visit<Request>, outer: Scope | undefined, name?: string): Exchange {
     const exchange = new Exchange(openScopeIn(this.container, outer, name), this.isOnLambda);
     visit.exchanges.push(this.configure(exchange, visit.request));
     visit.watch(exchange);

@@ -8,11 +8,8 @@ import { resume } from './request-scopes.js';
 const FIRST_READ_MS = 1000;
 
 /** Returns a stream of the bytes of `source`, which tells the exchange how the reading ended. */
-function watchBody(
-  exchange: Exchange,
-  source: Source,
-  { status, headers }: Response,
-): ReadableStream {
+function watchBody(exchange: Exchange, source: Source, response: Response): ReadableStream {
+  const { status, headers } = response;
   let bytesLeft = Number(headers.get('content-length') ?? NaN);
   let isOver = false;
   const cancel = (reason: unknown): Promise<void> => {
@@ -68,58 +65,38 @@ function watchBody(
   );
 }
 
-/** Returns the 500 that replaces a reply which may not go out. */
-function refuse(exchange: Exchange, source: Source | undefined): Response {
-  exchange.end();
-  source?.cancel(notCommitted()).catch(noop);
-  return new Response(FAILURE.text, { status: FAILURE.status });
-}
+/** Takes what the handlers returned, and returns the response to pass on. */
+export type Finish = (given: Response | undefined, isWhole?: boolean) => Promise<typeof given>;
 
 /** Reports to the exchange on a runtime that has only `Request` and `Response`. */
-export class FetchWatch {
-  private readonly leave = (): void => this.exchange.left();
-
-  constructor(
-    private readonly exchange: Exchange,
-    private readonly request: Request,
-  ) {
-    if (request.signal.aborted) this.leave();
-    else request.signal.addEventListener('abort', this.leave);
-  }
-
-  /** The handlers have thrown. */
-  async failed(): Promise<void> {
-    await this.mayHandOver(FAILURE.status);
-  }
-
-  /** The handlers have returned. Returns the response to pass on. */
-  async returned(given: Response | undefined, isWhole: boolean): Promise<Response | undefined> {
-    const { exchange, request } = this;
-    // The body of a HEAD response is dropped, perhaps without being read or cancelled.
-    const isAsGiven = !given || isWhole || request.method === 'HEAD';
-    const { response, source } = isAsGiven
-      ? { response: given, source: undefined }
-      : await resume([exchange], () => inspect(given));
-    if (!response || !source) {
-      // A Bun handler returns nothing after an upgrade. Next.js turns dynamic if headers are read.
-      const status = response?.status || (request.headers.has('upgrade') ? 101 : FAILURE.status);
-      return (await this.mayHandOver(status)) ? response : refuse(exchange, undefined);
-    }
-    exchange.replied();
-    if (!exchange.allows(response.status)) return refuse(exchange, source);
-    return new Response(watchBody(exchange, source, response), response);
-  }
+export function watchFetch(exchange: Exchange, request: Request): Finish {
+  const leave = (): void => exchange.left();
+  if (request.signal.aborted) leave();
+  else request.signal.addEventListener('abort', leave);
 
   /** Ends the exchange for a reply that is whole, and returns whether the reply may go out. */
-  private mayHandOver(status: number): boolean | Promise<boolean> {
-    const { exchange } = this;
+  function handOver(status: number): boolean | Promise<boolean> {
     // Some runtimes abort the signal of every request that is over.
-    this.request.signal.removeEventListener('abort', this.leave);
-    exchange.replied();
+    request.signal.removeEventListener('abort', leave);
     if (exchange.disposeBeforeReply) return exchange.settle(status);
     exchange.written(status);
     // No disposer may run before the runtime has the response.
     nextTurn(() => exchange.sent(status));
     return exchange.allows(status);
   }
+
+  return async (given, isWhole) => {
+    // The body of a HEAD response is dropped, perhaps without being read or cancelled.
+    const isAsGiven = !given || isWhole || request.method === 'HEAD';
+    const [response, source] = isAsGiven ? [given] : await resume([exchange], () => inspect(given));
+    // A Bun handler returns nothing after an upgrade. Next.js turns dynamic if headers are read.
+    const status = response?.status || (request.headers.has('upgrade') ? 101 : FAILURE.status);
+    exchange.replied();
+    if (source ? exchange.allows(status) : await handOver(status)) {
+      return source ? new Response(watchBody(exchange, source, response!), response) : response;
+    }
+    exchange.end();
+    source?.cancel(notCommitted()).catch(noop);
+    return new Response(FAILURE.text, { status: FAILURE.status });
+  };
 }

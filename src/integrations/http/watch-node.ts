@@ -1,9 +1,11 @@
 import type { Exchange } from './exchange.js';
 import { Gate } from './node-gate.js';
-import type { Method } from './node-progress.js';
+import type { Methods } from './node-progress.js';
 import type { NodeSocket, NodeStream } from './node-types.js';
 import { resume } from './request-scopes.js';
 
+/** It leaves out the interim statuses, such as 103 Early Hints, which another one follows. */
+const FINAL_STATUS = /^HTTP\/1\.1 (101|[2-5]\d\d)/;
 /** The pipelined responses that wait for their turn. Node does not tell them if the socket closes. */
 const queues = new WeakMap<NodeSocket, Set<NodeWatch>>();
 
@@ -20,7 +22,7 @@ export class NodeWatch extends Gate {
   start(exchanges: readonly Exchange[]): void {
     const { request, response, socket } = this;
     const { emit } = response;
-    const methods = response as unknown as Record<Method, (...args: unknown[]) => unknown>;
+    const methods = response as unknown as Methods;
     methods.writeHead = (...args) => this.receive('writeHead', args);
     methods.flushHeaders = (...args) => this.receive('flushHeaders', args);
     methods.write = (...args) => this.receive('write', bindCallback(exchanges, args));
@@ -38,38 +40,27 @@ export class NodeWatch extends Gate {
     else if (request.headers.upgrade) this.watchUpgrade();
   }
 
-  protected override written(method: Method): void {
-    super.written(method);
-    if (this.progress.isRedirect && this.response.socket) this.deliver();
-  }
-
-  private deliver(): void {
-    const { socket, response } = this;
-    this.isDelivered ||= !socket.destroyed && !socket.errored && !response.stream?.closed;
-  }
-
   private observe(event: string): void {
     const { response, socket } = this;
     // A stream that is piped into a closed response writes nothing.
     if (event === 'pipe') this.exchange.replied();
-    else if (response.stream) return;
-    else if (event === 'socket') queues.get(socket)?.delete(this);
-    // 'prefinish' is emitted within `end`, so the handler cannot have destroyed the socket yet.
-    else if (event === 'finish' || (event === 'prefinish' && !response.writableLength))
-      this.deliver();
-    else if (event === 'close') {
-      // A client that has been sent the declared length may hang up before the handler calls `end`.
-      const isUnended = this.lastCall !== undefined && this.lastCall !== 'end';
-      this.closed(
-        isUnended && !response.writableLength && socket.writableFinished && !socket.errored,
-      );
-    }
+    if (response.stream) return;
+    if (event === 'socket') queues.get(socket)?.delete(this);
+    // 'finish' also follows a failed write. 'prefinish' comes before the handler can close the socket.
+    const isFlushed = event === 'finish' || (event === 'prefinish' && !response.writableLength);
+    if (isFlushed) this.isDelivered ||= !socket.destroyed && !socket.errored;
+    if (event !== 'close') return;
+    // A client that has been sent the declared length may hang up before the handler calls `end`.
+    const isUnended = !!this.lastCall && this.lastCall !== 'end' && !response.writableLength;
+    this.closed(isUnended && socket.writableFinished && !socket.errored);
   }
 
   private closed(isWhole = false): void {
-    if (isWhole || this.isDelivered) this.exchange.sent(this.progress.status);
-    else if (this.response.headersSent) this.exchange.end();
-    else this.exchange.left();
+    const { exchange, progress, response } = this;
+    const hasRedirected = progress.isRedirect && !!this.lastCall && response.socket !== null;
+    if (isWhole || this.isDelivered || hasRedirected) exchange.sent(progress.status);
+    else if (response.headersSent) exchange.end();
+    else exchange.left();
   }
 
   private enqueue(): void {
@@ -85,9 +76,8 @@ export class NodeWatch extends Gate {
   /** Under HTTP/2 the stream is watched, since the response to a HEAD may never close. */
   private watchStream(stream: NodeStream): void {
     const { request, response } = this;
-    stream.on('close', () =>
-      this.closed(response.headersSent && !request.aborted && !stream.rstCode),
-    );
+    const isWhole = (): boolean => response.headersSent && !request.aborted && !stream.rstCode;
+    stream.on('close', () => this.closed(isWhole()));
     // A stream does not close while an upload is unread, nor after a reset in mid-write.
     stream.on('finish', () => !stream.closed && !stream.state.remoteClose && this.closed(true));
     stream.on('aborted', () => this.closed());
@@ -97,20 +87,16 @@ export class NodeWatch extends Gate {
   /** A WebSocket library accepts or refuses an upgrade on the socket, and bypasses the response. */
   private watchUpgrade(): void {
     const { exchange, response, socket } = this;
-    const { write, end } = socket;
-    const spy =
-      (method: typeof write) =>
-      (...args: never[]): unknown => {
-        const line = response.headersSent ? null : /^HTTP\/1\.1 (\d{3})/.exec(String(args[0]));
-        const status = Number(line?.[1]);
-        // An interim status, such as 103 Early Hints, is followed by the real one.
-        if (status < 200 && status !== 101) return method.apply(socket, args);
-        Object.assign(socket, { write, end });
-        if (line && !exchange.allows(status)) socket.destroy();
-        if (line) exchange.sent(status);
-        return method.apply(socket, args);
+    const originals = { write: socket.write, end: socket.end };
+    for (const name of ['write', 'end'] as const) {
+      socket[name] = (...args) => {
+        const status = !response.headersSent && Number(FINAL_STATUS.exec(String(args[0]))?.[1]);
+        if (status || response.headersSent) Object.assign(socket, originals);
+        if (status && !exchange.allows(status)) socket.destroy();
+        if (status) exchange.sent(status);
+        return originals[name].apply(socket, args);
       };
-    Object.assign(socket, { write: spy(write), end: spy(end) });
+    }
     // Node does not close a response on a socket that it has handed over.
     response.on('finish', () => this.closed());
   }

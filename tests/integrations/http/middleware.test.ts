@@ -83,10 +83,11 @@ describe.each(PLACES)('disposeBeforeReply, with compression %s', (place) => {
 
   it('makes a writer wait that never pauses of itself', async () => {
     const { send, log } = await serveExpress(async (_req, res) => {
+      res.type('text');
       while (res.write('x'.repeat(1e5)));
       res.end();
     }, setting());
-    expect(await heard(send('a', gzip))).toBe(200);
+    expect((await send('a', gzip).whole()).text).toMatch(/^x+$/);
     expect(log).toEqual(['commit a']);
   });
 });

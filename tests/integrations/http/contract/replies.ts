@@ -237,12 +237,15 @@ export function replies(host: Host) {
       expect(error.cause).toBe(thrown);
     });
 
-    it.each(['singleton', 'transient'] as const)('a 401 answers with it as a %s too', async (lifetime) => {
-      const world = createWorld();
-      const useFactory = () => settle().then(() => Promise.reject(host.unauthorized()));
-      world.container.register(GREETING, { lifetime, useFactory });
-      expect(await heard((await serve({ handler: greet }, world)).send('a'))).toBe(401);
-    });
+    it.each(['singleton', 'transient'] as const)(
+      'a 401 answers with it as a %s too',
+      async (lifetime) => {
+        const world = createWorld();
+        const useFactory = () => settle().then(() => Promise.reject(host.unauthorized()));
+        world.container.register(GREETING, { lifetime, useFactory });
+        expect(await heard((await serve({ handler: greet }, world)).send('a'))).toBe(401);
+      },
+    );
 
     it('a 401 answers with it from the session option', async () => {
       const world = failing(() => Promise.reject(host.unauthorized()));
@@ -256,7 +259,9 @@ export function replies(host: Host) {
       world.container.register(new Token('secrets'), { lifetime: 'singleton', useFactory });
       await serve({}, world);
       const messageOf = (work: Promise<unknown>) => work.catch(({ message }) => message);
-      expect(await messageOf(world.container.runInScope('request', greet))).toContain('Path: greeting -> user');
+      expect(await messageOf(world.container.runInScope('request', greet))).toContain(
+        'Path: greeting -> user',
+      );
       expect(await messageOf(world.container.start())).toMatch(/secrets[^]*Fix:/);
     });
 
