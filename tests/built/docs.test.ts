@@ -2,18 +2,31 @@
  * Checks README.md and the pages under docs/ against the built package.
  *
  * Each `ts`, `tsx` or `js` block is a module that is type-checked and run. Its flags: `no-run`
- * (type-check only), `legacy` (legacy decorators with metadata), `vitest` (run as a test file).
+ * (type-check only), `legacy` (legacy decorators with metadata), `vitest` (run as a test file),
+ * `file` (saved under the name in its first line, so that the page's other blocks can import it).
  * A `text output` block directly below must equal what it prints. A block with `from=PATH` is an
  * excerpt of that file of docs/examples, and is only compared with it.
  *
- * DOCS=guide,errors checks only the pages whose paths contain one of those words.
+ * DOCS=tutorial,errors checks only the pages whose paths contain one of those words.
  * UPDATE_DOCS=1 rewrites the output blocks instead of comparing them.
  */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { installPacked } from '../support/packed.js';
+import { tenon } from './checking/batch.js';
 import { withBodies, type Fence } from './docs/markdown.js';
-import { brokenLinks, examplesIn, fenceFaults, pagePaths, readPage, ROOT } from './docs/pages.js';
+import {
+  brokenLinks,
+  examplesIn,
+  fenceFaults,
+  fileNameOf,
+  pagePaths,
+  readPage,
+  ROOT,
+} from './docs/pages.js';
 import { Workspace } from './docs/workspace.js';
 
 const words = (process.env.DOCS ?? '').split(',');
@@ -55,6 +68,47 @@ describe('the manual', () => {
         else expect(printed).toBe(output.body);
       });
     }
+  });
+
+  const tutorial = pages.find(({ path }) => path === 'docs/tutorial/README.md');
+
+  describe.runIf(tutorial)("the tutorial's commands", () => {
+    const files = () =>
+      new Map(examplesIn(tutorial!).map((each) => [fileNameOf(each.code)!, each]));
+    const block = (language: string) =>
+      tutorial!.fences.find((each) => each.language === language)!.body;
+
+    test('the check finds the line that is deleted, and nothing else', () => {
+      const project = installPacked(['typescript']);
+      onTestFinished(() => project.remove());
+      project.write({ 'tsconfig.json': block('json') });
+      for (const [name, { code }] of files()) {
+        const source =
+          name === 'step3.ts' ? code.body.replace(/.*register\(CONFIG.*\n/, '') : code.body;
+        project.write({ [name]: source });
+      }
+      const [command, ...shown] = block('console').split('\n');
+      const { status, stdout } = tenon(project, ...command.replace('$ npx tenon ', '').split(' '));
+      expect(stdout).toContain(shown.join('\n'));
+      expect(stdout.match(/^\S+:\d+:\d+ [A-Z_]+ /gm)).toHaveLength(1);
+      expect(status).toBe(1);
+    });
+
+    test('main.ts takes an order, and stops cleanly on Ctrl-C', async () => {
+      const main = files().get('main.ts')!;
+      expect(await workspace.typeErrors(main)).toEqual([]);
+      const env = { ...process.env, PORT: '0' };
+      const child = spawn(process.execPath, [workspace.programOf(main)], { env });
+      onTestFinished(() => void child.kill('SIGKILL'));
+      let printed = '';
+      child.stdout.on('data', (chunk) => (printed += chunk));
+      const url = await vi.waitUntil(() => /Listening on (\S+)\n/.exec(printed)?.[1], 20_000);
+
+      expect((await fetch(`${url}/orders/tea`, { method: 'POST' })).status).toBe(201);
+      child.kill('SIGINT');
+      expect(await once(child, 'close')).toEqual([0, null]);
+      expect(printed).toMatch(/You ordered tea\.\ndisconnect\n$/);
+    });
   });
 });
 

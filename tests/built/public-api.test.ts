@@ -28,6 +28,17 @@ test.each(surface.entries)('$specifier exports the values that it declares', (en
   expect(JSON.parse(loaded).sort()).toEqual(declared);
 });
 
+test.each(surface.entries)('the manual lists the exports of $specifier, and no others', (entry) => {
+  const page = readFileSync(join(root, 'docs/reference/exports.md'), 'utf8');
+  // The main entry point has a section, and each of the others has an item in the last section.
+  const [, main, others] = page.split(/^## /m);
+  const part = [main, ...others.split(/^- /m)].find((text) =>
+    text.includes(`\`${entry.specifier}\``),
+  );
+  const listed = part?.match(/(?<=`)\w+(?=`)/g);
+  expect(listed?.sort()).toEqual(entry.exports.map(({ name }) => name));
+});
+
 test('every export has a doc comment', () => {
   const bare = exported.filter(({ statements }) =>
     statements.some((node) => !node.getFullText().trimStart().includes('/**')),

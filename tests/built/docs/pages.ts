@@ -20,7 +20,7 @@ export interface Example {
 }
 
 const CODE = ['ts', 'tsx', 'js'];
-const CODE_FLAGS = ['no-run', 'legacy', 'vitest'];
+const CODE_FLAGS = ['no-run', 'legacy', 'vitest', 'file'];
 /** A closed list, so that code cannot escape the checks under a name such as `typescript`. */
 const NOT_CODE = ['', ...'text sh bash console json jsonc yaml toml html mermaid dot'.split(' ')];
 
@@ -47,6 +47,11 @@ export function examplesIn(page: Page): Example[] {
     }));
 }
 
+/** Returns the name of a `file` block, which its first line gives in a comment. */
+export function fileNameOf({ flags, body }: Fence): string | undefined {
+  return flags.includes('file') ? /^\/\/ ([\w.-]+\.\w+)\n/.exec(body)?.[1] : undefined;
+}
+
 function faultOf(fence: Fence): string | undefined {
   const { language, flags, follows } = fence;
   if (![...CODE, ...NOT_CODE].includes(language)) return `unknown language "${language}"`;
@@ -54,8 +59,11 @@ function faultOf(fence: Fence): string | undefined {
   const known = CODE.includes(language) ? CODE_FLAGS : language === 'text' ? ['output'] : [];
   const unknown = flags.find((flag) => !known.includes(flag));
   if (unknown) return `unknown flag "${unknown}"`;
+  if (flags.includes('file') && !fileNameOf(fence)) return 'the first line names no file';
   const followsProgram =
-    follows && CODE.includes(follows.language) && follows.flags.every((flag) => flag === 'legacy');
+    follows &&
+    CODE.includes(follows.language) &&
+    follows.flags.every((flag) => flag === 'legacy' || flag === 'file');
   if (isOutput(fence) && !followsProgram) return 'output does not directly follow a program';
 }
 

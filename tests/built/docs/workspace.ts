@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { ROOT, type Example } from './pages.js';
+import { fileNameOf, ROOT, type Example } from './pages.js';
 
 type Mode = 'standard' | 'legacy';
 
@@ -32,8 +32,14 @@ const EXAMPLE_TIMEOUT_MS = 30_000;
 
 const modeOf = ({ code }: Example): Mode => (code.flags.includes('legacy') ? 'legacy' : 'standard');
 const isTestFile = ({ code }: Example) => code.flags.includes('vitest');
-const stemOf = (example: Example) =>
-  `${example.page.path}.${example.code.openLine}${isTestFile(example) ? '.test' : ''}`;
+
+/** The `file` blocks of a page share a folder, so that they can import each other. */
+function stemOf(example: Example): string {
+  const { page, code } = example;
+  const name = fileNameOf(code);
+  if (name) return `${page.path}/${name.replace(/\.\w+$/, '')}`;
+  return `${page.path}.${code.openLine}${isTestFile(example) ? '.test' : ''}`;
+}
 const emittedOf = (example: Example) => `emitted/${stemOf(example)}.js`;
 const sourceOf = (example: Example) => `source/${stemOf(example)}.${example.code.language}`;
 
@@ -69,6 +75,11 @@ export class Workspace {
       this.#examples.filter((each) => isTestFile(each) && !each.code.flags.includes('no-run')),
     ));
     return together.failure ? this.#vitest([example]) : together;
+  }
+
+  /** Returns the path of the program that `typeErrors` emitted for an example. */
+  programOf(example: Example): string {
+    return join(this.#folder, emittedOf(example));
   }
 
   remove(): void {
