@@ -42,6 +42,8 @@ function routeOf(request: FastifyRequest): Route | undefined {
 
 /** Makes a hook, and whatever follows its `done`, run in the scope of its own request. */
 function bindHook(hook: Hook, resume: Resume): Hook {
+  // This plugin's own hooks enter the scope themselves. Fastify keeps only a bound copy of each.
+  if (hook.name === 'bound tenonHook') return hook;
   // `done` is the last argument. Some hooks are given a payload or an error before it.
   return (request, reply, third, fourth) => {
     const done = (fourth ?? third) as (error: unknown, payload: unknown) => unknown;
@@ -99,13 +101,13 @@ export function requestScope(
       return ready(new Error('tenon-di/fastify needs Fastify 4 or later. Upgrade fastify.'));
     }
     if (!app.hasRequestDecorator('scope')) app.decorateRequest('scope');
-    app.addHook('onRequest', (request, reply, done) => {
+    app.addHook('onRequest', function tenonHook(request, reply, done) {
       bindRoute(request, resume);
       // Given a promise as well as the call to `done`, Fastify would go on twice.
       void serve(request, request.raw, reply.raw, done);
     });
     // `reply.callNotFound()` comes here from another route, which may be outside this plugin.
-    app.addHook('preHandler', (request, reply, done) => {
+    app.addHook('preHandler', function tenonHook(request, reply, done) {
       bindRoute(request, resume);
       if (request.scope) resume(request, done);
       else void serve(request, request.raw, reply.raw, done);
@@ -114,12 +116,13 @@ export function requestScope(
       if (error instanceof DIError) failures.set(request, error);
       done();
     });
-    app.addHook('onSend', (request, _reply, payload, done) => {
+    app.addHook('onSend', function tenonHook(request, _reply, payload, done) {
       // If the client has left, Fastify drops a stream without touching the response.
       if (payload instanceof Object && !(payload instanceof Uint8Array)) replied(request);
       const error = failures.get(request);
-      if (!error || typeof payload !== 'string') return done();
-      done(null, withoutWiring(payload, error, routeOf(request)));
+      if (!error || typeof payload !== 'string') return resume(request, done);
+      const cleaned = withoutWiring(payload, error, routeOf(request));
+      resume(request, () => done(null, cleaned));
     });
     ready();
   };
