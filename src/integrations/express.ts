@@ -13,6 +13,17 @@ declare global {
 }
 
 /**
+ * Express replaces the prototype of each request and response. From then on, V8 copies the object's
+ * whole layout for every property that is added, and the adapter adds eight. Deleting a property
+ * makes V8 keep the properties in a hash table instead.
+ */
+function useHashTable<T extends object>(target: T, name: keyof T): void {
+  const value = target[name];
+  delete target[name];
+  target[name] = value;
+}
+
+/**
  * Returns Express middleware that opens a `'request'` scope for each request. The scope is ambient
  * in later middleware and handlers, and is also at `req.scope`.
  *
@@ -31,6 +42,8 @@ export function requestScope(
     if (Reflect.has(req, 'acceptedLanguages')) {
       return next(new Error('tenon-di/express needs Express 4 or later. Upgrade express.'));
     }
+    useHashTable(res, 'req');
+    useHashTable(req, 'res');
     return adapter.serve(req, req, res, next);
   };
 }
