@@ -45,7 +45,9 @@ async function startInstance(attempt: StartAttempt, instance: BoundInstance): Pr
   const marker = new BoundInstance(binding, undefined, undefined, binding.registry);
   marker.owners.push(attempt);
   marker.running = true;
-  const context = { ...copyContext(), ambient: undefined, disposing: [marker] };
+  // In the hook, and in the server or the worker that it starts, `inject` falls back on this container.
+  const { container } = binding.registry;
+  const context = { ...copyContext(), ambient: undefined, container, disposing: [marker] };
   const hook = Promise.resolve().then(() =>
     storage.run(context, async () => runHook(binding.definition.start!, value)),
   );

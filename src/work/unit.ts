@@ -6,7 +6,9 @@ import { explain, reasonOf } from '../errors/wording.js';
 import { disposalFailed } from '../lifecycle/dispose.js';
 import { COMPLETED } from '../lifecycle/disposer.js';
 import { Hold } from '../lifecycle/hold.js';
+import { instancesOf } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';
+import type { Binding } from '../registry/registry.js';
 import { enterScope } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
 import type { ScopeState } from '../resolve/scope-state.js';
@@ -44,6 +46,12 @@ function misusedAround(): Error {
 function unwrapped(error: unknown): unknown {
   const isWrapped = error instanceof ResolutionError && error.code === 'PROVIDER_FAILED';
   return isWrapped ? unwrapped(error.cause) : error;
+}
+
+function holdsResource(scope: ScopeState): boolean {
+  return instancesOf(scope).some(
+    ({ binding }) => (binding as Binding).definition?.kind === 'resource',
+  );
 }
 
 /** One attempt at a unit of work: its scope, from the call of the function to the end of the disposal. */
@@ -155,6 +163,8 @@ export class Unit {
     try {
       await enterScope(this.state, copyContext(), async () => around(guardedQuietly, this.scope));
       if (!idle || this.running > 0) throw misusedAround();
+      // With no resource to commit later, the commit was that of `around`, and must not be repeated.
+      if (!this.hasThrown && !holdsResource(this.state)) this.state.hasCommitted = true;
     } catch (error) {
       this.failWith(error);
     }

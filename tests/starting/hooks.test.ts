@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { Container, injectable, lazy, lazyProxy, singleton, Token } from 'tenon-di';
+import { Container, inject, injectable, lazy, lazyProxy, singleton, Token } from 'tenon-di';
 import { createTestContainer } from 'tenon-di/testing';
 import { asyncFault, fault, rejectionOf, throwing, thrownBy } from '../support/faults.js';
 import { gate, isWaiting, turn } from '../support/turns.js';
@@ -170,6 +170,18 @@ describe('start', () => {
     ]);
     await c.start();
     expect(log).toEqual(['start db', 'start queue']);
+  });
+
+  it('finds its own container with inject, and so does what it starts', async () => {
+    const seen: unknown[] = [];
+    const start = () => (seen.push(inject(db)), turn().then(() => seen.push(inject(db))));
+    const c = new Container()
+      .register(db, { useValue: 'real' })
+      .register(server, { ...holding(), start });
+    await createTestContainer({ from: c })
+      .register(db, { useValue: 'test', replace: true })
+      .start();
+    expect(seen).toEqual(['test', 'test']);
   });
 
   it('is needed for stop to run', async () => {

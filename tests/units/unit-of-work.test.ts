@@ -345,6 +345,21 @@ describe('around', () => {
     expect([error.cause, log]).toEqual([boom, ['ROLLED_BACK', 'rollback ']]);
   });
 
+  it("is not repeated after it has committed, but is when a resource's commit fails", async () => {
+    const { container, unit, log, commitErrors } = world();
+    const { cleanup } = tokens('scoped');
+    container.register(cleanup, { ...holding(), dispose: throwing(boom) });
+    const options = {
+      around: (work) => work().then(() => log.push('around')),
+      retry: (_, attempt) => attempt < 3,
+    };
+    expect(await asyncFault(unit([cleanup], () => {}, options)())).toBe('DISPOSAL_FAILED');
+    expect(log.splice(0)).toEqual(['around']);
+    commitErrors.push(boom);
+    await unit([TX], () => {}, options)();
+    expect(log).toEqual(['around', 'around', 'commit ']);
+  });
+
   it('fails the unit when its own commit fails', async () => {
     const { unit, log } = world();
     const around = (work) => work().then(throwing(boom));
