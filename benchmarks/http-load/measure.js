@@ -4,7 +4,7 @@ import { variants } from './apps.js';
 import { Client } from './client.js';
 
 /** Enough for V8 to have optimised the path of a request. */
-const WARM_UP = 10_000;
+const WARM_UP = 8000;
 /** The apps take short turns, so that a slow spell of the machine falls on all of them. */
 const TURN = 1000;
 /** These fit in the young generation below, so nothing is collected while they are weighed. */
@@ -64,7 +64,7 @@ async function takeTurns(apps, requests) {
 export async function cpuTimes(framework, requests) {
   const apps = await Promise.all(Object.keys(variants).map((name) => start(framework, name)));
   const read = () => Promise.all(apps.map(({ ask }) => ask('cpu')));
-  await takeTurns(apps, WARM_UP);
+  await takeTurns(apps, Math.max(WARM_UP, requests / 2));
   const before = await read();
   await takeTurns(apps, requests);
   const after = await read();

@@ -5,6 +5,8 @@ import { median } from '../harness/statistics.js';
 import { frameworks, variants } from './apps.js';
 import { allocation, cpuTimes, heapGrowth } from './measure.js';
 
+/** With these, each framework takes less than a minute. */
+const REQUESTS = { express: 8000, fastify: 30_000, hono: 30_000 };
 const MEASURES = ['bytes', 'cpu', 'leaks'];
 /** The targets, as multiples of InferDI's figures. */
 const MOST_BYTES = 1.18;
@@ -16,7 +18,7 @@ const USAGE = `Usage: npm run bench:http -- [options]
 
   -f, --framework a,b  Only these of: ${Object.keys(frameworks).join(', ')}
   -m, --measure a,b    Only these of: ${MEASURES.join(', ')}
-  -n, --requests n     Timed requests to each app in a trial (default 20000)
+  -n, --requests n     Timed requests to each app in a trial (default 30000, on Express 8000)
   -t, --trials n       Trials of the CPU time, each with fresh processes (default 3)`;
 
 function choose(what, list, known) {
@@ -31,7 +33,7 @@ function readOptions() {
     options: {
       framework: { type: 'string', short: 'f', default: Object.keys(frameworks).join() },
       measure: { type: 'string', short: 'm', default: MEASURES.join() },
-      requests: { type: 'string', short: 'n', default: '20000' },
+      requests: { type: 'string', short: 'n' },
       trials: { type: 'string', short: 't', default: '3' },
       help: { type: 'boolean', short: 'h' },
     },
@@ -39,7 +41,7 @@ function readOptions() {
   return {
     names: choose('framework', values.framework, Object.keys(frameworks)),
     measures: choose('measure', values.measure, MEASURES),
-    requests: positiveInteger('requests', values.requests),
+    requests: values.requests && positiveInteger('requests', values.requests),
     trials: positiveInteger('trials', values.trials),
     help: values.help,
   };
@@ -99,8 +101,8 @@ if (options.help) {
     console.log(`\n${framework}`);
     printRow('', (name) => variants[name].label);
     const findings = [];
-    for (const measure of options.measures)
-      findings.push(await reports[measure](framework, options));
+    const sizes = { ...options, requests: options.requests ?? REQUESTS[framework] };
+    for (const measure of options.measures) findings.push(await reports[measure](framework, sizes));
     for (const finding of findings) console.log(`  ${finding}`);
   }
 }
