@@ -5,7 +5,8 @@ import { liveBytes } from './memory.js';
 import { loadOperations } from './operations.js';
 
 const [SMALL, LARGE] = [1_000, 10_000];
-/** Quadratic work takes 10 times as long per call at the larger size. Caches explain 2 or 3. */
+const ROUNDS = 2;
+/** Quadratic work takes 10 times as long per call at the larger size. CPU caches explain up to 3. */
 const MAX_SLOWDOWN = 4;
 /** Less than the smallest object that a call could leave behind. */
 const MAX_BYTES_KEPT = 16;
@@ -29,20 +30,19 @@ export async function sweep() {
 export async function measureOperation(label) {
   const { prepare } = (await loadOperations())[label];
 
+  // Both sizes make as many calls, in as many containers as that takes, so they collect as much garbage.
   async function time(size) {
-    const run = (kept[0] = await prepare(size));
+    const runs = (kept[0] = []);
+    while (runs.length < LARGE / size) runs.push(await prepare(size));
     const start = performance.now();
-    await run();
-    return ((performance.now() - start) * 1e6) / size;
+    for (const run of runs) await run();
+    return ((performance.now() - start) * 1e6) / LARGE;
   }
-  async function fastest(size, rounds) {
-    const times = [];
-    while (times.length < rounds) times.push(await time(size));
-    return Math.min(...times);
+  let [small, large] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    small = Math.min(small, await time(SMALL));
+    large = Math.min(large, await time(LARGE));
   }
-  // The larger size goes first, and warms the code up for the smaller.
-  const large = await fastest(LARGE, 3);
-  const small = await fastest(SMALL, 5);
 
   const run = (kept[0] = await prepare(LARGE));
   const before = await settledBytes();

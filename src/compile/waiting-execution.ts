@@ -5,6 +5,8 @@ import { Execution } from './execution.js';
 import { WAITING, type Code } from './generate.js';
 import type { Engine, Node, Tree } from './unfold.js';
 
+const NONE: readonly undefined[] = [];
+
 export interface WaitingCode {
   readonly start: Code;
   readonly resume: Code;
@@ -45,9 +47,12 @@ export class WaitingExecution extends Execution {
   protected override end(): void {
     // What threw has left the root with nothing to wait for.
     if (!this.args[0] && this.scope!.unlisted === this) this.list();
-    this.frames?.forEach(
-      (frame, i) => this.args[i] || frame!.pending || this.engine.closeFrame(frame!),
-    );
+    const { frames = NONE, args } = this;
+    for (let i = 0; i < frames.length; i++) {
+      const frame = frames[i];
+      if (frame !== undefined && args[i] === undefined && !frame.pending)
+        this.engine.closeFrame(frame);
+    }
   }
 
   override interpret(index: number): unknown {

@@ -8,7 +8,7 @@ import {
   tasksOf,
   type Owner,
 } from './owner.js';
-import type { DisposalRun, Steps } from './run.js';
+import type { DisposalRun, Failure, Steps } from './run.js';
 
 /** Something that a disposal has to wait for. */
 interface Obstacle {
@@ -122,6 +122,7 @@ export function* reduceBacklog(
   const open = new Set<Obstacle>();
   const gone: Obstacle[] = [];
   let wake = noop;
+  let timeout: Failure | undefined;
 
   function watch(obstacle: Obstacle): void {
     const promises = watched.get(obstacle.owner) ?? new Set();
@@ -144,10 +145,13 @@ export function* reduceBacklog(
   yield* inspect(top);
   while (open.size + gone.length > 0) {
     if ([...needed].some((owner) => !isNeeded(owner, top))) return;
-    try {
+    if (gone.length === 0) {
       const [first] = open;
-      if (gone.length === 0) yield [first!.what, new Promise<void>((done) => (wake = done))];
-    } catch (error) {
+      const promise = new Promise<void>((done) => (wake = done));
+      yield { what: first!.what, promise, end: (failure) => (timeout = failure) };
+    }
+    if (timeout) {
+      const { error } = timeout;
       // None of them has gone in time.
       for (const { what, abandon } of open) {
         run.failures.push({ what, error });

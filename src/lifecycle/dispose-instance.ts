@@ -3,12 +3,12 @@ import { isAwaitable, noop } from '../context/promises.js';
 import { state } from '../context/state.js';
 import type { DisposerContext } from './access.js';
 import { NOT_COMPLETED, type Disposer, type Outcome } from './disposer.js';
-import { dropInstance, type Instance } from './owner.js';
-import type { Failure, DisposalRun, Steps } from './run.js';
+import type { Instance } from './owner.js';
+import type { Failure, DisposalRun, Steps, Wait } from './run.js';
 
 /** A disposer sees the scope of its own instance, not that of whoever began the disposal. */
 function call(instance: Instance, step: Disposer, outcome: Outcome, sync: boolean): unknown {
-  const [owner] = instance.owners;
+  const owner = instance.owners[0];
   const context = copyContext<DisposerContext>();
   const outer = context.disposing?.filter(({ running }) => running);
   context.disposing = outer ? [...outer, instance] : [instance];
@@ -18,57 +18,54 @@ function call(instance: Instance, step: Disposer, outcome: Outcome, sync: boolea
   return storage.run(context, step.run, outcome, sync);
 }
 
-/** Runs the `stop` or the disposer of an instance. */
-function* take(instance: Instance, step: Disposer, run: DisposalRun): Steps {
-  const [owner] = instance.owners;
+/** Runs the `stop` or the disposer of an instance. Returns a wait if that has returned a promise. */
+function runStep(instance: Instance, step: Disposer, run: DisposalRun): Wait | undefined {
+  const owner = instance.owners[0];
   const outcome = instance.outcome ?? owner.outcome ?? NOT_COMPLETED;
   const report = instance.begin(step);
   let promise: Promise<unknown> | undefined;
-  let failure: Failure | undefined;
+
+  const end = (thrown?: Failure): undefined => {
+    // A Node server's own disposer closes it, which its `stop` has done already.
+    const isClosed = (thrown?.error as { code?: unknown })?.code === 'ERR_SERVER_NOT_RUNNING';
+    const failure = isClosed && run.hasStopped && step === instance.disposer ? undefined : thrown;
+    if (failure) {
+      run.failures.push(failure);
+      if (run.refusal) promise?.then(() => (failure.hasSucceededSince = true), noop);
+    }
+    owner.afterDisposer?.(instance, outcome, failure);
+    report?.(failure);
+    instance.running = undefined;
+    releaseContext();
+  };
+
   instance.running = true;
   holdContext();
   try {
     const result = call(instance, step, outcome, run.isSync);
-    if (isAwaitable(result)) {
-      instance.running = promise = Promise.resolve(result);
-      yield [instance.label(), promise];
-    }
+    if (isAwaitable(result)) instance.running = promise = Promise.resolve(result);
   } catch (error) {
-    // A Node server's own disposer closes it, and `stop` has done so already.
-    const isClosed = (error as { code?: unknown } | undefined)?.code === 'ERR_SERVER_NOT_RUNNING';
-    if (!(isClosed && run.hasStopped && step === instance.disposer)) {
-      const noted: Failure = (failure = { what: instance.label(), error });
-      run.failures.push(noted);
-      if (run.refusal) promise?.then(() => (noted.hasSucceededSince = true), noop);
-    }
+    return end({ what: instance.label(), error });
   }
-  owner.afterDisposer?.(instance, outcome, failure);
-  report?.(failure);
-  instance.running = undefined;
-  releaseContext();
+  return promise ? { what: instance.label(), promise, end } : end();
 }
 
-/** Waits for whatever another owner of the instance is running on it. */
-function* awaitOther(instance: Instance, run: DisposalRun): Steps {
+/** Returns a wait for the `stop` or the disposer that another owner of the instance is running. */
+function awaitOther(instance: Instance, run: DisposalRun): Wait | undefined {
   const { running } = instance;
-  if (typeof running === 'object') yield* run.waitFor(instance.label(), running);
+  return typeof running === 'object' ? run.waitFor(instance.label(), running) : undefined;
 }
 
 export function* stopInstance(instance: Instance, run: DisposalRun): Steps {
   const { stop } = instance;
   run.hasStopped = true;
-  if (instance.running) yield* awaitOther(instance, run);
-  else if (stop) yield* take(instance, stop, run);
+  yield instance.running ? awaitOther(instance, run) : stop && runStep(instance, stop, run);
   instance.stop = undefined;
 }
 
-export function* disposeInstance(instance: Instance, run: DisposalRun): Steps {
-  if (instance.stop) yield* stopInstance(instance, run);
-  if (instance.isTaken) {
-    yield* awaitOther(instance, run);
-  } else {
-    instance.isTaken = true;
-    if (instance.disposer) yield* take(instance, instance.disposer, run);
-  }
-  dropInstance(instance);
+/** Runs the disposer of a stopped instance, unless another of its owners has begun to. */
+export function runDisposer(instance: Instance, run: DisposalRun): Wait | undefined {
+  if (instance.isTaken) return awaitOther(instance, run);
+  instance.isTaken = true;
+  return instance.disposer && runStep(instance, instance.disposer, run);
 }

@@ -1,11 +1,18 @@
 import { LifecycleError } from '../errors/errors.js';
 import { explain, reasonOf } from '../errors/wording.js';
 import { hasEnded, isDisposerOf } from './access.js';
-import { disposeInstance } from './dispose-instance.js';
+import { runDisposer, stopInstance } from './dispose-instance.js';
 import { closeIfEmpty, drain } from './drain.js';
 import type { Limits } from './limits.js';
-import { addInstance, holdsNothing, instancesOf, type Instance, type Owner } from './owner.js';
-import { DisposalRun, type Failure } from './run.js';
+import {
+  addInstance,
+  dropInstance,
+  holdsNothing,
+  instancesOf,
+  type Instance,
+  type Owner,
+} from './owner.js';
+import { DisposalRun, type Failure, type Steps } from './run.js';
 
 export function disposalFailed(
   failures: readonly Failure[],
@@ -76,7 +83,12 @@ export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
  */
 export function disposeLate(instance: Instance, failing: (error: unknown) => Instance): void {
   const run = new DisposalRun();
-  run.start(disposeInstance(instance, run), () => {
+  function* steps(): Steps {
+    if (instance.stop) yield* stopInstance(instance, run);
+    yield runDisposer(instance, run);
+  }
+  run.start(steps(), () => {
+    dropInstance(instance);
     const [owner] = instance.owners;
     if (!hasEnded(owner)) for (const { error } of run.failures) addInstance(owner, failing(error));
   });

@@ -1,10 +1,11 @@
 import { state } from '../context/state.js';
 import { finishOf, hurry, reduceBacklog } from './backlog.js';
 import type { Bag } from './bag.js';
-import { disposeInstance, stopInstance } from './dispose-instance.js';
+import { runDisposer, stopInstance } from './dispose-instance.js';
 import { NOT_COMPLETED } from './disposer.js';
 import { asBuilt, dependenciesFirst } from './order.js';
 import {
+  dropInstance,
   hasBacklog,
   holdsNothing,
   instancesOf,
@@ -35,7 +36,7 @@ export function closeIfEmpty(owner: Owner): boolean {
 function* awaitAll(waits: Bag<UnfinishedWork>, run: DisposalRun): Steps {
   while (waits.size > 0) {
     for (const work of waits.list()) {
-      if (waits.has(work)) yield* run.waitFor(work.label, work.released());
+      if (waits.has(work)) yield run.waitFor(work.label, work.released());
       waits.delete(work);
     }
   }
@@ -72,7 +73,7 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
 /** Disposes all that `owner` holds and closes it, or waits for the disposal that is under way. */
 export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps {
   if (owner.disposal) {
-    if (!owner.closed) yield* run.waitFor(owner.label(), finishOf(owner));
+    if (!owner.closed) yield run.waitFor(owner.label(), finishOf(owner));
     return hurry(owner, run);
   }
   const disposal: Disposal = (owner.disposal = {
@@ -101,7 +102,9 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
     const instance = queue.pop();
     if (!instance || !owner.instances!.has(instance)) continue;
     owner.withdraw?.(instance);
-    yield* disposeInstance(instance, run);
+    if (instance.stop) yield* stopInstance(instance, run);
+    yield runDisposer(instance, run);
+    dropInstance(instance);
     if (instance.forget && !holdsNothing(owner))
       (disposal.disposedBindings ??= []).push(instance.binding);
     instance.forget?.();

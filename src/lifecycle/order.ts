@@ -10,22 +10,27 @@ export function asBuilt(instances: Instance[]): Instance[] {
  * the target also depends on the holder, the order of building stands.
  */
 export function dependenciesFirst(built: Instance[]): Instance[] {
-  if (built.length < 2) return built;
-  const waiting = new Set(asBuilt(built));
+  if (built.length < 2 || !asBuilt(built).some((each) => each.needsLazily())) return built;
+  const waiting = new Set(built);
+  const byBinding = new Map<object, Instance[]>();
+  for (const each of built)
+    if (!byBinding.get(each.binding)?.push(each)) byBinding.set(each.binding, [each]);
+  const instancesOf = (bindings: Iterable<object> = []): Instance[] =>
+    asBuilt([...bindings].flatMap((binding) => byBinding.get(binding) ?? []));
+
   const ordered: Instance[] = [];
   const place = (instance: Instance): void => {
     if (!waiting.delete(instance)) return;
-    const targets = instance.needsLazily();
-    for (const later of targets ? waiting : [])
-      if (targets!.has(later.binding)) pull(later, instance);
+    for (const target of instancesOf(instance.needsLazily()))
+      if (waiting.has(target)) pull(target, instance);
     ordered.push(instance);
   };
-  // What a target was built from must move ahead with it, or else it stays.
+  // Moves a target ahead of its dependent, along with what the target was built from, if all can move.
   const pull = (target: Instance, dependent: Instance): boolean => {
     const needs = target.needs();
     if (needs.has(dependent.binding)) return false;
-    for (const other of waiting) {
-      if (other.at < target.at && needs.has(other.binding) && !pull(other, dependent)) return false;
+    for (const other of instancesOf(needs)) {
+      if (waiting.has(other) && other.at < target.at && !pull(other, dependent)) return false;
     }
     place(target);
     return true;

@@ -3,11 +3,18 @@ import { LifecycleError } from '../errors/errors.js';
 import { afterAbort, afterTimeout, type Limits, type Signal } from './limits.js';
 
 /**
- * The steps of a disposal, written once for `dispose` and `disposeSync`. Each yield is something
- * to wait for; the run throws back in whatever rejects or overruns.
+ * The steps of a disposal, written once for `dispose` and `disposeSync`. They yield what they must
+ * wait for, or `undefined` for a step that has finished at once.
  */
-export type Steps = Generator<Wait, void, void>;
-export type Wait = readonly [what: string, promise: Promise<unknown>];
+export type Steps = Generator<Wait | undefined, void, void>;
+
+export interface Wait {
+  /** What messages call it. */
+  readonly what: string;
+  readonly promise: Promise<unknown>;
+  /** Called before the next step. There is a `failure` if the promise rejects or is given up on. */
+  end(failure?: Failure): void;
+}
 
 export interface Failure {
   readonly what: string;
@@ -53,52 +60,61 @@ export class DisposalRun {
   start(steps: Steps, done: () => void = noop): void {
     this.steps = steps;
     this.done = done;
-    this.advance(steps.next());
+    this.advance();
   }
 
   /** Takes all the remaining steps now, and waits for none. */
   giveUp(refusal: (what: string) => Error): void {
     this.refusal ??= refusal;
-    if (this.wait) this.resume(this.wait, true, refusal(this.wait[0]));
+    if (this.wait) this.fail(this.wait, refusal(this.wait.what));
   }
 
-  /** Waits for `promise` to settle. Only an overrun is a failure. */
-  *waitFor(what: string, promise: Promise<unknown>): Steps {
-    try {
-      yield [what, promise.then(noop, noop)];
-    } catch (error) {
-      this.failures.push({ what, error });
-    }
+  /** Returns a wait for `promise` to settle. A rejection is no failure here, but a timeout is. */
+  waitFor(what: string, promise: Promise<unknown>): Wait {
+    return {
+      what,
+      promise: promise.then(noop, noop),
+      end: (failure) => failure && this.failures.push(failure),
+    };
   }
 
-  private advance(step: IteratorResult<Wait, void>): void {
-    while (!step.done && this.refusal) {
-      step.value[1].catch(noop);
-      step = this.steps!.throw(this.refusal(step.value[0]));
+  private advance(): void {
+    for (let step; !(step = this.steps!.next()).done;) {
+      const wait = step.value;
+      if (!wait) continue;
+      if (!this.refusal) return this.watch(wait);
+      wait.promise.catch(noop);
+      wait.end({ what: wait.what, error: this.refusal(wait.what) });
     }
-    if (step.done) {
-      const { done } = this;
-      this.unlisten?.();
-      this.steps = this.unlisten = undefined;
-      this.done = noop;
-      return done();
-    }
-    const wait = (this.wait = step.value);
-    wait[1].then(
-      () => this.resume(wait, false, undefined),
-      (error: unknown) => this.resume(wait, true, error),
+    const { done } = this;
+    this.unlisten?.();
+    this.steps = this.unlisten = undefined;
+    this.done = noop;
+    done();
+  }
+
+  private watch(wait: Wait): void {
+    this.wait = wait;
+    wait.promise.then(
+      () => this.resume(wait),
+      (error: unknown) => this.fail(wait, error),
     );
     if (this.timeoutMs === undefined) return;
     this.stopTimer = afterTimeout(this.timeoutMs, () => {
       const message = `Timed out after ${this.timeoutMs} ms.`;
-      this.resume(wait, true, new LifecycleError('DISPOSAL_FAILED', message));
+      this.fail(wait, new LifecycleError('DISPOSAL_FAILED', message));
     });
   }
 
-  private resume(wait: Wait, hasFailed: boolean, error: unknown): void {
+  private fail(wait: Wait, error: unknown): void {
+    this.resume(wait, { what: wait.what, error });
+  }
+
+  private resume(wait: Wait, failure?: Failure): void {
     if (wait !== this.wait) return;
     this.stopTimer?.();
     this.wait = this.stopTimer = undefined;
-    this.advance(hasFailed ? this.steps!.throw(error) : this.steps!.next());
+    wait.end(failure);
+    this.advance();
   }
 }

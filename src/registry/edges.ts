@@ -11,15 +11,16 @@ import { isAdHoc, MAX_QUALIFIED, type Binding } from './registry.js';
  * Returns the bindings of the declared dependencies. They are looked up again only after a change.
  */
 export function depsOf(binding: Binding): readonly Binding[] {
-  const { registry } = binding;
-  const version = registry.version();
-  if (binding.linkedAt !== version) {
-    binding.deps = dependenciesOf(binding.definition).map((dependency) =>
-      bindingOf(dependency, registry),
-    );
-    binding.linkedAt = version;
-  }
+  if (binding.linkedAt !== binding.registry.version()) link(binding);
   return binding.deps;
+}
+
+/** Kept apart from `depsOf`, where its closure would cost every call an allocation. */
+function link(binding: Binding): void {
+  const { registry, definition } = binding;
+  const version = registry.version();
+  binding.deps = dependenciesOf(definition).map((dependency) => bindingOf(dependency, registry));
+  binding.linkedAt = version;
 }
 
 /**

@@ -45,13 +45,19 @@ function duplicate(
   );
 }
 
+/** For a default that is in force, the last one that was put behind it. It saves a walk of the list. */
+const lastSpares = /* @__PURE__ */ new WeakMap<Binding, Binding>();
+
 /** The first default stays. If a module gave it, a later one takes over once that is uninstalled. */
 function addSpareDefault(registry: Registry, newest: Binding, source: ProviderDefinition): void {
-  let oldest = newest;
+  const known = lastSpares.get(newest);
+  // It has no `next` if its module has been uninstalled since.
+  let oldest = known?.next ? known : newest;
   while (oldest.previous) oldest = oldest.previous;
   if (!oldest.definition.module) return;
   oldest.previous = bindProvider(registry, source, undefined);
   oldest.previous.next = oldest;
+  lastSpares.set(newest, oldest.previous);
   if (source.kind === 'value') (registry.spares ??= new WeakSet()).add(oldest.previous);
 }
 

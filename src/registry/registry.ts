@@ -22,6 +22,8 @@ export interface Binding {
   previous: Binding | undefined;
   /** The provider whose `previous` this is. */
   next: Binding | undefined;
+  /** Whether it is a transient class with no hook or check, so that resolving it only calls `new`. */
+  readonly isSimple: boolean;
   /** Whether it is a singleton that is built. Its instance is then `value`. */
   built: boolean;
   value: unknown;
@@ -95,13 +97,20 @@ function createBinding(
   registry: Registry,
   source: Binding | undefined,
 ): Binding {
+  const { key, kind, lifetime, init, dispose } = definition;
   return {
-    key: definition.key,
+    key,
     definition,
     registry,
     source,
     previous: undefined,
     next: undefined,
+    isSimple:
+      kind === 'class' &&
+      lifetime === 'transient' &&
+      !init &&
+      dispose === undefined &&
+      !(key as Token<unknown>).check,
     built: false,
     value: undefined,
     resolvedDeps: NO_DEPS,
@@ -202,7 +211,7 @@ export class Registry extends Owner {
 
   /** Grows whenever a key here may have come to mean something else. */
   version(): number {
-    return this.changes + (this.parent ? this.parent.version() : state.markCount);
+    return this.changes + (this.parent === undefined ? state.markCount : this.parent.version());
   }
 
   /** Call after any change to its providers. */

@@ -14,6 +14,21 @@ const MAX_DEPTH = 3100;
 /** A stack that overflows above this depth was filled by a factory, not by the chain. */
 const SHALLOW = 100;
 
+/** Throws if `frame` closes a cycle, or lies too deep. */
+function requireSoundPath({ binding, parent, depth }: Frame): void {
+  if (!binding.key) return;
+  for (let above = parent; above && !above.done; above = above.parent) {
+    if (above.binding === binding) throw fail(circular(binding), binding, parent);
+  }
+  if (depth > MAX_DEPTH) throw fail(TOO_DEEP, binding, parent);
+}
+
+function reportBeginning(frame: Frame, began: number): void {
+  if (!runsUserCode(frame.binding.definition)) return;
+  frame.began = began || performance.now();
+  emit('begin', frame.binding, frame.parent, 0, undefined, frame);
+}
+
 /** `began` is the time in milliseconds, if the construction did not begin just now. */
 export function openFrame(
   binding: Binding,
@@ -21,35 +36,22 @@ export function openFrame(
   by: ResolutionContext,
   began = 0,
 ): Frame {
-  const parent = by.frame;
-  const frame = new Frame(binding, scope, parent, by.resolution);
-  if (binding.key) {
-    for (
-      let above = binding.active > 0 ? parent : undefined;
-      above && !above.done;
-      above = above.parent
-    ) {
-      if (above.binding === binding) throw fail(circular(binding), binding, parent);
-    }
-    if (frame.depth > MAX_DEPTH) throw fail(TOO_DEEP, binding, parent);
-  }
+  const frame = new Frame(binding, scope, by.frame, by.resolution);
+  if (binding.active > 0 || frame.depth > MAX_DEPTH) requireSoundPath(frame);
   binding.active++;
-  if (hasListeners(binding.registry) && runsUserCode(binding.definition)) {
-    frame.began = began || performance.now();
-    emit('begin', binding, parent, 0, undefined, frame);
-  }
+  if (hasListeners(binding.registry)) reportBeginning(frame, began);
   return frame;
 }
 
 export function closeFrame(frame: Frame, signal?: 'create' | 'abort', error?: unknown): void {
-  if (frame.done) return;
+  if (frame.done === true) return;
   const { binding, parent, began } = frame;
   frame.done = true;
   frame.parent = frame.args = undefined;
   binding.active--;
-  if (frame.resolution.overrides) running.overrider!.close(frame);
-  if (frame.pending) unsuspend(frame);
-  if (began && signal) emit(signal, binding, parent, began, error, frame);
+  if (frame.resolution.overrides !== undefined) running.overrider!.close(frame);
+  if (frame.pending !== undefined) unsuspend(frame);
+  if (began > 0 && signal) emit(signal, binding, parent, began, error, frame);
 }
 
 /** No regular expression here: compiling one on a full stack kills the process. */

@@ -34,8 +34,8 @@ export type Listener = (event: ContainerEvent, signal: Signal, frame?: Frame) =>
  */
 export function hasListeners({ listeners, parent }: Registry, signal?: Signal): boolean {
   return (
-    (!!listeners && (!signal || listeners.has(signal))) ||
-    (!!parent && hasListeners(parent, signal))
+    (listeners !== undefined && (!signal || listeners.has(signal))) ||
+    (parent !== undefined && hasListeners(parent, signal))
   );
 }
 

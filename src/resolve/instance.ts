@@ -108,7 +108,7 @@ export function disposerOf(
     if (!isBorrowed) registry.ownership.add(value);
     else if (scope!.borrowed) scope!.borrowed.push(value);
     else scope!.borrowed = [value];
-    return optionDisposer(definition.dispose, value);
+    return definition.dispose ? optionDisposer(definition.dispose, value) : undefined;
   }
   if (definition.lifetime === 'transient' || !runsUserCode(definition) || !isObject(value))
     return undefined;

@@ -1,5 +1,6 @@
 import { storage } from '../context/context.js';
 import { isPromise } from '../context/promises.js';
+import { state } from '../context/state.js';
 import { disposed } from '../errors/errors.js';
 import { takesArray, isFactory } from '../providers/definition.js';
 import { depsOf } from '../registry/edges.js';
@@ -19,11 +20,15 @@ import { suspend } from './waiting.js';
 
 // A chain of 1,000 factories, each asking for the next, must fit on the stack. So `build` walks
 // declared dependencies in a loop, and leaves all else to calls that return before the user's begins.
+//
+// The code that runs for every construction compares with `undefined` or `true` on purpose: V8 tests
+// the truthiness of a field with several instructions, and an identity with one.
 
 /** One step. It gives a value, a `Pending` if the call waits, or `UNBUILT`. */
 export function step(binding: Binding, by: ResolutionContext): unknown {
-  if (by.resolution.overrides) return running.overrider!.obtain(binding, by);
-  return binding.built ? binding.value : obtain(binding, by);
+  if (by.resolution.overrides !== undefined) return running.overrider!.obtain(binding, by);
+  if (binding.isSimple === true) return UNBUILT;
+  return binding.built === true ? binding.value : obtain(binding, by);
 }
 
 /** Opens the construction of a binding whose step gave `UNBUILT`. */
@@ -48,13 +53,14 @@ export function awaitArgument(frame: Frame, index: number, pending: Pending): vo
 
 /** Takes the result of the step to the next dependency of `frame`. */
 function receive(frame: Frame, result: unknown): void {
-  if (frame.resolution.wait && Pending.is(result)) awaitArgument(frame, frame.asked++, result);
+  if (frame.resolution.wait === true && Pending.is(result))
+    awaitArgument(frame, frame.asked++, result);
   else frame.args![frame.asked++] = result;
 }
 
 /** Asks for the dependencies of `frame`, up to one that must be built. Gives that one's frame. */
 function gather(frame: Frame): Frame | undefined {
-  if (!frame.deps) {
+  if (frame.deps === undefined) {
     frame.deps = depsOf(frame.binding);
     frame.args = new Array(frame.deps.length);
     frame.resolvedDeps?.addDeps(frame.binding, frame.deps);
@@ -87,16 +93,23 @@ export function build(top: Frame): unknown {
   running.busy++;
   try {
     for (;;) {
-      for (let below; (below = gather(frame));) frame = below;
+      for (let below; (below = gather(frame)) !== undefined;) frame = below;
       const { parent } = frame;
       let result: unknown;
       if (frame.missing > 0) {
         result = suspend(frame);
       } else {
         running.frame = frame;
-        const context = contextFor(frame);
-        const make = frame.binding.definition.init ? invokeAndInitialize : invoke;
-        result = finish(frame, context ? storage.run(context, make, frame) : make(frame));
+        // While async context is off, a constructor needs no context of its own.
+        const context =
+          state.contextOn === true || frame.binding.isSimple === false
+            ? contextFor(frame)
+            : undefined;
+        const make = frame.binding.definition.init !== undefined ? invokeAndInitialize : invoke;
+        result = finish(
+          frame,
+          context !== undefined ? storage.run(context, make, frame) : make(frame),
+        );
         running.frame = outer;
       }
       if (frame === top) return result;
@@ -126,27 +139,35 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
 }
 
 function complete(frame: Frame, given: unknown): unknown {
-  const result = frame.binding.definition.init ? (given as Initialized)[0] : given;
-  const value = frame.resolution.overrides
-    ? running.overrider!.keep(frame, result)
-    : keep(frame, result);
+  const { binding, resolution } = frame;
+  let value = given;
+  if (binding.isSimple === false || resolution.overrides !== undefined) {
+    const result = binding.definition.init ? (given as Initialized)[0] : given;
+    value = resolution.overrides ? running.overrider!.keep(frame, result) : keep(frame, result);
+  }
   closeFrame(frame, 'create');
   return value;
 }
 
 /** Takes what a constructor or a factory returned. */
 export function finish(frame: Frame, result: unknown): unknown {
-  const { binding } = frame;
-  const { definition } = binding;
+  const { definition } = frame.binding;
   if (!isFactory(definition)) return complete(frame, result);
   if (!(definition.async && result instanceof Promise) && !isPromise(result)) {
     definition.async ??= false;
     return complete(frame, result);
   }
-  // Compiled compiled factories have taken it for synchronous.
+  return awaitFactory(frame, result);
+}
+
+/** Kept apart from `finish`, where its closures would cost every construction an allocation. */
+function awaitFactory(frame: Frame, promise: unknown): Pending {
+  const { binding } = frame;
+  const { definition } = binding;
+  // Compiled code has assumed that the factory is synchronous.
   if (definition.async === false) binding.registry.root.changed();
   definition.async = true;
-  Promise.resolve(result).then(
+  Promise.resolve(promise).then(
     (value) => conclude(frame, false, value),
     (error: unknown) => conclude(frame, true, error),
   );

@@ -74,7 +74,9 @@ export function assignOwners(
   if (cancelledBy) owners.push(cancelledBy);
   const owner = owners[0]!;
   const isShared = cachingAncestor === frame;
-  const stop = binding.definition.kind === 'value' ? undefined : initialStop(binding, value);
+  const { kind, lifetime } = binding.definition;
+  const stop =
+    lifetime === 'singleton' && kind !== 'value' ? initialStop(binding, value) : undefined;
   const ended = (disposer || isShared ? owners : overrides).find(hasEnded);
   let instance: Instance | undefined;
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
@@ -130,7 +132,7 @@ function cache(
   instance: Instance | undefined,
 ): void {
   store(binding, scope, value);
-  if (instance) instance.forget = () => forget(binding, scope);
+  if (instance) instance.forget = forget.bind(undefined, binding, scope);
 }
 
 /** Keeps a scoped instance that has no frame, and no owner but its scope. */

@@ -17,7 +17,9 @@ class PendingValue {
   readonly #isPending = true;
   hasFailed = false;
   result: unknown = undefined;
-  private callbacks: Callback[] | undefined = undefined;
+  /** There is seldom more than one callback, so the first needs no array. */
+  private first: Callback | undefined = undefined;
+  private others: Callback[] | undefined = undefined;
   private promise: Promise<void> | undefined = undefined;
 
   static is(value: unknown): value is PendingValue {
@@ -41,8 +43,8 @@ class PendingValue {
   }
 
   take(callback: Callback): void {
-    if (this.callbacks) this.callbacks.push(callback);
-    else this.callbacks = [callback];
+    if (this.first) (this.others ??= []).push(callback);
+    else this.first = callback;
   }
 
   /** Is fulfilled once this has settled, either way. */
@@ -53,13 +55,14 @@ class PendingValue {
   settle(hasFailed: boolean, result: unknown): void {
     if (nesting > MAX_NESTING)
       return void Promise.resolve().then(() => this.settle(hasFailed, result));
-    const { callbacks = [] } = this;
+    const { first, others } = this;
     this.hasFailed = hasFailed;
     this.result = result;
-    this.callbacks = undefined;
+    this.first = this.others = undefined;
     nesting++;
     try {
-      for (const callback of callbacks) callback(hasFailed, result);
+      first?.(hasFailed, result);
+      if (others) for (const callback of others) callback(hasFailed, result);
     } finally {
       nesting--;
     }

@@ -177,7 +177,10 @@ export function promised<R>(
     return new Promise((resolve, reject) => {
       result.take((hasFailed, value) => {
         try {
-          resolve(hasFailed ? rejection(value) : (use(value) as Awaited<R>));
+          const used = hasFailed ? rejection(value) : use(value);
+          // Resolving with a promise would take a further turn, and async context makes each costly.
+          if (!hasFailed && used instanceof Promise) used.then(resolve, reject);
+          else resolve(used as Awaited<R>);
         } catch (error) {
           reject(error);
         }
