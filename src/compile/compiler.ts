@@ -3,7 +3,10 @@ import type { CompiledFactory } from '../resolve/hot.js';
 import { GeneratedFactory } from './generated-factory.js';
 import { unfold, type Engine } from './unfold.js';
 
-/** For a binding that is left to the interpreter until something changes. */
+/**
+ * Stands for a binding that cannot be compiled. The interpreter resolves it until a provider
+ * changes.
+ */
 const NEVER: CompiledFactory = { isProvisional: false, fits: () => false, run() {} };
 
 function compileBinding(engine: Engine, binding: Binding): CompiledFactory {
@@ -17,5 +20,8 @@ function compileBinding(engine: Engine, binding: Binding): CompiledFactory {
   }
 }
 
-/** Turns the graph of a hot binding into one function. It is absent from some builds. */
+/**
+ * Compiles the graph of a hot binding into one function. Browser and edge builds have `undefined`
+ * here.
+ */
 export const compile: typeof compileBinding | undefined = compileBinding;

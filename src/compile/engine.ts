@@ -1,5 +1,6 @@
-// All that the compiler uses of the engine. The compiler imports only types, and is handed this, so
-// that it is one file of the package which a build can leave out.
+// Everything that the compiler uses of the engine. The compiler imports only types, and receives
+// these functions as an argument. That keeps it a separate file of the package, which a bundle can
+// leave out.
 export { copyContext, storage } from '../context/context.js';
 export { state } from '../context/state.js';
 export { isOpen } from '../lifecycle/access.js';

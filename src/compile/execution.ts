@@ -10,16 +10,19 @@ import type { Code } from './generate.js';
 import type { Engine, Node, Tree } from './unfold.js';
 
 /**
- * One run of generated code, which covers only the steps that go well. It opens no frames, and notes
- * only the node that it has reached; the frames are made from that when a constructor calls a
- * container, a step is unusual, or something throws. From there on the interpreter's own rules
- * apply, which is why both give the same results and errors.
+ * One run of generated code. That code handles only the steps that go well. It opens no frames, and
+ * only records which node it has reached. When a constructor calls a container, returns something
+ * unusual or throws, this class creates the frames from that node, and the interpreter's rules
+ * apply. That is why compiled and interpreted calls have the same results and errors.
  */
 export class Execution {
-  /** The index of the node reached, with its bits inverted while the interpreter has the step. */
+  /**
+   * The index of the node that the code has reached. It is `~index` while the interpreter resolves
+   * a child.
+   */
   at = 0;
   protected scope: ScopeState | undefined = undefined;
-  /** By node. */
+  /** The frames that have been created, by node index. */
   protected frames: (Frame | undefined)[] | undefined = undefined;
   private since = 0;
   private began = 0;
@@ -49,7 +52,9 @@ export class Execution {
     this.scope = this.frames = this.resolution = undefined;
   }
 
-  /** Runs code that calls the user's. */
+  /**
+   * Runs generated code, and turns what a constructor or a factory throws into a resolution error.
+   */
   protected guard(code: Code, callsFactory: boolean, args?: unknown[]): unknown {
     const { state, running, storage } = this.engine;
     state.interrupted = false;
@@ -57,7 +62,7 @@ export class Execution {
     running.busy++;
     try {
       if (!callsFactory || !state.contextStays) return code(this.scope, this, args);
-      // Should a factory return a promise after all, `settle` tells this context whose it is.
+      // If a factory returns a promise after all, `settle` puts its frame into this context.
       return storage.run((this.context = this.engine.copyContext()), code, this.scope, this, args);
     } catch (thrown) {
       throw this.at < 0 ? thrown : this.engine.abort(this.frame(), thrown, true);
@@ -76,7 +81,10 @@ export class Execution {
     };
   }
 
-  /** The frame that the interpreter would have at `node`. */
+  /**
+   * Returns the frame that the interpreter would have at `node`, creating it and its ancestors if
+   * need be.
+   */
   frame(node = this.tree.nodes[this.at < 0 ? ~this.at : this.at]!): Frame {
     const frames = (this.frames ??= new Array(this.tree.nodes.length));
     let frame: Frame | undefined = frames[node.index];
@@ -92,7 +100,7 @@ export class Execution {
     return frame;
   }
 
-  /** Whether the scope has a construction of that node's binding in the background already. */
+  /** Whether the scope already has a suspended construction of the binding at that node. */
   isUnderWay(index: number): boolean {
     const { tasks, unlisted } = this.scope!;
     if (unlisted !== (this as object)) unlisted?.list();
@@ -102,14 +110,17 @@ export class Execution {
     return false;
   }
 
-  /** Leaves the whole step at a node to the interpreter, whose errors need no wrapping. */
+  /** Lets the interpreter resolve a node, with all its dependencies. */
   interpret(index: number): unknown {
     const node = this.tree.nodes[index]!;
     this.at = ~(node.parent?.index ?? index);
     return this.engine.resolve(node.binding, this.contextOf(node));
   }
 
-  /** Takes a result that needs more than storing. `origin` is that of a factory's resolver. */
+  /**
+   * Handles a result that needs more than caching, such as a promise or a disposable. `origin`
+   * belongs to the resolver that the factory received, if it got one.
+   */
   settle(index: number, result: unknown, args?: unknown[], origin?: Origin): unknown {
     const { engine } = this;
     const node = this.tree.nodes[index]!;
@@ -123,7 +134,8 @@ export class Execution {
     try {
       return engine.finish(frame, result);
     } catch (thrown) {
-      // A construction that `get` cannot wait for goes on.
+      // When `get` throws because it cannot wait, the async construction continues in the
+      // background.
       if (frame.pending) this.at = ~index;
       throw thrown;
     } finally {

@@ -4,19 +4,21 @@ import type { Engine, Node, Tree } from './unfold.js';
 export type Code = (scope: ScopeState | undefined, execution: object, args?: unknown[]) => unknown;
 
 /**
- * Code that waits comes in two parts. One starts a call. The other makes the deferred construction
- * at `execution.at`, from its `args`. Code that does not wait is bound to its one execution.
+ * Which function to generate. A call that can wait has two: `'start'` begins the call, and
+ * `'resume'` runs the deferred construction at `execution.at` with its `args`. For a call that
+ * cannot wait, this is the one `Execution` that the function is bound to.
  */
 type Part = 'start' | 'resume' | object;
 
-/** In code for a call that waits: the value of a node that is not there yet. */
+/** In code that can wait, stands for the value of a node that has yet to arrive. */
 export const WAITING = Symbol('waiting');
 
 /**
- * Writes a tree out as code. This is the one place that says when it hands over: `p.interpret`
- * leaves a whole step to the interpreter, `p.settle` a result that needs more than storing, and
- * `p.defer` a construction whose arguments are not all there. The source holds only this file's own
- * text and integers. All else, names included, is a constant.
+ * Generates the code of a tree. In that code, `s` is the scope, `p` the execution and `g` the
+ * global state. Only this function decides when the code hands over: `p.interpret` resolves a whole
+ * node, `p.settle` handles a result that needs more than caching, and `p.defer` postpones a
+ * construction that lacks an argument. The source consists of this file's own text and integers.
+ * Everything from the user, names included, is passed in as a constant.
  */
 export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part): Code {
   const waits = typeof part === 'string';
@@ -101,7 +103,8 @@ export function generate(engine: Engine, { nodes, needsScope }: Tree, part: Part
           .join('')}}`
       : `${step(nodes[0]!)}return v0`;
   const locals = `let odd,r,${nodes.map(variable).join()};${needsScope ? 'const slots=s.slots;' : ''}`;
-  // The number keeps the runtime from sharing one function's type feedback between two graphs.
+  // The number makes each source unique, so that V8 does not share type feedback between two
+  // graphs.
   const source =
     `'use strict';const[${[...constants.values()].join()}]=c;` +
     `return function graph${++engine.state.clock}(s${waits ? ',p,a' : ''}){${locals}${body}}`;

@@ -5,13 +5,19 @@ import { generate, type Code } from './generate.js';
 import type { Engine, Tree } from './unfold.js';
 import { WaitingExecution, type WaitingCode } from './waiting-execution.js';
 
-/** The code of a tree. Generating it throws where the runtime refuses. */
+/**
+ * The generated functions of one tree. The constructor throws if the runtime forbids `new
+ * Function`.
+ */
 export class GeneratedFactory implements CompiledFactory {
   readonly isProvisional: boolean;
   private readonly code: Code;
-  /** For a call in a scope that may have to wait. */
+  /** The code for a call in a scope that may have to wait. */
   private readonly waitingCode: WaitingCode | undefined;
-  /** Runs that do not wait never overlap, because a nested call is interpreted. */
+  /**
+   * Synchronous runs can share one execution. They never overlap, because a nested call is
+   * interpreted.
+   */
   private readonly execution: Execution;
 
   constructor(

@@ -4,25 +4,28 @@ import type * as engine from './engine.js';
 
 export type Engine = typeof engine;
 
-/** One place in the unfolded graph of a hot key. */
+/** One occurrence of a binding in the tree. A binding with several dependents has several nodes. */
 export interface Node {
   readonly index: number;
   readonly binding: Binding;
   readonly parent: Node | undefined;
-  /** Which of its parent's arguments it is. */
+  /** Its index among the arguments of its parent. */
   readonly position: number;
-  /** Where the value is looked for first. */
+  /** Where the code looks for an existing value before it builds one. */
   source: 'singleton' | 'slot' | 'resolver' | undefined;
-  /** Whether it is built in place when it is not found. Otherwise the interpreter takes the step. */
+  /** Whether the generated code builds it. If not, the interpreter does. */
   isInline: boolean;
-  /** Whether its result is never a promise, and needs at most a place in the scope. */
+  /**
+   * Whether its result can be kept without a frame: it is never a promise, and only its scope can
+   * own it.
+   */
   readonly needsNoFrame: boolean;
   deps: readonly Node[];
   /** The nodes that stand for the same instance, in order. Only the first may build it. */
   readonly mentions: Node[];
 }
 
-/** A graph as a tree, with all that can be decided before it runs. */
+/** The graph of a key, unfolded into a tree, with all that is known about it before it runs. */
 export interface Tree {
   readonly nodes: Node[];
   /** The layout of the scopes that it can run in. */
@@ -31,11 +34,11 @@ export interface Tree {
   needsScope: boolean;
   /** Whether it calls a factory, which could return a promise. */
   callsFactory: boolean;
-  /** Whether it may come upon something async that a caller could have waited for. */
+  /** Whether it may meet an async provider. */
   mayWait: boolean;
-  /** Whether it left out a factory only because that had not run yet. */
+  /** Whether a factory was left to the interpreter only because it had not run yet. */
   isProvisional: boolean;
-  /** Whether a listener would want to know how long it took to fail. */
+  /** Whether there is an `'error'` listener, whose events need the time at which the call began. */
   readonly isTimed: boolean;
 }
 
@@ -56,7 +59,10 @@ function isAbove(binding: Binding, node: Node | undefined): boolean {
   return !!node && (node.binding === binding || isAbove(binding, node.parent));
 }
 
-/** Unfolds the graph of `root`. Whatever could go wrong at a step leaves it to the interpreter. */
+/**
+ * Unfolds the graph of `root` into a tree. A node that could be a wiring error is left to the
+ * interpreter.
+ */
 export function unfold(engine: Engine, root: Binding): Tree {
   const nodes: Node[] = [];
   const layout = (root.registry.layout ??= new Map());
@@ -116,7 +122,8 @@ export function unfold(engine: Engine, root: Binding): Tree {
       if (!scoped.has(binding)) scoped.set(binding, mentions);
     }
     const isFactory = engine.isFactory(definition);
-    // A factory that has never run needs the context that only the interpreter gives it.
+    // A factory that has never run may be async, and so needs the context that only the interpreter
+    // gives it.
     const isUntried = isFactory && definition.async === undefined;
     node.isInline =
       isSound &&

@@ -13,19 +13,20 @@ export interface WaitingCode {
 }
 
 /**
- * A run for a call that can wait. The usual request waits for one async instance of its scope, such
- * as a transaction. The constructions over that are only noted, with their arguments so far, and are
- * made when it arrives. If anything else happens meanwhile, or anyone asks what the scope is
- * building, `list` suspends them as the interpreter would have, and it has them from there on.
+ * One run of generated code for a call that can wait. A typical request waits for one async scoped
+ * instance, such as a transaction. The constructions that depend on it are deferred: only their
+ * arguments so far are stored, and they run when the instance arrives. If anything else happens
+ * meanwhile, or other code asks for the scope's tasks, `list` turns them into suspended frames, and
+ * the interpreter takes over.
  */
 export class WaitingExecution extends Execution {
-  /** Cleared by `list`. */
+  /** Whether it still defers constructions itself. `list` ends that. */
   private isDeferring = true;
-  /** The arguments of each node that is waiting for some. */
+  /** By node: the arguments so far of a deferred construction. */
   private readonly args: (unknown[] | undefined)[];
-  /** What stands for the value of each node that has none yet. */
+  /** By node: the `Pending` of a value that has yet to arrive. */
   private readonly pendings: (Pending | undefined)[];
-  /** Whether the parent of each node has yet to be given its value, or told to wait for it. */
+  /** By node: whether its parent has neither received its value nor been made to wait for it. */
   private readonly isOwed: (boolean | undefined)[];
 
   constructor(
@@ -45,7 +46,8 @@ export class WaitingExecution extends Execution {
   }
 
   protected override end(): void {
-    // What threw has left the root with nothing to wait for.
+    // If the root is not deferred, the code has thrown. The interpreter must finish what was
+    // deferred.
     if (!this.args[0] && this.scope!.unlisted === this) this.list();
     const { frames = NONE, args } = this;
     for (let i = 0; i < frames.length; i++) {
@@ -63,7 +65,7 @@ export class WaitingExecution extends Execution {
     return this.take(index, super.settle(index, result, args, origin));
   }
 
-  /** Takes a later mention of an instance that is not there yet. */
+  /** Handles a second or later node of a scoped instance that has yet to arrive. */
   mention(index: number): unknown {
     return this.isDeferring ? this.owe(this.tree.nodes[index]!) : this.interpret(index);
   }
@@ -76,7 +78,7 @@ export class WaitingExecution extends Execution {
       node.source === 'slot' && (node.binding.definition.scope ?? scope.name) === scope.name;
     const isFirst = scope.unlisted !== this && node.mentions[0] === node && node.parent;
     this.link(node, result);
-    // A deferred factory has turned out to be async. Its parent is told in its turn.
+    // A deferred factory has returned a promise. `list` makes its parent wait for that.
     if (this.isOwed[index]) return (this.list(), WAITING);
     if (!isOwn || !isFirst || this.engine.state.interrupted) this.list();
     if (this.isDeferring) {
@@ -110,13 +112,13 @@ export class WaitingExecution extends Execution {
   defer(index: number, args: unknown[]): unknown {
     const node = this.tree.nodes[index]!;
     this.args[index] = args;
-    // Whoever asks for it must look for it among the scope's tasks.
+    // This makes other callers look among the scope's tasks, and not build a second instance.
     node.binding.active++;
     if (!this.isDeferring) this.suspend(node);
     return this.owe(node);
   }
 
-  /** Takes a node off the deferred ones, and gives its arguments. */
+  /** Ends the deferral of a node, and returns its arguments. */
   private undefer({ index, binding }: Node): unknown[] {
     const args = this.args[index]!;
     this.args[index] = undefined;
@@ -124,7 +126,10 @@ export class WaitingExecution extends Execution {
     return args;
   }
 
-  /** Hands every deferred construction to the interpreter, in the order that it would have met them. */
+  /**
+   * Hands every deferred construction to the interpreter, in the order that it would have suspended
+   * them.
+   */
   list(): void {
     if (!this.isDeferring) return;
     this.stopDeferring();
@@ -148,7 +153,7 @@ export class WaitingExecution extends Execution {
     this.link(node, this.engine.suspend(frame));
   }
 
-  /** Has the frame of the node's parent wait for it. */
+  /** Makes the frame of the node's parent wait for the node. */
   private tellParent(node: Node): void {
     const { awaitArgument, suspendedOf, join, share } = this.engine;
     const { parent, binding, index, mentions } = node;
@@ -160,7 +165,10 @@ export class WaitingExecution extends Execution {
     awaitArgument(frame, node.position, pending);
   }
 
-  /** Gives the result of a node to those that wait for it, in the order that they asked. */
+  /**
+   * Passes the result of a node to its dependents, in the order that they asked, and runs those
+   * that are ready.
+   */
   private pass(node: Node, hasFailed: boolean, result: unknown): void {
     if (hasFailed) this.list();
     for (const mention of node.mentions) {

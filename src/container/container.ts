@@ -51,7 +51,16 @@ function add(registry: Registry, key: Key, provider: unknown, isDefault: boolean
   }
 }
 
-/** Holds providers and singletons, and opens scopes. As a key, it gives the container that is asked. */
+/**
+ * Holds providers, builds and caches their instances, opens scopes, and disposes what it has built.
+ * As a key, `Container` resolves to the container that is asked.
+ *
+ * @example
+ * await using container = new Container()
+ *   .register(DB, { useFactory: connect, lifetime: 'singleton' })
+ *   .register(Users, { deps: [DB] });
+ * const users = await container.getAsync(Users);
+ */
 export class Container extends Host {
   /** @internal */
   override readonly registry: Registry;
@@ -71,9 +80,14 @@ export class Container extends Host {
     if (options?.logger !== undefined) logTo(options.logger, this.registry);
   }
 
-  /** Binds a class to itself. */
+  /** Registers a class as its own provider. */
   register(type: new (...args: never) => unknown): this;
-  /** Binds `key` to a provider. A key that has one already needs `replace` or `multi`. */
+  /**
+   * Registers a provider for `key`. If the key has one already, pass `replace` or `multi`.
+   *
+   * @example
+   * container.register(Users, { deps: [DB], lifetime: 'scoped' });
+   */
   register<
     T,
     Own extends unknown[] = never,
@@ -87,7 +101,7 @@ export class Container extends Host {
     return this;
   }
 
-  /** Binds a class to itself by default. */
+  /** Makes a class its own default provider. */
   given(type: new (...args: never) => unknown): this;
   /** Gives `key` a default, used only while nothing is registered for it. The first one stays. */
   given<
@@ -103,7 +117,12 @@ export class Container extends Host {
     return this;
   }
 
-  /** Wraps the value of `key`, whichever provider gives it. Decorators apply in the order declared. */
+  /**
+   * Wraps the value of `key`, whichever provider gives it. Decorators apply in the order declared.
+   *
+   * @example
+   * container.decorate(USERS, (users, cache) => new CachedUsers(users, cache), [CACHE]);
+   */
   decorate<T, const D extends AnyDeps = []>(
     key: ProviderKey<T>,
     wrap: (inner: NoInfer<T>, ...deps: Args<D>) => NoInfer<T> | Promise<NoInfer<T>>,
@@ -135,7 +154,9 @@ export class Container extends Host {
     await dispose(removing(this.registry, () => removeKey(this.registry, key)));
   }
 
-  /** Like `unregister`, for all that a module registered. What it replaced comes back. */
+  /**
+   * Like `unregister`, for all that a module registered. The providers that it replaced come back.
+   */
   async uninstall(module: Module): Promise<void> {
     requireModule(module);
     const { registry } = this;
@@ -146,7 +167,7 @@ export class Container extends Host {
     await dispose(removal);
   }
 
-  /** The keys that are registered or given, here or in an ancestor, each once. */
+  /** Returns the keys that are registered or given, here or in an ancestor, each once. */
   keys(): Key[] {
     requireOpen(this.registry);
     return this.registry.keys();
@@ -155,24 +176,34 @@ export class Container extends Host {
   override get<T>(key: Key<T>): T {
     const { registry } = this;
     const binding = recentBinding(registry, key);
-    // This is the whole of a warm call, so the idle case is spelt out.
+    // A built singleton is returned here. Testing `busy` first saves a function call in the usual
+    // case.
     if (binding?.built === true && (running.busy === 0 || isUnobserved()))
       return binding.value as T;
     return request(this, binding ?? lookupOften(registry, key), METHODS.get) as T;
   }
 
-  /** Checks the declared graph, building nothing. One error lists all that is wrong with it. */
+  /**
+   * Checks the declared graph without building anything. Throws one error that lists all the
+   * problems.
+   */
   validate(): void {
     requireOpen(this.registry);
     validate(this.registry);
   }
 
-  /** Validates, then builds the singletons. If that fails, it disposes what it built. */
+  /**
+   * Validates the graph, builds the singletons, and runs their `start` hooks. If that fails, it
+   * disposes what it has built.
+   */
   start(options?: Limits): Promise<void> {
     return start(this.registry, options);
   }
 
-  /** A container that sees this one's providers, and may shadow them. */
+  /**
+   * Creates a container that inherits this one's providers, and may register its own in their
+   * place.
+   */
   createChild(): ChildContainer {
     requireOpen(this.registry);
     return new Container(undefined, this.registry);
@@ -197,7 +228,12 @@ export class Container extends Host {
     return scope && !hasEnded(scope) ? (scope.scope as Scope) : undefined;
   }
 
-  /** Opens a top-level scope. */
+  /**
+   * Opens a top-level scope, which the caller must dispose.
+   *
+   * @example
+   * await using scope = container.createScope('request');
+   */
   createScope(name?: string): Scope {
     return new Scope(this.registry, undefined, name, currentFrame());
   }
@@ -205,6 +241,9 @@ export class Container extends Host {
   /**
    * Opens a scope, runs `fn` with it ambient, and disposes it. The scope is top-level unless its
    * name ranks inside an ambient scope's, as a request does in a session.
+   *
+   * @example
+   * await container.runInScope('request', (scope) => scope.get(Checkout).run());
    */
   runInScope<R>(fn: (scope: Scope) => R): Promise<Awaited<R>>;
   runInScope<R>(name: string | undefined, fn: (scope: Scope) => R): Promise<Awaited<R>>;
@@ -215,18 +254,27 @@ export class Container extends Host {
     );
   }
 
-  /** Replaces `key` here and in this container's children, also for what is already built. */
+  /**
+   * Replaces the value of `key` in this container and its children, until the override is restored.
+   * Instances that depend on the key are built afresh meanwhile.
+   */
   override<T>(key: ProviderKey<T>, value: Substitute<T>): Override {
     requireOpen(this.registry);
     return override(key, value, this.registry);
   }
 
-  /** Ends this container's overrides at once. The promise is that of disposing what they built. */
+  /**
+   * Ends this container's overrides at once. The promise settles when what they built has been
+   * disposed.
+   */
   clearOverrides(): Promise<void> {
     return clearOverrides(this.registry);
   }
 
-  /** Reports on this container, its scopes and its children. Returns the listener's removal. */
+  /**
+   * Listens for an event of this container, its scopes and its children. Returns a function that
+   * stops that.
+   */
   on(type: EventType, listener: (event: ContainerEvent) => void): () => void {
     if (!EVENTS.includes(type)) throw unknownWord('event', String(type), EVENTS);
     requireFunction('The listener', listener);
@@ -241,7 +289,7 @@ export interface ChildContainer extends Container {
    * of this child, and a singleton that it builds belongs to this child.
    */
   register<T>(key: Token<T> | (new (...args: never) => unknown)): this;
-  /** Binds `key` to a provider. A key that has one already needs `replace` or `multi`. */
+  /** Registers a provider for `key`. If the key has one already, pass `replace` or `multi`. */
   register<
     T,
     Own extends unknown[] = never,

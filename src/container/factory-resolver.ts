@@ -37,8 +37,9 @@ function destructures(fn: object, name: string): boolean {
 }
 
 /**
- * A factory that reads a service off its resolver would get `undefined`. A library's function that
- * looks for its options there means no harm, and is left alone.
+ * Throws if a factory reads a service as a property of its resolver, where it would get
+ * `undefined`. Other unknown properties are allowed, because a library's function may look for its
+ * options there.
  */
 function refuseService({ registry, frame }: Origin, name: string): void {
   if (!frame || frame !== running.frame) return;

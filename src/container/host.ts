@@ -40,20 +40,26 @@ export abstract class Host extends BaseResolver {
     return dispose(this.scopeState ?? this.registry, options);
   }
 
-  /** Like `dispose`. It refuses, before disposing anything, if it knows that it would have to wait. */
+  /**
+   * Disposes synchronously. If a disposer is known to be async, it throws before it disposes
+   * anything.
+   */
   disposeSync(): void {
     disposeSync(this.scopeState ?? this.registry);
   }
 }
 
-/** A request that is logged takes its scope along, and the values in there may be secrets. */
+/**
+ * Replaces a container or a scope in logs. A logged request includes its scope, whose values may be
+ * secrets.
+ */
 function summary(this: Host): string {
   return `[tenon-di ${(this.scopeState ?? this.registry).label()}]`;
 }
 
 Object.defineProperties(Host.prototype, {
   toJSON: { value: summary },
-  // Without a tag, React describes a prop by walking all its keys, round any circle for ever.
+  // Without a tag, React describes a prop by walking all its properties, and never ends at a cycle.
   [Symbol.toStringTag]: {
     get(this: Host) {
       return this.scopeState ? 'Scope' : 'Container';
@@ -64,7 +70,10 @@ Object.defineProperties(Host.prototype, {
 
 let symbols: readonly [sync?: symbol, async?: symbol] = [];
 
-/** Gives hosts the methods that `using` looks for, again if a polyfill has since defined their symbols. */
+/**
+ * Adds the methods that `using` looks for. It does so again if a polyfill has since defined their
+ * symbols.
+ */
 export function supportUsing(): void {
   if (symbols[0] === disposeSymbol() && symbols[1] === asyncDisposeSymbol()) return;
   symbols = [disposeSymbol(), asyncDisposeSymbol()];

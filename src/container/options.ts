@@ -29,7 +29,7 @@ export interface ContainerOptions {
   readonly passThrough?: ((error: unknown) => boolean) | undefined;
 }
 
-/** A copy, since a namespace is slow to read from. */
+/** A plain copy, because reading from a module namespace is slow. */
 const ENGINE = { ...engine };
 
 const DEFAULT_SCOPES = ['session', 'request'];
@@ -38,7 +38,7 @@ const DEFAULT_SCOPES = ['session', 'request'];
 export const IS_CONTAINER = Symbol.for('tenon-di.container');
 
 function containerOf({ registry }: Origin): object {
-  // A factory that passes it on must not dispose it.
+  // A factory that returns the container must not dispose it.
   if (!registry.ownership.has(registry.container)) registry.ownership.add(registry.container);
   return registry.container;
 }

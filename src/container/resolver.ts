@@ -29,7 +29,7 @@ export abstract class BaseResolver implements Resolver {
   /** @internal */
   declare readonly scopeState: ScopeState | undefined;
 
-  /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
+  /** Returns the value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
     const { registry } = this;
     return request(
@@ -39,19 +39,19 @@ export abstract class BaseResolver implements Resolver {
     ) as T;
   }
 
-  /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
+  /** Returns the value of `key`, waiting for async providers. A thenable value is awaited too. */
   getAsync<T>(key: Key<T>): Promise<Awaited<T>> {
     return later(this, () => lookup(this.registry, key), METHODS.getAsync);
   }
 
-  /** The value of `key`, or `undefined` if it has no provider. A provider that fails still throws. */
+  /** Returns the value of `key`, or `undefined` if it has no provider. A failing provider throws. */
   tryGet<T>(key: Key<T>): T | undefined {
     requireKey(key);
     return request(this, this.registry.createBinding(optionalDefinition(key)), METHODS.tryGet) as
       T | undefined;
   }
 
-  /** The values of the `multi` providers of `key`, in registration order. */
+  /** Returns the values of the `multi` providers of `key`, in registration order. */
   getAll<T>(key: Key<T>): T[] {
     return request(this, lookupAll(this.registry, key), METHODS.getAll) as T[];
   }

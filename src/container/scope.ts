@@ -18,7 +18,13 @@ import { ScopeState } from '../resolve/scope-state.js';
 import { supply } from '../resolve/supplied.js';
 import { Host, supportUsing } from './host.js';
 
-/** A unit of work, such as a request. It holds scoped instances, and disposes them when it ends. */
+/**
+ * Holds the scoped instances of one request, job or session, and disposes them when it ends.
+ *
+ * @example
+ * await using scope = container.createScope('request');
+ * scope.supply(USER, user).get(Checkout).run();
+ */
 export class Scope extends Host {
   /** @internal */
   override readonly registry: Registry;
@@ -143,7 +149,8 @@ export function runInScope(
       );
     };
     const context = copyContext<CallContext>();
-    // After an `await`, a factory's own request cannot be told from one that its server has got.
+    // After an `await`, this may be a factory's own scope, or a request to a server that the
+    // factory started.
     if (scopeState.name === 'request' && !running.frame)
       context.server = context.frame ?? context.server;
     try {

@@ -129,9 +129,7 @@ export function Inject<T>(dep: Modifier<T | undefined>): InjectDecorator<T>;
  * Injects `dep` into a field or, under legacy decorators, into a parameter.
  *
  * @example
- * class Mailer {
- *   @Inject(SMTP_URL) url!: string;
- * }
+ * `class Mailer { @Inject(SMTP_URL) url!: string }`
  */
 export function Inject<T>(dep: Dep<T>): InjectDecorator<T>;
 export function Inject<T>(dep: Dep<T>): InjectDecorator<T> {

@@ -15,7 +15,10 @@ import { notInjectable } from './metadata.js';
 
 type Options = InjectableOptions<Deps, unknown>;
 
-/** What the class's own constructor takes. Any fault of it, or of an inherited one, is thrown now. */
+/**
+ * Returns the dependencies of the class's own constructor. Throws now if it, or an inherited one,
+ * lacks any.
+ */
 function ownDeps(
   type: Class,
   deps: unknown,
@@ -36,7 +39,10 @@ function ownDeps(
   }
 }
 
-/** `@inject()` replaces a method, so one that still has marked parameters lacks it. */
+/**
+ * Throws for a method with `@Inject` parameters but no `@inject()`, which would have replaced the
+ * method.
+ */
 function requireMethodsInjected(type: Class): void {
   for (const owner of [type, type.prototype as object]) {
     for (const name of Reflect.ownKeys(owner)) {
@@ -53,7 +59,7 @@ function requireMethodsInjected(type: Class): void {
   }
 }
 
-/** Marks `replacement` as `type` is marked, but for what it declares itself. */
+/** Copies the mark of `type` to the class that another decorator has put in its place. */
 function passOn(type: Class, replacement: Class): void {
   const own = ownMarkOf(replacement);
   const deps = own?.deps ?? classDeps(type, undefined);
@@ -112,7 +118,7 @@ function mark(type: unknown, context: unknown, options: Options, lifetime?: Life
   if ('provides' in options) requireKey(provides, `provides of ${nameOf(type)}`);
   const standard = context as ClassDecoratorContext | undefined;
   if (standard?.addInitializer) {
-    // It runs on the class that is left when all its decorators have been applied.
+    // The initialiser runs on the final class, after all its decorators have been applied.
     standard.addInitializer(function () {
       if (this !== type) passOn(type, this);
       if (provides) provideBy(provides, this, multi);
@@ -142,7 +148,17 @@ function decorator(name: string, fixed?: Lifetime): Injectable {
   }) as Injectable;
 }
 
-/** Marks a class, so that it resolves without `register`. A class that cannot be built is refused. */
+/**
+ * Marks a class, so that every container can resolve it without `register`. If a constructor
+ * parameter has no known key, it throws `NOT_INJECTABLE` where the class is defined.
+ *
+ * @example
+ * const Users = injectable({ deps: [DB], lifetime: 'singleton' })(
+ *   class Users {
+ *     constructor(readonly db: Db) {}
+ *   },
+ * );
+ */
 export const injectable: Injectable = /* @__PURE__ */ decorator('injectable');
 
 /** `@injectable` with `lifetime: 'singleton'`. */

@@ -1,7 +1,7 @@
 import { invalid } from '../errors/errors.js';
 import { unknownWord, wrongArgument } from '../errors/options.js';
 
-/** How widely an instance is shared: by the container, by one scope, or not at all. */
+/** Whether there is one instance per container, one per scope, or a new one for each dependent. */
 export type Lifetime = 'singleton' | 'scoped' | 'transient';
 
 /** The name of the scope that `unitOfWork` opens. */
@@ -22,7 +22,7 @@ export function requireScopeName(name: unknown): void {
   }
 }
 
-/** Checks the options, and gives the lifetime that they state or imply. */
+/** Checks the options, and returns the lifetime that they state or imply. */
 export function lifetimeIn({ lifetime, scope }: LifetimeOptions): Lifetime | undefined {
   if (lifetime !== undefined && !LIFETIMES.includes(lifetime))
     throw unknownWord('lifetime', String(lifetime), LIFETIMES);

@@ -2,14 +2,17 @@ import type { Class, Key } from '../errors/key-type.js';
 import type { ClassDeps, TooFewOrWrong } from './advised.js';
 import type { DepsFor } from './deps.js';
 
-/** What may stand in for a key's value. A `multi` key takes its whole array. */
+/** The value of an override of a `Key<T>`. For a `multi` key, it is the whole array. */
 export type Substitute<T> = NoInfer<T> | NoInfer<readonly T[]>;
 
 /** The options of `create`. */
 export interface CreateOptions<P extends unknown[], Values extends readonly unknown[]> {
   /** What to inject, in place of what the class declares. */
   readonly deps?: NoInfer<ClassDeps<TooFewOrWrong, DepsFor<P>>>;
-  /** Values for this instance and the transients built for it. Shared instances never see them. */
+  /**
+   * Pairs of key and value for this instance and its transients. Singletons and scoped instances
+   * ignore them.
+   */
   readonly overrides?: {
     readonly [I in keyof Values]: readonly [
       key: (Key<Values[I]> & { readonly '~write'?: (value: Values[I]) => void }) | Class<Values[I]>,
@@ -18,15 +21,21 @@ export interface CreateOptions<P extends unknown[], Values extends readonly unkn
   };
 }
 
-/** Turns keys into values. Containers and scopes are resolvers, and a factory is given one. */
+/**
+ * Resolves keys to values. Containers and scopes are resolvers, and a factory without `deps`
+ * receives one.
+ *
+ * @example
+ * container.register(USERS, (resolver) => new Users(resolver.get(DB)));
+ */
 export interface Resolver {
-  /** The value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
+  /** Returns the value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T;
-  /** The value of `key`, once its async dependencies are built. A thenable value is awaited too. */
+  /** Returns the value of `key`, waiting for async providers. A thenable value is awaited too. */
   getAsync<T>(key: Key<T>): Promise<Awaited<T>>;
-  /** The value of `key`, or `undefined` if it has no provider. A provider that fails still throws. */
+  /** Returns the value of `key`, or `undefined` if it has no provider. A failing provider throws. */
   tryGet<T>(key: Key<T>): T | undefined;
-  /** The values of the `multi` providers of `key`, in registration order. */
+  /** Returns the values of the `multi` providers of `key`, in registration order. */
   getAll<T>(key: Key<T>): T[];
   /** Like `getAll`, and waits for async providers. */
   getAllAsync<T>(key: Key<T>): Promise<T[]>;

@@ -8,15 +8,24 @@ import { lifetimeIn, UNIT, type Lifetime, type LifetimeOptions } from './lifetim
 import type { Resolver } from './resolver.js';
 import { WeakValues } from './weak-values.js';
 
-/** The defaults and the check that a {@link Token} carries. */
+/**
+ * The options of a {@link Token}: a default lifetime, a default provider, and a check of its
+ * values.
+ */
 export interface TokenOptions<T> extends LifetimeOptions {
-  /** Tests every value but overrides, and transforms none. */
+  /**
+   * A type guard or a Standard Schema that each value must pass. Overrides skip it, and it changes
+   * no value.
+   */
   readonly check?: Check | undefined;
-  /** Its default provider, in every container. */
+  /** Provides the token's value in every container where nothing is registered for it. */
   readonly factory?: ((resolver: Resolver) => T | Promise<T>) | undefined;
 }
 
-/** What only some tokens have. It is kept apart, since a token may be frozen and should stay small. */
+/**
+ * Data that only some tokens have. It is not stored on them, as a token may be frozen and should be
+ * small.
+ */
 const extras = shared('tokens', () => ({
   factories: new WeakMap<Key, (resolver: Resolver) => unknown>(),
   siblings: new WeakMap<Key, WeakValues<Key>>(),
@@ -27,7 +36,7 @@ export function factoryOf(key: Key): ((resolver: Resolver) => unknown) | undefin
   return extras.factories.get(key);
 }
 
-/** What a qualified token was made from. */
+/** Returns the token and the text that a qualified token was made from. */
 export function qualifierOf(key: Key): { readonly token: Key; readonly text: string } | undefined {
   return extras.qualifiers.get(key);
 }
@@ -38,7 +47,14 @@ function requireName(name: unknown): void {
   }
 }
 
-/** A typed key. Tokens compare by identity; the name is for messages. */
+/**
+ * A key for a value of type `T`, such as an interface or a setting. Tokens compare by identity, so
+ * export one and import it wherever it is needed. The name only appears in messages and graphs.
+ *
+ * @example
+ * const PORT = new Token<number>('port');
+ * new Container().register(PORT, { useValue: 8080 }).get(PORT); // number
+ */
 export class Token<in out T> {
   /** Carries the type for readers. It does not exist at run time. */
   declare readonly '~read': () => T;
@@ -46,9 +62,9 @@ export class Token<in out T> {
   declare readonly '~write': (value: T) => void;
   /** The name that messages and graphs show. */
   readonly name: string;
-  /** The lifetime of a provider that states none. */
+  /** The default lifetime of its providers. */
   readonly lifetime: Lifetime | undefined;
-  /** The scope of a scoped provider that names none. */
+  /** The default scope name of its scoped providers. */
   readonly scope: string | undefined;
   /** @internal */
   readonly check: Check | undefined;
@@ -108,14 +124,23 @@ export class Token<in out T> {
     return new Token(name, { scope: UNIT });
   }
 
-  /** The one token of this name in the process. The options of the first call stay. */
+  /**
+   * Returns the one token of this name in the process, even across bundles and hot reloads. Only
+   * the options of the first call count.
+   */
   static for<T>(name: string, options?: TokenOptions<T>): Token<T> {
     const token = new Token<T>(name, options);
     if (!state.namedTokens.has(name)) state.namedTokens.set(name, token);
     return state.namedTokens.get(name) as Token<T>;
   }
 
-  /** A sibling token of the same type and options; the same one for the same text. */
+  /**
+   * Returns a separate token with the same type and options. The same qualifier returns the same
+   * token.
+   *
+   * @example
+   * container.register(DB_URL.qualified('replica'), { useValue: replicaUrl });
+   */
   qualified(qualifier: string): Token<T> {
     requireName(qualifier);
     const siblings = extras.siblings.get(this) ?? new WeakValues();

@@ -3,17 +3,17 @@ import { state } from '../context/state.js';
 import { instancesOf, isWithin, withInner, type Instance, type Owner } from './owner.js';
 
 export interface DisposerContext extends Context {
-  /** The instances whose disposers began this call chain. */
+  /** The instances whose disposers started this call chain. */
   disposing?: readonly Instance[] | undefined;
 }
 
-/** Whether the caller is one of the disposers that the end of `owner` runs. */
+/** Whether the running code is a disposer that the disposal of `owner` waits for. */
 export function isDisposerOf(owner: Owner): boolean {
   // Each disposer holds async context while it runs.
   if (state.contextHolds === 0) return false;
   if (storage.syncOnly) {
-    // Without async context a disposer is unknown after its first `await`. Taking every caller
-    // for one is the choice that cannot deadlock.
+    // Without async context, a disposer cannot be recognised after its first `await`. While one is
+    // running, every caller counts as a disposer, which at least cannot deadlock.
     return [...withInner(owner)].flatMap(instancesOf).some(({ running }) => running);
   }
   return !!currentContext<DisposerContext>()?.disposing?.some(
@@ -21,7 +21,7 @@ export function isDisposerOf(owner: Owner): boolean {
   );
 }
 
-/** Whether neither `owner` nor anything around it has begun to refuse callers. */
+/** Whether `owner` and all the owners around it still accept new calls. */
 export function isOpen(owner: Owner | undefined): boolean {
   for (; owner !== undefined; owner = owner.parent) {
     if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
@@ -30,8 +30,9 @@ export function isOpen(owner: Owner | undefined): boolean {
 }
 
 /**
- * The time that a call made now in `owner` counts as having begun at. Work that `waitUntil` keeps a
- * scope open for is as old as that scope, so the shutdown that waits for it does not bar it.
+ * Returns the time at which a new call in `owner` counts as having begun. While a scope is held
+ * open, as by `waitUntil`, that is when the scope opened, so the shutdown that waits for the work
+ * still serves it.
  */
 export function timeOfCall(owner: Owner | undefined): number {
   for (; owner !== undefined && owner.closingAt === 0; owner = owner.parent) {
@@ -41,8 +42,8 @@ export function timeOfCall(owner: Owner | undefined): number {
 }
 
 /**
- * The owner, if any, whose disposal bars a call that began at the time `since` from using `owner`.
- * A disposal under way still serves the constructions that it waits for, and its own disposers.
+ * Returns the owner, if any, whose disposal stops a call that began at `since` from using `owner`.
+ * A disposal in progress still serves the calls that began before it, and its own disposers.
  */
 export function blockedBy(owner: Owner | undefined, since: number): Owner | undefined {
   for (; owner !== undefined; owner = owner.parent) {
@@ -53,7 +54,10 @@ export function blockedBy(owner: Owner | undefined, since: number): Owner | unde
   return undefined;
 }
 
-/** Whether `owner` has closed, or anything around it has. One that held nothing is not told. */
+/**
+ * Whether `owner` or any owner around it has closed. An empty owner is not told when its parent
+ * closes.
+ */
 export function hasEnded(owner: Owner): boolean {
   return !!blockedBy(owner, 0);
 }

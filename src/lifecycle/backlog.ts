@@ -12,23 +12,31 @@ import type { DisposalRun, Failure, Steps } from './run.js';
 
 /** Something that a disposal has to wait for. */
 interface Obstacle {
-  /** Whose disposal it holds up. */
+  /** The owner whose disposal it delays. */
   readonly owner: Owner;
   readonly what: string;
   readonly promise: Promise<unknown>;
-  /** Stops waiting for it. A construction that is given up on is disposed whenever it ends. */
+  /**
+   * Stops waiting for it. An abandoned construction has its result disposed whenever that arrives.
+   */
   abandon(): void;
 }
 
+/**
+ * What must end before an owner can dispose its own instances: inner owners, constructions and held
+ * work.
+ */
 interface Backlog {
   /** The owners inside, at any depth, that can be disposed without waiting. Newest first. */
   readonly ready: Owner[];
-  /** Those that must stay open for now. */
+  /**
+   * The inner owners that must stay open, because a construction or a scope outside them uses them.
+   */
   readonly needed: Owner[];
   readonly obstacles: Obstacle[];
 }
 
-/** Resolves when the disposal that `owner` has begun is over. */
+/** Returns a promise for the end of the disposal that `owner` has begun. */
 export function finishOf({ disposal, closed }: Owner): Promise<void> {
   return (disposal!.finished ??= new Promise((resolve) => {
     if (closed) resolve();
@@ -36,7 +44,10 @@ export function finishOf({ disposal, closed }: Owner): Promise<void> {
   }));
 }
 
-/** A run that waits no more hurries another that it would have waited for, and shares its failures. */
+/**
+ * If `run` has stopped waiting, this makes the owner's own run stop too, and copies its new
+ * failures.
+ */
 export function hurry({ disposal }: Owner, run: DisposalRun): void {
   if (!run.refusal || disposal!.isForced || disposal!.run === run) return;
   const { failures } = disposal!.run;
@@ -45,7 +56,10 @@ export function hurry({ disposal }: Owner, run: DisposalRun): void {
   run.failures.push(...failures.slice(before));
 }
 
-/** Whether a construction that the disposal of `top` waits for opened `owner`, and may need it. */
+/**
+ * Whether `owner` was opened by a factory that the disposal of `top` still waits for, and that may
+ * use it.
+ */
 function isInUse({ opener }: Owner, top: Owner): boolean {
   const first = opener?.owners?.[0];
   return isWithin(first, top) && !!first!.tasks?.has(opener!);
@@ -67,11 +81,11 @@ function isNeeded(owner: Owner, top: Owner): boolean {
   return isInUse(owner, top) || servesScope(owner, top);
 }
 
-/** What stands between `from` and disposing its own instances, in the disposal of `top`. */
+/** Returns the backlog of `from`, as part of the disposal of `top`. */
 function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
   const { ready, needed, obstacles }: Backlog = { ready: [], needed: [], obstacles: [] };
 
-  /** Lists what `owner` waits for, and says whether there is anything. */
+  /** Adds what `owner` waits for to the backlog, and returns whether there was anything. */
   const isBusy = (owner: Owner): boolean => {
     const before = obstacles.length + needed.length;
     const add = (what: string, promise: Promise<unknown>, abandon: () => void): unknown =>
@@ -95,7 +109,7 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
         needed.push(inner);
         ready.length = mark;
       } else if (!busy) {
-        // Its own disposal takes what lies inside it.
+        // Disposing `inner` also disposes the owners inside it, so it replaces them in the list.
         ready.splice(mark, Infinity, inner);
       }
     }
@@ -107,10 +121,10 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
 }
 
 /**
- * Disposes the inner owners of `top`, each as soon as it has nothing to wait for. They cannot simply
- * be taken in turn: one may be waiting for a pooled resource that only the end of another gives
- * back. When one obstacle is gone, only the owner that it held up is looked at again, so thousands
- * take linear time. It may return with some left, for the caller to start afresh.
+ * Disposes the inner owners of `top`, each as soon as it has nothing to wait for. Disposing them in
+ * a fixed order could deadlock: one may be waiting for a pooled connection that another holds. When
+ * an obstacle is gone, only the owner that it delayed is inspected again, so thousands take linear
+ * time. This may return with some of the backlog left, and the caller then calls it again.
  */
 export function* reduceBacklog(
   top: Owner,
@@ -136,7 +150,8 @@ export function* reduceBacklog(
     const backlog = backlogOf(owner, top, run);
     for (const inner of backlog.needed) needed.add(inner);
     backlog.obstacles.forEach(watch);
-    // With nothing left to wait for, an owner is needed only by what has been given up on.
+    // If there is nothing left to wait for, only abandoned work can still need an owner, so it may
+    // go.
     const isStuck = owner === top && backlog.ready.length + backlog.obstacles.length === 0;
     for (const inner of isStuck ? backlog.needed : backlog.ready)
       if (!inner.disposal) yield* drain(inner);
@@ -152,7 +167,7 @@ export function* reduceBacklog(
     }
     if (timeout) {
       const { error } = timeout;
-      // None of them has gone in time.
+      // No obstacle has cleared in time, so all are reported and abandoned.
       for (const { what, abandon } of open) {
         run.failures.push({ what, error });
         abandon();

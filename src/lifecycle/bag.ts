@@ -1,7 +1,10 @@
 /** Up to this many members, searching an array is quicker than hashing. */
 const SMALL = 16;
 
-/** A set in no order. Each request makes some, and a `Set` would be the costliest thing in it. */
+/**
+ * An unordered set that starts as an array. Each request creates a few, and a `Set` is costly to
+ * create.
+ */
 export class Bag<T> {
   private readonly few: T[];
   private many: Set<T> | undefined = undefined;
@@ -18,7 +21,7 @@ export class Bag<T> {
     return this.many ? this.many.has(member) : this.few.includes(member);
   }
 
-  /** Adds a member that it does not have. */
+  /** Adds a member. The caller ensures that it is not there already. */
   add(member: T): void {
     if (this.many) this.many.add(member);
     else if (this.few.push(member) > SMALL) this.many = new Set(this.few.splice(0));
@@ -33,7 +36,7 @@ export class Bag<T> {
     few.pop();
   }
 
-  /** A copy of the members. */
+  /** Returns a copy of the members. */
   list(): T[] {
     return this.many ? [...this.many] : this.few.slice();
   }

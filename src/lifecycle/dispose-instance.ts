@@ -6,7 +6,10 @@ import { NOT_COMPLETED, type Disposer, type Outcome } from './disposer.js';
 import type { Instance } from './owner.js';
 import type { Failure, DisposalRun, Steps, Wait } from './run.js';
 
-/** A disposer sees the scope of its own instance, not that of whoever began the disposal. */
+/**
+ * Calls a disposer with its own instance's scope ambient, whichever scope the disposal was begun
+ * from.
+ */
 function call(instance: Instance, step: Disposer, outcome: Outcome, sync: boolean): unknown {
   const owner = instance.owners[0];
   const context = copyContext<DisposerContext>();

@@ -30,7 +30,10 @@ export function disposalFailed(
   );
 }
 
-/** The failures of `run`, with those of an earlier disposal of `owner` that nobody was given. */
+/**
+ * Takes the failures of `run`, and those of an earlier background disposal that nobody has
+ * reported.
+ */
 function takeFailures({ disposal, closed }: Owner, run: DisposalRun): Failure[] {
   const { isForced, run: first } = disposal!;
   if (first !== run && !first.isAwaited && closed && !isForced)
@@ -38,7 +41,10 @@ function takeFailures({ disposal, closed }: Owner, run: DisposalRun): Failure[] 
   return run.failures.length > 0 ? run.failures.splice(0) : run.failures;
 }
 
-/** Disposes `owner`, or waits for the disposal under way. Each failure goes to one `done` only. */
+/**
+ * Disposes `owner`, or waits for the disposal in progress. Only one caller's `done` gets each
+ * failure.
+ */
 export function beginDisposal(
   owner: Owner,
   limits: Limits | undefined,
@@ -48,22 +54,24 @@ export function beginDisposal(
   run.isAwaited = true;
   run.start(drain(owner, run), () => {
     if (!run.refusal) return done(takeFailures(owner, run));
-    // A turn shows which of the promises that it did not wait for were fulfilled already.
+    // After one turn it is known which abandoned promises were already fulfilled. Those are no
+    // failures.
     void Promise.resolve().then(() =>
       done(takeFailures(owner, run).filter(({ hasSucceededSince }) => !hasSucceededSince)),
     );
   });
 }
 
-/** Begins a disposal that nobody waits for. The next caller gets its failures. */
+/** Disposes `owner` in the background. The next call of `dispose` reports the failures. */
 export function disposeQuietly(owner: Owner, limits?: Limits): void {
   const run = new DisposalRun(limits);
   run.start(drain(owner, run));
 }
 
 /**
- * For a caller that can neither wait nor be refused. What needs waiting goes on in the background,
- * and a failure there is an unhandled rejection, so that a test runner still sees it.
+ * Disposes `owner` for a caller that cannot wait, such as the end of a `using` block. Async
+ * disposers finish in the background. Their failures become unhandled rejections, so a test runner
+ * still sees them.
  */
 export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   let isLate = false;
@@ -78,8 +86,9 @@ export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
 }
 
 /**
- * Disposes an instance that was finished after one of its owners closed. A failure is kept, in the
- * instance that `failing` makes, for the end of where it lives. If that is over, only listeners see it.
+ * Disposes an instance whose construction finished after one of its owners had closed. If that
+ * fails, `failing` wraps the error, and the disposal of the instance's container or scope reports
+ * it later. If that disposal is over too, only listeners hear of the error.
  */
 export function disposeLate(instance: Instance, failing: (error: unknown) => Instance): void {
   const run = new DisposalRun();
@@ -94,7 +103,10 @@ export function disposeLate(instance: Instance, failing: (error: unknown) => Ins
   });
 }
 
-/** Names something that a disposal of `owner` would have to wait for. */
+/**
+ * Returns the name of something that the disposal of `owner` would have to wait for, if there is
+ * any.
+ */
 function asyncPartOf(owner: Owner): string | undefined {
   if (holdsNothing(owner)) return undefined;
   if (owner.disposal) return 'a disposal under way';
@@ -116,7 +128,8 @@ export function disposeSync(owner: Owner): void {
   const asyncPart = asyncPartOf(owner);
   if (asyncPart) throw cannotWait(asyncPart);
   const run = new DisposalRun(undefined, true);
-  // A plain function may yet turn out to return a promise. That goes on unwatched.
+  // A disposer that is not declared `async` may still return a promise. That is reported, and not
+  // awaited.
   run.giveUp(cannotWait);
   run.start(drain(owner, run));
   if (run.failures.length > 0) throw disposalFailed(run.failures.splice(0));

@@ -16,14 +16,14 @@ export const NOT_COMPLETED: Outcome = Object.freeze({ completed: false, error: u
 
 /** Stops or disposes one value. */
 export interface Disposer {
-  /** With `sync`, it prefers a method that does not return a promise. */
+  /** With `sync`, it prefers the value's `Symbol.dispose` method to its async one. */
   readonly run: (outcome: Outcome, sync: boolean) => unknown;
   /** Whether it is known to have no synchronous form. */
   readonly async: boolean;
 }
 
-// Where a runtime lacks the symbols, compilers that lower `using` look for these. A polyfill may
-// yet define the real ones, so those are read at each use.
+// In a runtime without the real symbols, code that is compiled from `using` looks for these. A
+// polyfill may define the real ones at any time, so the functions below check for them at each use.
 const DISPOSE = Symbol.for('Symbol.dispose');
 const ASYNC_DISPOSE = Symbol.for('Symbol.asyncDispose');
 
@@ -70,10 +70,12 @@ function methodIn(member: unknown): Method {
   return typeof member === 'function' ? (member as Method) : undefined;
 }
 
-/** The disposer that an object brings with it. `close()` is never guessed. */
+/**
+ * Returns a disposer for the object's own disposal method, if it has one. `close()` does not count.
+ */
 export function ownDisposer(value: object): (Disposer & { readonly method: unknown }) | undefined {
   let asyncMethod: Method, syncMethod: Method, plainMethod: Method;
-  // A strict Proxy throws on a name that it does not have, and may have the next.
+  // Each read has its own `try`, because a strict Proxy throws for a property that it lacks.
   try {
     asyncMethod = methodIn((value as Members)[asyncDisposeSymbol()]);
   } catch {}

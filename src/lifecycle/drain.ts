@@ -25,7 +25,7 @@ function close(owner: Owner): void {
   owner.outcome = owner.opener = undefined;
 }
 
-/** Closes `owner` if there is nothing else to its disposal, and says whether it has. */
+/** Closes `owner` at once if it has nothing to dispose or wait for, and returns whether it did. */
 export function closeIfEmpty(owner: Owner): boolean {
   const isEmpty = !owner.disposal && holdsNothing(owner);
   if (isEmpty) close(owner);
@@ -65,12 +65,16 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
   owner.beforeClosing?.();
   owner.closingAt = ++state.clock;
   state.interrupted = true;
-  // Whatever happens to the work from here on comes too late to be committed.
+  // The outcome is now final. Work that has not completed by this point rolls back.
   owner.outcome ??= NOT_COMPLETED;
   disposal.hasRolledBack = !owner.outcome.completed && !holdsNothing(owner);
 }
 
-/** Disposes all that `owner` holds and closes it, or waits for the disposal that is under way. */
+/**
+ * The steps of disposing `owner`: wait for held work, stop singletons, refuse new calls, end the
+ * backlog, dispose the instances, and close. If a disposal is already in progress, this waits for
+ * it. `isForced` says that the disposal of an outer owner has caused this one.
+ */
 export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps {
   if (owner.disposal) {
     if (!owner.closed) yield run.waitFor(owner.label(), finishOf(owner));
@@ -88,7 +92,7 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
   if (!owner.isScope()) yield* stopAll(owner, run);
   refuseCallers(owner, disposal);
 
-  // Any step may add to what it holds: a construction finishes, or a disposer resolves something.
+  // Any step may add an instance, when a construction finishes or a disposer resolves a key.
   for (let queue: Instance[] | undefined; !holdsNothing(owner);) {
     if (hasBacklog(owner)) {
       queue = undefined;

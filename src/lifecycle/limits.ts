@@ -1,6 +1,6 @@
 import { requireOptions, wrongArgument } from '../errors/options.js';
 
-/** What is used of an `AbortSignal`. */
+/** The part of `AbortSignal` that the container uses. */
 export interface Signal {
   readonly aborted: boolean;
   readonly reason?: unknown;
@@ -10,13 +10,16 @@ export interface Signal {
 
 /** The options of `dispose()` and `start()`. */
 export interface Limits {
-  /** For `dispose`, it bounds each disposer and each wait. For `start`, it bounds the whole. */
+  /**
+   * For `dispose`, the time limit of each disposer and each wait. For `start`, that of the whole
+   * start.
+   */
   readonly timeoutMs?: number | undefined;
-  /** Bounds the whole. Once it is aborted, nothing more is waited for. */
+  /** Limits the whole call. Once the signal is aborted, nothing more is waited for. */
   readonly signal?: Signal | undefined;
 }
 
-/** Timers fire at once when given more than this. */
+/** `setTimeout` fires at once for a longer delay. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 export function requireMilliseconds(name: string, ms: unknown): void {
@@ -34,7 +37,7 @@ export function requireLimits(call: string, limits: Limits | undefined): void {
   }
 }
 
-/** Calls `listener` after `ms`, unless the result is called first. */
+/** Calls `listener` after `ms`, if that is given. Returns a function that cancels the call. */
 export function afterTimeout(
   ms: number | undefined,
   listener: () => void,
@@ -46,7 +49,10 @@ export function afterTimeout(
   return () => clearTimeout(timer);
 }
 
-/** Calls `listener` once `signal` is aborted, which may be now, unless the result is called first. */
+/**
+ * Calls `listener` when `signal` is aborted, or now if it is. Returns a function that cancels the
+ * call.
+ */
 export function afterAbort(
   signal: Signal | undefined,
   listener: () => void,

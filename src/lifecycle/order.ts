@@ -5,9 +5,9 @@ export function asBuilt(instances: Instance[]): Instance[] {
 }
 
 /**
- * Puts instances in the reverse of their disposal order. That is the order they were built in,
- * except that the target of a lazy edge, which may be built late, comes before its holder. Where
- * the target also depends on the holder, the order of building stands.
+ * Returns instances in the reverse of their disposal order. That is the order in which they were
+ * built, with one exception. The target of a lazy edge may be built after its dependent, and moves
+ * ahead of it, unless the target depends on the dependent in turn.
  */
 export function dependenciesFirst(built: Instance[]): Instance[] {
   if (built.length < 2 || !asBuilt(built).some((each) => each.needsLazily())) return built;

@@ -7,13 +7,16 @@ export type { Outcome };
 
 /** A built value that something must stop, dispose or forget. */
 export abstract class Instance {
-  /** Where it lives, then whatever else it must not outlive. The first of them to end takes it. */
+  /**
+   * Its container or scope, then any other owner that it must not outlive. The first to end
+   * disposes it.
+   */
   readonly owners: [Owner, ...Owner[]];
   /** When it was built. */
   readonly at = ++state.clock;
   /** Cleared once it has been called. */
   stop: Disposer | undefined = undefined;
-  /** Takes it out of the cache that shares it. */
+  /** Removes it from the cache that it is shared through. */
   forget: (() => void) | undefined = undefined;
   /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
   running: true | Promise<unknown> | undefined = undefined;
@@ -23,36 +26,42 @@ export abstract class Instance {
   outcome: Outcome | undefined = undefined;
 
   constructor(
-    /** What built it. */
+    /** The binding that built it. */
     readonly binding: object,
     readonly value: unknown,
     readonly disposer: Disposer | undefined,
     owner: Owner,
-    /** What the singleton that it goes with, which may be itself, was built from. */
+    /** The resolved dependencies of the singleton that it is, or that it was built for. */
     readonly resolvedDeps?: object,
   ) {
     this.owners = [owner];
   }
 
   abstract label(): string;
-  /** All that its binding depends on, by any route. */
+  /** Returns the bindings that it depends on, by any route. */
   abstract needs(): ReadonlySet<object>;
-  /** The part of that which lies behind lazy edges, if there is any. */
+  /** Returns the bindings that it reaches through lazy edges, if there are any. */
   abstract needsLazily(): ReadonlySet<object> | undefined;
-  /** Told that `step` is about to run. It may give a function to tell how that has ended. */
+  /**
+   * Called before its `stop` or its disposer runs. It may return a function to call with the
+   * result.
+   */
   abstract begin(step: Disposer): ((failure?: { readonly error: unknown }) => void) | undefined;
 }
 
-/** A construction that has to wait, and that its owners wait for in turn. */
+/** A suspended construction. The disposal of its owners waits for it. */
 export interface Task {
-  /** Where its instance will live, then whatever else it must not outlive. */
+  /**
+   * The container or scope of its instance, then any other owner that the instance must not
+   * outlive.
+   */
   readonly owners: readonly Owner[] | undefined;
-  /** What the singleton that it is part of is being built from. */
+  /** The resolved dependencies of the singleton that it builds, or builds a part of. */
   readonly resolvedDeps: object | undefined;
-  /** Once set, that owner disposes its result, and nobody is given it. */
+  /** If this is set, that owner disposes the result, and the callers get `DISPOSED`. */
   cancelledBy: Owner | undefined;
   label(): string;
-  /** It never rejects. */
+  /** Returns a promise for the end of the construction. The promise never rejects. */
   settled(): Promise<void>;
 }
 
@@ -64,23 +73,24 @@ export interface UnfinishedWork {
   released(): Promise<void>;
 }
 
-/** The end of one owner. */
+/** The state of one owner's disposal. */
 export interface Disposal {
   readonly run: DisposalRun;
-  /** Whether the end of an outer owner began it. */
+  /** Whether the disposal of an outer owner began it. */
   readonly isForced: boolean;
-  /** Whether it gave a disposer an outcome that was not completed. */
+  /** Whether its disposers are told that the work was not completed. */
   hasRolledBack: boolean;
   /** The bindings of the shared instances already disposed, which nothing may build again. */
   disposedBindings: object[] | undefined;
-  /** Made for the first that has to wait for it. */
+  /** A promise for its end, created when someone first waits for it. */
   finished: Promise<void> | undefined;
   finish: (() => void) | undefined;
 }
 
 /**
- * Whatever ends and takes instances with it: a container, a scope, an override, a `start()`. Its
- * parent knows it only while it holds something, so one that is dropped empty is simply collected.
+ * Something that disposes instances when it ends: a container, a scope, an override, a `start()` or
+ * a removal. A parent refers to an inner owner only while that holds something, so an empty one
+ * that is dropped without being disposed is simply garbage-collected.
  */
 export abstract class Owner {
   readonly openedAt = ++state.clock;
@@ -92,11 +102,15 @@ export abstract class Owner {
 
   instances: Bag<Instance> | undefined = undefined;
   tasks: Bag<Task> | undefined = undefined;
-  /** Work that waits for one of its tasks, and makes tasks of its own only when they are asked for. */
+  /**
+   * A compiled factory that is waiting for one of its tasks. `list` turns its constructions into
+   * tasks.
+   */
   unlisted: { list(): void } | undefined = undefined;
   /**
-   * The owners inside it that it knows, in no order. Not a `Set`: the tables that a busy one has
-   * outgrown still point at their members, which carries finished requests into the old heap.
+   * The inner owners that hold something, in no order. This is not a `Set`, because the outgrown
+   * tables of a busy `Set` still point at past members, which carries finished requests into the
+   * old heap.
    */
   inner: Owner[] | undefined = undefined;
   /** Its index in the `inner` of its parent and of its host, or -1. */
@@ -104,14 +118,19 @@ export abstract class Owner {
   inHost = -1;
   /** The work that postpones its disposal: promises of `waitUntil`, and units of work. */
   waits: Bag<UnfinishedWork> | undefined = undefined;
-  /** Whether no lazy edge leads to its instances any more, so that they go last built first. */
+  /**
+   * Set on a removal. No lazy edge leads to its instances any more, so they are disposed last built
+   * first.
+   */
   declare readonly isRemoval?: boolean;
 
   constructor(
     readonly parent: Owner | undefined,
     /** The construction whose factory opened it. */
     public opener?: Task,
-    /** A second owner that it must not outlive. */
+    /**
+     * A second parent, for the scope of a child container that is nested in an ancestor's scope.
+     */
     readonly host?: Owner,
   ) {}
 
@@ -129,7 +148,10 @@ export abstract class Owner {
   /** Called just before it begins to refuse callers, while its outcome may still change. */
   beforeClosing?(): void;
 
-  /** Lets go of what it should not dispose after all. Called before it takes its instances. */
+  /**
+   * Called before it disposes its instances. It may give up those that it should not dispose after
+   * all.
+   */
   prune?(): void;
 
   /** Called when its disposal stops waiting for its constructions. */
@@ -155,7 +177,7 @@ export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
   return !!inner && (inner === outer || isWithin(inner.parent, outer) || inner.host === outer);
 }
 
-/** Whether there is more to see to than the owner's own instances. */
+/** Whether the owner has inner owners, suspended constructions or held work. */
 export function hasBacklog({ inner, tasks, waits }: Owner): boolean {
   return !!(inner?.length || tasks?.size || waits?.size);
 }
@@ -170,7 +192,7 @@ function place(owner: Owner, outer: Owner, index: number): void {
 }
 
 function attach(owner: Owner, outer: Owner | undefined): void {
-  // One that has closed gave up on this owner after a timeout.
+  // If `outer` has closed, it has abandoned this owner after a timeout.
   if (!outer || outer.closed) return;
   place(owner, outer, (outer.inner ??= []).push(owner) - 1);
   attachToParents(outer);
@@ -185,7 +207,7 @@ export function detach(owner: Owner, outer: Owner): void {
   detachIfEmpty(outer);
 }
 
-/** Tells the ancestors of an owner that it has come to hold something. */
+/** Makes the ancestors of an owner refer to it, now that it holds something. */
 export function attachToParents(owner: Owner): void {
   if (owner.inParent < 0) attach(owner, owner.parent);
   if (owner.inHost < 0) attach(owner, owner.host);
@@ -205,7 +227,7 @@ export function addInstance(owner: Owner, instance: Instance): void {
   attachToParents(owner);
 }
 
-/** Takes an instance from all its owners. */
+/** Removes an instance from all its owners. */
 export function dropInstance(instance: Instance): void {
   for (const owner of instance.owners) {
     owner.instances?.delete(instance);
@@ -234,7 +256,7 @@ export function tasksOf(owner: Owner): Task[] {
   return owner.tasks?.list() ?? [];
 }
 
-/** `owner`, and the owners that it knows inside it, at any depth. */
+/** Returns `owner`, and the inner owners at any depth that hold something. */
 export function withInner(owner: Owner): Set<Owner> {
   const owners = new Set([owner]);
   for (const { inner } of owners) inner?.forEach((each) => owners.add(each));

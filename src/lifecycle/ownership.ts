@@ -3,7 +3,7 @@ import { shared, state } from '../context/state.js';
 import { isObject } from './disposer.js';
 
 interface Tally {
-  /** The id of the `Claims` that it counts for. */
+  /** The id of the `Ownership` that this count belongs to. */
   readonly id: number;
   count: number;
 }
@@ -11,12 +11,13 @@ interface Tally {
 const tallies = shared('tallies', hiddenField<Tally>);
 
 /**
- * The objects that a provider has given and that are not yet disposed, so that no other provider
- * disposes them unasked. A pool may hand one out again afterwards, and it is then new.
+ * Tracks the objects that a provider has returned and that are not yet disposed. If a second
+ * provider returns the same object, it does not dispose it too. After its disposal an object counts
+ * as new, because a pool may hand it out again.
  */
 export class Ownership {
   private readonly id = ++state.clock;
-  /** For objects that hold another container's tally. */
+  /** The counts of objects whose hidden field another container already uses. */
   private foreign: WeakMap<object, Tally> | undefined = undefined;
 
   private tallyOf(value: object): Tally | undefined {
@@ -36,7 +37,9 @@ export class Ownership {
     (tallies.get(value) ? (this.foreign ??= new WeakMap()) : tallies).set(value, tally);
   }
 
-  /** Claims for good an object that must not be touched, since that would build what it stands for. */
+  /**
+   * Marks a `lazyProxy` as owned for good. Even looking for its disposer would build its target.
+   */
   addStandIn(value: object): void {
     this.add(value);
     this.tallyOf(value)!.count = Infinity;

@@ -19,19 +19,19 @@ export interface Wait {
 export interface Failure {
   readonly what: string;
   readonly error: unknown;
-  /** Set on what was given up on, if it has gone well after all. */
+  /** Set if a disposer that was abandoned has turned out to succeed. */
   hasSucceededSince?: boolean;
 }
 
-/** Takes the steps of one call of `dispose`, and collects their failures. */
+/** Runs the steps of one call of `dispose`, applies its time limits, and collects the failures. */
 export class DisposalRun {
-  /** Those that no caller has been given yet. */
+  /** The failures that no caller has been given yet. */
   readonly failures: Failure[] = [];
-  /** Whether a caller is going to take them. */
+  /** Whether a caller waits for this run, and will report its failures. */
   isAwaited = false;
   /** Whether it has called a `stop`. */
   hasStopped = false;
-  /** Once it waits no more: the error for each thing that it would have waited for. */
+  /** Set once the run has stopped waiting. It creates the error for each wait that is skipped. */
   refusal: ((what: string) => Error) | undefined = undefined;
   private steps: Steps | undefined = undefined;
   private done: () => void = noop;
@@ -56,14 +56,14 @@ export class DisposalRun {
     this.unlisten = afterAbort(signal, () => this.giveUp(refusal));
   }
 
-  /** Takes the steps, as far as it can at once. `done` is called after the last. */
+  /** Runs the steps, synchronously up to the first wait. Calls `done` after the last. */
   start(steps: Steps, done: () => void = noop): void {
     this.steps = steps;
     this.done = done;
     this.advance();
   }
 
-  /** Takes all the remaining steps now, and waits for none. */
+  /** Runs all the remaining steps now, and skips every wait. */
   giveUp(refusal: (what: string) => Error): void {
     this.refusal ??= refusal;
     if (this.wait) this.fail(this.wait, refusal(this.wait.what));

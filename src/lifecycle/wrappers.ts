@@ -2,13 +2,13 @@ import { ownDisposer } from './disposer.js';
 
 const PROBE = Symbol('tenon-di probe');
 
-/** Whether what is read on `outer` comes from `inner`, as with a Proxy or a prototype. */
+/** Whether reads of `outer` reach `inner`, as they do through a Proxy or a prototype. */
 function forwardsTo(outer: object, inner: object): boolean {
   try {
     Object.defineProperty(inner, PROBE, { value: true, configurable: true });
     return !!Reflect.get(outer, PROBE);
   } catch {
-    // It is frozen, and then so is a Proxy of it.
+    // `inner` is frozen, so the probe cannot be added. A Proxy of it must show the same values.
     return (
       Object.isPrototypeOf.call(inner, outer) ||
       (!Object.isExtensible(inner) && hasSameValues(outer, inner))
@@ -24,8 +24,8 @@ function hasSameValues(outer: object, inner: object): boolean {
 }
 
 /**
- * Whether `value`, whose disposer is `method`, would only dispose `inner` over again. What a
- * decorator gives may also be a copy, as from spreading, with the very method of what it wraps.
+ * Whether calling `method` on `value` would only dispose `inner` a second time. With `mayBeCopy`,
+ * as for the result of a decorator, a spread copy of `inner` that has the same method counts too.
  */
 export function isWrapperOf(
   value: object,

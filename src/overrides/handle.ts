@@ -9,16 +9,24 @@ import { running, type Frame } from '../resolve/frame.js';
 import { OverrideState, usedIn, without } from './override.js';
 import { overrider } from './overrider.js';
 
-/** The handle of an override. `using` and `await using` end it too. */
+/**
+ * An override that is in force. End it with `restore()`, `using` or `await using`.
+ *
+ * @example
+ * await using override = container.override(CLOCK, fixedClock);
+ */
 export interface Override extends Disposable, AsyncDisposable {
-  /** Ends the override at once. The promise is that of disposing what was built for it. */
+  /**
+   * Ends the override at once. The promise settles when what was built with the mock has been
+   * disposed.
+   */
   restore(): Promise<void>;
 }
 
 function end(override: OverrideState): void {
   override.hasEnded = true;
-  // Every construction under the override was listed. Only its dependents are waited for, and the
-  // others go on as if it had never been.
+  // Every construction that began under the override is one of its tasks. Its disposal waits only
+  // for those that use the mock. The others continue as if there had been no override.
   const unrelated = (tasksOf(override) as Frame[]).filter(
     (frame) => !usedIn(frame.cachingAncestor ?? frame).includes(override),
   );

@@ -13,15 +13,24 @@ export const overriding = shared('overriding', () => ({
   all: [] as OverrideState[],
   /** The overrides of single containers. Their containers hold them, and can be collected with them. */
   confined: new WeakValues<OverrideState>(),
-  /** The overrides that a shared instance was built for, by its construction. */
+  /**
+   * For the construction of each singleton or scoped instance, the overrides whose values it used.
+   */
   usedBy: new WeakMap<Frame, readonly OverrideState[]>(),
 }));
 
-/** The inside of an override. It is a second owner of everything that is built with its value. */
+/**
+ * The engine's state of an override. It is a second owner of everything that is built with its
+ * value.
+ */
 export class OverrideState extends Owner {
-  /** Once set, only its dependents under construction, and their disposers, still see it. */
+  /**
+   * Once this is set, only unfinished constructions that use the mock, and disposers, still see it.
+   */
   hasEnded = false;
-  /** What was built for it, by where that lives. It is dropped with the value. */
+  /**
+   * The instances that were built with the mock, by their container or scope. `cacheOf` reads it.
+   */
   cache: WeakMap<object, Map<unknown, unknown>> | undefined;
 
   constructor(
@@ -29,7 +38,10 @@ export class OverrideState extends Owner {
     public value: unknown,
     /** The container that it is confined to, with its children. */
     readonly registry: Registry | undefined,
-    /** Whether only the call chains that carry it see it. */
+    /**
+     * Whether it applies only inside the call chain of one function, as with
+     * `overrideDependency(key, value, fn)`.
+     */
     readonly isChained: boolean,
   ) {
     // A child's override may rebuild its parent's singletons, and those must end with the child.
@@ -85,7 +97,7 @@ export function without(
   return { ...resolution, overrides: overrides.length > 0 ? overrides : undefined };
 }
 
-/** The newest of `overrides` that replaces the key of `binding`. */
+/** Returns the newest of `overrides` that replaces the key of `binding`. */
 export function replacing(
   binding: Binding,
   overrides: readonly OverrideState[],
@@ -102,7 +114,9 @@ export function replacing(
   return definition.role !== 'created' && definition.role !== 'misread' ? found : undefined;
 }
 
-/** The overrides of `call` whose values an instance of `binding` would be built with. */
+/**
+ * Returns the overrides of `resolution` whose values an instance of `binding` would be built with.
+ */
 export function usedFor(
   binding: Binding,
   resolution: Resolution,
@@ -120,8 +134,9 @@ export function usedFor(
 }
 
 /**
- * The same for the instance that `frame` is part of. If a provider has been replaced since that
- * began, it may hold a mock that its binding no longer leads to.
+ * Like `usedFor`, for the singleton or scoped instance that `frame` is part of. If a provider has
+ * been replaced during the construction, the instance may hold a mock that its binding no longer
+ * leads to, so what it has actually received counts too.
  */
 export function usedIn(frame: Frame): readonly OverrideState[] {
   const { binding, deps, resolvedDeps } = frame.cachingAncestor ?? frame;
@@ -133,12 +148,15 @@ export function usedIn(frame: Frame): readonly OverrideState[] {
   );
 }
 
-/** Names a set of overrides. */
+/** Returns a string that identifies a list of overrides. */
 export function idOf(overrides: readonly Owner[] | undefined): string {
   return overrides?.map(({ openedAt }) => openedAt).join() ?? '';
 }
 
-/** The cache for what belongs to `place` and is built with the `used` overrides, of which there are some. */
+/**
+ * Returns the cache for the instances of `place`, a container or a scope, that are built with
+ * exactly the `used` overrides. There must be at least one.
+ */
 export function cacheOf(place: object, used: readonly OverrideState[]): Map<unknown, unknown> {
   const byPlace = (used.at(-1)!.cache ??= new WeakMap());
   const byId = byPlace.get(place) ?? new Map();

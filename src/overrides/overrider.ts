@@ -33,14 +33,15 @@ import {
 } from './override.js';
 import { visibleTo } from './visibility.js';
 
-/** The disposable transients that were built for a shared instance. They end with it. */
+/** For each singleton or scoped construction, the disposable transients that were built for it. */
 const parts = /* @__PURE__ */ new WeakMap<Frame, Instance[]>();
 
 /**
- * For a caller whose overrides differ from those of the construction `other`, when so far as is
- * known none of them matters to it. Joining could hand over the wrong mock, and building again
- * could double an unrelated singleton. So the caller looks again once the construction has ended
- * or has revealed another dependency.
+ * Handles a caller that wants the instance which `other` is building under different overrides. So
+ * far, the instance has used none of the overrides that differ, but its factory may yet ask for
+ * one. Joining could then hand over the wrong mock, while building again could create a singleton
+ * twice. So the caller waits until the construction ends or reveals a new dependency, and then
+ * tries again.
  */
 function retryAfter(other: Frame, by: ResolutionContext): Pending {
   const { frame: parent, resolution } = by;
@@ -66,7 +67,10 @@ function retryAfter(other: Frame, by: ResolutionContext): Pending {
   });
 }
 
-/** A shared instance is cached under the overrides that its binding reaches. With none, it is the original. */
+/**
+ * Looks for a shared instance in the cache of the overrides that it depends on, or else for the
+ * original.
+ */
 function obtainShared(
   binding: Binding,
   scope: ScopeState | undefined,
@@ -119,9 +123,9 @@ export const overrider: Overrider = {
     const { binding, scope, cachingAncestor, resolution } = frame;
     const { kind, dispose } = binding.definition;
     const value = valueIn(frame, result);
-    // A mock is the test's own, even when a factory passes it on.
+    // The test owns its mock, so it is not disposed even if a factory returns it.
     const isTests = kind !== 'resource' && dispose === undefined && isMock(value, resolution);
-    // A transient goes with the instance that it was built for.
+    // A transient is disposed along with the instance that it was built for.
     const used = usedIn(frame);
     const instance = assignOwners(
       frame,
@@ -148,7 +152,8 @@ export const overrider: Overrider = {
     return value;
   },
 
-  // Only now is it known which overrides the holder has used.
+  // Only now is it known which overrides the instance has used. Its transients must end with those
+  // too.
   close(frame) {
     for (const part of parts.get(frame)?.splice(0) ?? []) {
       if (!part.owners[0].instances?.has(part)) continue;

@@ -15,7 +15,8 @@ export function assistedDefinition(key: Key, target: Make, given: unknown): Prov
   const bind =
     (resolver: Resolver, ...injected: unknown[]) =>
     (...rest: unknown[]): unknown => {
-      // Through `create`, so that its injected fields come from this container.
+      // The instance is built through `create`, so that its injected fields come from this
+      // container.
       const standIn = function (): object {
         return Reflect.construct(type, [...injected, ...rest]);
       };

@@ -3,7 +3,7 @@ import type { Lifetime } from '../keys/lifetime.js';
 import type { Hook } from '../lifecycle/disposer.js';
 
 export type Kind =
-  // The user's own code. Only these are reported, and disposed unasked.
+  // These run the user's code. Only they emit events, and have their own disposal methods called.
   | 'class'
   | 'factory'
   | 'resource'
@@ -19,7 +19,7 @@ export type Kind =
   // Never built.
   | 'supplied'
   | 'missing'
-  // Made on the spot, from who is asking.
+  // These need no frame. Their value is made from the origin of the call.
   | 'lazy'
   /** An argument that resolves keys on demand. */
   | 'resolver'
@@ -30,7 +30,10 @@ export type Kind =
 
 export type Make = (...args: never[]) => unknown;
 
-/** A dependency that is not a plain key. It makes its own binding, in the registry that needs it. */
+/**
+ * A dependency that is not a plain key, such as a modifier. It creates its binding in the registry
+ * given.
+ */
 export interface Binder {
   bindIn(registry: {
     createBinding(definition: ProviderDefinition): object;
@@ -44,7 +47,7 @@ export type Dependency = Key | Binder;
 
 /** The one shape that every provider and modifier is reduced to. Containers may share it. */
 export interface ProviderDefinition {
-  /** Absent on the engine's own steps, which paths do not show. */
+  /** Modifiers and other internal steps have no key, and do not appear in the path of an error. */
   readonly key: Key | undefined;
   readonly kind: Kind;
   /** Takes the dependencies as arguments or, for a list or a group, as one array. */
@@ -59,7 +62,7 @@ export interface ProviderDefinition {
   eager: boolean;
   /** On a member of a list: whether it follows the members before it, or starts afresh. */
   multi: 'append' | 'restart' | undefined;
-  /** Set when it is more, or less, than the provider of its key. */
+  /** Set when it is not an ordinary registered provider. */
   role:
     /** It yields to any registration: it came from `given`, a class mark or a token. */
     | 'default'
@@ -134,7 +137,7 @@ export function needsTransient(dependencies: readonly Dependency[]): boolean {
   return dependencies.some((dependency) => isBinder(dependency) && dependency.needsTransient);
 }
 
-/** A dependency that follows `source` in whichever container needs it. */
+/** Returns a dependency that creates a binding for `source` in whichever container needs it. */
 export function binder(source: ProviderDefinition): Binder {
   const { deps } = source;
   return {

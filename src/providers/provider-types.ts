@@ -87,18 +87,23 @@ export interface ProviderFields<
   Given = never,
   Impl = never,
 > extends LifetimeOptions {
-  /** That value, untouched. */
+  /** Provides this value as it is. */
   readonly useValue?: NoInfer<T> | IfHooked<Given, Impl>;
-  /** `new Class(...deps)`. */
+  /** Provides `new Class(...deps)`. */
   readonly useClass?: new (...args: P) => NoInfer<T> | IfHooked<Given, Impl>;
-  /** The function's result, or what its promise gives. Without `deps` it receives a resolver. */
+  /**
+   * Provides the function's result, awaited if it is a promise. Without `deps`, it receives a
+   * resolver.
+   */
   readonly useFactory?: FactoryOf<
     NoInfer<T> | IfHooked<Given, Impl> | Promise<NoInfer<T> | IfHooked<Given, Impl>>,
     D,
     P,
     Given
   >;
-  /** What the generator yields. Disposal resumes it, and `yield` evaluates to the outcome. */
+  /**
+   * Provides what the generator yields. Disposal resumes it, and `yield` evaluates to the outcome.
+   */
   readonly useResource?: FactoryOf<
     | Generator<NoInfer<T> | IfHooked<Given, Impl>, unknown, Outcome>
     | AsyncGenerator<NoInfer<T> | IfHooked<Given, Impl>, unknown, Outcome>,
@@ -106,11 +111,11 @@ export interface ProviderFields<
     P,
     Given
   >;
-  /** The other key's instance. */
+  /** Provides the instance of another key. */
   readonly useExisting?: Key<NoInfer<T>>;
   /** A function or a class. The key gives a function of the parameters that `deps` leaves over. */
   readonly useAssisted?: Assisted<T, [D] extends [never] ? [] : Args<D>>;
-  /** What `scope.supply(key, value)` gave. */
+  /** Provides the value that `scope.supply(key, value)` has given. */
   readonly supplied?: true;
   /** Prepares each new instance before anything receives it. A promise makes the provider async. */
   readonly init?: HookOf<T, Impl, Given>;

@@ -36,7 +36,7 @@ function tupleDependencies(deps: readonly unknown[], owner: Key): Dependency[] {
   return dependencies;
 }
 
-/** The link of a record, or of `byName`. Either gives one argument. */
+/** Returns the one dependency that stands for a record of keys, or for `byName`. */
 function objectDependencies(deps: unknown, owner: Key): Dependency[] {
   if (isBinder(deps)) return [deps];
   if (typeof deps !== 'object' || !deps || isToken(deps)) {
@@ -49,7 +49,7 @@ function objectDependencies(deps: unknown, owner: Key): Dependency[] {
   return [binder(createDefinition(undefined, 'group', toRecord, dependencies))];
 }
 
-/** Refuses to leave a required parameter of `taker` undefined. */
+/** Throws if `count` dependencies would leave a required parameter of `target` undefined. */
 export function requireEnough(count: number, target: Target, owner: Key): void {
   if (count < target.length) throw tooFew(count, target, owner);
 }
@@ -68,8 +68,9 @@ function tooFew(count: number, target: Target, owner: Key): Error {
 }
 
 /**
- * Checks `deps` as the user wrote it, and reduces it to one link per argument. With a `taker`, the
- * links must cover its required parameters. A function is read and checked on first use.
+ * Checks `deps` as the user wrote it, and reduces it to one dependency per argument. With a
+ * `target`, they must cover its required parameters. A `deps` function is called and checked on
+ * first use.
  */
 export function readDeps(deps: unknown, owner: Key, target?: Target): ProviderDefinition['deps'] {
   const isDeferred = typeof deps === 'function' && !isClass(deps);

@@ -28,7 +28,7 @@ export function openerOf(generate: Make): Make {
         run: (outcome) =>
           after(generator.next(outcome), (last) => {
             if (last.done) return;
-            // Runs its `finally` blocks before the complaint.
+            // The generator has yielded twice. Its `finally` blocks run before the error is thrown.
             return after(generator.return(undefined), () => {
               throw misuse();
             });

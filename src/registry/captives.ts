@@ -1,11 +1,14 @@
 import { rankOf, type Binding } from './registry.js';
 
-/** A binding in a graph of what is built together. */
+/** A binding, with the dependencies that are built along with it. */
 export interface Vertex {
   readonly binding: Binding;
-  /** One that is missing or overridden leaves a gap. */
+  /** A dependency that is missing or overridden is `undefined`. */
   readonly deps: (Vertex | undefined)[];
-  /** The rank of the shortest-lived scoped instance that holding it means holding, or -1. */
+  /**
+   * The rank of the shortest-lived scoped instance that it is or that it passes on, or -1 if there
+   * is none.
+   */
   need: number;
 }
 
@@ -32,8 +35,8 @@ function findNeeds(graph: readonly Vertex[]): void {
 }
 
 /**
- * Each route from a shared instance, through transients, to a scoped one that it would outlive.
- * `graph` lists dependencies first.
+ * Yields each path from a singleton or a scoped instance, through transients, to a scoped instance
+ * that it would outlive. `graph` must list dependencies first.
  */
 export function* captiveRoutes(graph: readonly Vertex[]): Generator<readonly Binding[]> {
   findNeeds(graph);

@@ -142,7 +142,7 @@ export function evict(registry: Registry, removal: Removal, removed?: readonly o
     for (const dep of from) {
       const { registry: owner, definition } = dep.source ?? dep;
       if (definition.multi && isGone(owner, definition.module))
-        addTo((owner.listHolders ??= new WeakMap()), definition.module!, weakRef(binding));
+        addTo((owner.listDependents ??= new WeakMap()), definition.module!, weakRef(binding));
     }
     forgetSingleton(binding);
     // A child container must learn that the singleton was stale, even after it is built again.

@@ -16,7 +16,10 @@ function lifetime({ definition }: Binding): string {
   return definition.scope ? `${definition.scope}-scoped` : definition.lifetime;
 }
 
-/** The modifier that can defer `binding`, which depends on whether building it takes waiting. */
+/**
+ * Returns the name of the modifier that can defer `binding`: `lazyAsync` if it needs anything
+ * async.
+ */
 function lazyFor(binding: Binding): string {
   const together = reachedBy(
     [binding],
@@ -27,7 +30,10 @@ function lazyFor(binding: Binding): string {
     : 'lazy';
 }
 
-/** The keys of `bindings`. A decorator and a list share a key with what they hold, and count once. */
+/**
+ * Returns the keys along a path. A decorator or a list has the same key as its contents, which
+ * shows once.
+ */
 export function keysOf(bindings: readonly Binding[]): Key[] {
   const named = bindings.filter(({ key }) => key);
   return named
@@ -35,7 +41,7 @@ export function keysOf(bindings: readonly Binding[]): Key[] {
     .map(({ key }) => key!);
 }
 
-/** The chain of an error. It closes a cycle of one, which `keysOf` may have folded away. */
+/** Returns the `chain` of an error. A key that depends directly on itself is listed twice. */
 export function chainOf(code: Fault[0], bindings: readonly Binding[]): Key[] {
   const chain = keysOf(bindings);
   const isOpen =
@@ -126,7 +132,10 @@ export function noScope(binding: Binding): Fault {
   ];
 }
 
-/** `isLazy` says that it was asked for through a lazy edge. */
+/**
+ * The fault of an async provider that was resolved synchronously. `isLazy` says that it was through
+ * `lazy`.
+ */
 export function notReady(binding: Binding, isLazy: boolean): Fault {
   const { definition, registry } = binding;
   const isStarted =

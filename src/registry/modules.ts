@@ -36,12 +36,13 @@ function takeOut(registry: Registry, module: Module): object[] {
  * was uninstalled. The next lookup evicts them, so that they are built with the whole list again.
  */
 function completeLists(registry: Registry, module: Module): void {
-  const { listHolders } = registry;
-  for (const ref of listHolders?.get(module) ?? []) {
-    const holder = ref.deref();
-    if (holder && (holder.built || holder.active > 0)) markRemoved(holder.registry, holder);
+  const { listDependents } = registry;
+  for (const ref of listDependents?.get(module) ?? []) {
+    const dependent = ref.deref();
+    if (dependent && (dependent.built || dependent.active > 0))
+      markRemoved(dependent.registry, dependent);
   }
-  if (listHolders?.delete(module)) registry.changed();
+  if (listDependents?.delete(module)) registry.changed();
 }
 
 export function install(

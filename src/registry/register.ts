@@ -9,7 +9,10 @@ import { find, membersOf } from './lookup.js';
 import { addDecorator, bindProvider, dropProviders } from './providers.js';
 import type { Binding, Registry } from './registry.js';
 
-/** Whether `binding`, a member of it or the binding it wraps is a singleton that `registry` has built. */
+/**
+ * Whether `registry` has built the singleton of `binding`, of one of its members, or of what it
+ * wraps.
+ */
 function isBuilt(registry: Registry, binding: Binding): boolean {
   const { lifetime, kind, wraps } = binding.definition;
   if (binding.registry !== registry || kind === 'value') return false;
@@ -48,7 +51,10 @@ function duplicate(
 /** For a default that is in force, the last one that was put behind it. It saves a walk of the list. */
 const lastSpares = /* @__PURE__ */ new WeakMap<Binding, Binding>();
 
-/** The first default stays. If a module gave it, a later one takes over once that is uninstalled. */
+/**
+ * Queues a default for a key that has one. It takes over if the module of the earlier one is
+ * uninstalled.
+ */
 function addSpareDefault(registry: Registry, newest: Binding, source: ProviderDefinition): void {
   const known = lastSpares.get(newest);
   // It has no `next` if its module has been uninstalled since.
@@ -61,7 +67,10 @@ function addSpareDefault(registry: Registry, newest: Binding, source: ProviderDe
   if (source.kind === 'value') (registry.spares ??= new WeakSet()).add(oldest.previous);
 }
 
-/** Gives the new provider's binding, unless it is a default that another has come before. */
+/**
+ * Registers a provider, and returns its binding. Returns `undefined` if the key already has a
+ * default.
+ */
 export function register(
   registry: Registry,
   key: Key,

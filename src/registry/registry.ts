@@ -8,17 +8,24 @@ import { Owner, type Task, type Instance } from '../lifecycle/owner.js';
 import { NO_DEPS, createDefinition, type ProviderDefinition } from '../providers/definition.js';
 
 /**
- * A provider definition as one container sees it. Validation, the interpreter, the compiler, overrides and
- * disposal all read the graph from these.
+ * A provider definition as one container sees it, with its links to its dependencies and any
+ * singleton that it has built. Validation, the interpreter, the compiler, overrides and disposal
+ * all read the graph from bindings.
  */
 export interface Binding {
   readonly key: Key | undefined;
   readonly definition: ProviderDefinition;
   /** Where its dependencies are looked up. A singleton also lives there. */
   readonly registry: Registry;
-  /** The ancestor's binding that this one follows with a child's providers. */
+  /**
+   * In a child container: the ancestor's binding that this is a copy of, linked to the child's
+   * providers.
+   */
   readonly source: Binding | undefined;
-  /** The provider of the same key that it follows in a list, or that comes back without it. */
+  /**
+   * The earlier member of a `multi` key, or the provider that returns if this one's module is
+   * uninstalled.
+   */
   previous: Binding | undefined;
   /** The provider whose `previous` this is. */
   next: Binding | undefined;
@@ -27,7 +34,7 @@ export interface Binding {
   /** Whether it is a singleton that is built. Its instance is then `value`. */
   built: boolean;
   value: unknown;
-  /** What that instance was built from. */
+  /** The bindings that the singleton was built from. */
   resolvedDeps: readonly Binding[];
   /** A scoped instance's slot in the scopes of `layout`, or a singleton's index in `singletons`. */
   slot: number;
@@ -35,11 +42,14 @@ export interface Binding {
   deps: readonly Binding[];
   /** The registry's version when `deps` was linked. */
   linkedAt: number;
-  /** What its factory or constructor has asked for at run time. */
+  /**
+   * The bindings that its factory or constructor has asked for at run time. `noteEdge` records
+   * them.
+   */
   seen: Map<object, Binding> | undefined;
-  /** Its constructions under way. At zero, a step into it cannot close a cycle. */
+  /** How many of its constructions are in progress. At zero, resolving it cannot close a cycle. */
   active: number;
-  /** Kept for whoever counts its calls and compiles it. */
+  /** The state that `resolve/hot.ts` keeps about it. */
   callCounter: unknown;
 }
 
@@ -49,23 +59,26 @@ export interface Settings {
   readonly scopes: readonly string[];
   /** The definition of the resolver that a factory receives. */
   readonly resolver: ProviderDefinition;
-  /** Gives the definition of a key that the container provides itself. */
+  /** Returns the definition of a key that the container provides itself, such as `Container`. */
   readonly builtIn: (key: Key) => ProviderDefinition | undefined;
   /** Picks the errors of providers that reach the caller unwrapped. */
   readonly passThrough: ((error: unknown) => unknown) | undefined;
-  /** Gives a provider to a key that has none. */
+  /** Returns a provider for a key that has none, as `autoMock` does. */
   fallback: ((key: Key) => ProviderDefinition) | undefined;
-  /** Turns a hot binding into a program. */
+  /** Turns a hot binding into a compiled factory. */
   readonly compile: ((binding: Binding) => object) | undefined;
 }
 
 export interface Decorator {
   readonly definition: ProviderDefinition;
-  /** The wrapper of each binding. It is made once, because it may hold an instance. */
+  /**
+   * The decorated binding for each inner binding. It is created once, because it may hold a
+   * singleton.
+   */
   readonly wrappers: WeakMap<Binding, Binding>;
 }
 
-/** A module in one container. */
+/** The record of a module that is installed in a container. */
 export interface Installation {
   readonly module: { readonly name: string };
   /** The modules that installed it. `undefined` stands for a direct call. */
@@ -128,7 +141,7 @@ const NO_RECENT = [
   createBinding(createDefinition(undefined, 'missing'), undefined as never, undefined),
 ];
 
-/** The inside of a container: its providers, and the singletons that it has built. */
+/** The engine's state of a `Container`: its providers, and the singletons that it has built. */
 export class Registry extends Owner {
   declare readonly parent: Registry | undefined;
   readonly root: Registry;
@@ -136,9 +149,12 @@ export class Registry extends Owner {
 
   /** The newest provider of each key. */
   providers = new Map<Key, Binding>();
-  /** The same, from `given`. */
+  /** The default provider of each key, from `given`. */
   defaults: Map<Key, Binding> | undefined = undefined;
-  /** The default values that wait behind a module's. They are not its own until they take over. */
+  /**
+   * Default values that wait behind a module's default. The container owns one only once it takes
+   * over.
+   */
   spares: WeakSet<Binding> | undefined = undefined;
   decorators: Map<Key, readonly Decorator[]> | undefined = undefined;
   modules: Map<object, Installation> | undefined = undefined;
@@ -146,18 +162,21 @@ export class Registry extends Owner {
   /** The providers and the decorators that each module has registered. */
   byModule: Index<Binding | Decorator> | undefined = undefined;
   /** For each uninstalled module, the singletons that had been built from its `multi` providers. */
-  listHolders: Index<Ref<Binding>> | undefined = undefined;
+  listDependents: Index<Ref<Binding>> | undefined = undefined;
   /** On a root: the bindings of keys that nobody registered, such as marked classes. */
   implied: WeakMap<Key, Binding> | undefined = undefined;
   /** On a root: the class that each key was found to be provided by, through `provides`. */
   provided: Map<Key, Key> | undefined = undefined;
-  /** Its bindings for definitions and bindings that are not its own. They keep their slots for good. */
+  /**
+   * Its copies of ancestors' bindings, and its bindings for definitions that are used over and
+   * over.
+   */
   adopted: WeakMap<Binding | ProviderDefinition, Binding> | undefined = undefined;
-  /** What keys have been found to mean, at the version `checkedAt`. */
+  /** Caches the bindings that `find` has worked out. It is valid for the version `checkedAt`. */
   derived: WeakMap<Key, Binding> | undefined = undefined;
   /** On an open root: bindings by token id, which is several times quicker than a `Map`. */
   recent: Binding[] = NO_RECENT;
-  /** The count of class marks that `recent` holds for. A mark can change what a key means. */
+  /** The `state.markCount` that `recent` is valid for. A new mark can give a key a new provider. */
   recentMarks = 0;
   /** The reads that have missed `recent` since it was emptied. */
   misses = 0;
@@ -165,11 +184,11 @@ export class Registry extends Owner {
   /** How often its own providers have changed. */
   changes = 0;
   checkedAt = -1;
-  /** When it removed each of some bindings and modules. */
+  /** The time at which each removed binding or module was removed. */
   removed: WeakMap<object, number> | undefined = undefined;
   /** On a root: when anything was last removed. */
   removedAt = 0;
-  /** When it last let go of what was built from removed providers. */
+  /** When it last evicted the singletons that were built from removed providers. */
   evictedAt = this.openedAt;
   /** The singletons that were built from each binding and module. Building another clears it. */
   removalIndex: Index<object> | undefined = undefined;
@@ -183,9 +202,9 @@ export class Registry extends Owner {
   layout: Layout | undefined = undefined;
   /** When it last began a new layout. */
   layoutAt = 0;
-  /** By the signal that they listen for. */
+  /** The listeners, by the signal that they listen for. */
   listeners: Map<string, Set<object>> | undefined = undefined;
-  /** On a root: whether disposal has more to heed than the order of building. */
+  /** On a root: whether any provider has a lazy edge, which can change the order of disposal. */
   hasLazyEdges = false;
   /** The overrides that calls on it and on its descendants must consider, if there are any. */
   overrides: Set<Owner> | undefined = undefined;
@@ -209,7 +228,7 @@ export class Registry extends Owner {
     return 'container';
   }
 
-  /** Grows whenever a key here may have come to mean something else. */
+  /** Returns a number that grows whenever a key may have got a different provider. */
   version(): number {
     return this.changes + (this.parent === undefined ? state.markCount : this.parent.version());
   }
@@ -236,7 +255,7 @@ export class Registry extends Owner {
     return createBinding(definition, this, undefined);
   }
 
-  /** Its one binding for a provider definition that is used over and over. */
+  /** Returns the same binding each time for one definition, or for one `source` binding. */
   bindOnce(definition: ProviderDefinition, source?: Binding): Binding {
     const adopted = (this.adopted ??= new WeakMap());
     let binding = adopted.get(source ?? definition);
@@ -249,7 +268,10 @@ export class Registry extends Owner {
     return this.bindOnce(this.settings.resolver);
   }
 
-  /** The binding to follow here for an ancestor's. Only a singleton keeps the ancestor's providers. */
+  /**
+   * Returns this container's copy of an ancestor's binding. A singleton is shared, and so is not
+   * copied.
+   */
   adopt(binding: Binding): Binding {
     const source = binding.source ?? binding;
     const isOwn = source.registry === this || source.definition.lifetime === 'singleton';
@@ -264,7 +286,10 @@ export class Registry extends Owner {
     ];
   }
 
-  /** A name that `scopes` does not list ranks with the innermost, but a unit ranks inside even that. */
+  /**
+   * Returns the depth of a scope name. An unlisted name counts as the innermost, and a unit lies
+   * inside that.
+   */
   rankOf(name: string | undefined): number {
     const { scopes } = this.settings;
     const rank = name === undefined ? -1 : scopes.indexOf(name);
@@ -296,7 +321,10 @@ export function mayBeOverridden({ overrides, borrows, parent }: Registry): boole
   return overrides !== undefined || borrows || (parent !== undefined && mayBeOverridden(parent));
 }
 
-/** Adds a token's binding to `recent`, once there have been reads enough to pay for the table. */
+/**
+ * Adds a token's binding to `recent`. The table is created only after enough lookups to repay its
+ * cost.
+ */
 export function addRecent(registry: Registry, binding: Binding): void {
   const { key, definition } = binding;
   if (
@@ -335,10 +363,15 @@ export function forgetSingleton(binding: Binding): void {
   binding.resolvedDeps = NO_DEPS;
 }
 
-/** A qualifier may be a user's input, so a record of this size takes no more unregistered ones. */
+/**
+ * A qualifier may come from a user's input. So once a binding has recorded this many dependencies,
+ * it records no further qualified tokens that nobody registered, and they can be garbage-collected.
+ */
 export const MAX_QUALIFIED = 32;
 
-/** Whether `binding` is that of a qualified token that nobody registered, and keeps no singleton. */
+/**
+ * Whether `binding` belongs to a qualified token that nobody registered, and is not a singleton.
+ */
 export function isAdHoc({ key, definition, source, registry }: Binding): boolean {
   const { kind, role, lifetime } = definition;
   if (!qualifierOf(key!) || lifetime === 'singleton') return false;
@@ -357,12 +390,12 @@ export function slotOf(binding: Binding, layout: Layout): number {
   return binding.slot;
 }
 
-/** Ranks lifetimes from the longest, a singleton's -1, to the innermost scope. */
+/** Ranks a lifetime: -1 for a singleton, and a higher number for each shorter-lived scope. */
 export function rankOf({ definition, registry }: Binding): number {
   return definition.lifetime === 'singleton' ? -1 : registry.rankOf(definition.scope);
 }
 
-/** Whether an instance of `holder` would outlive one of the scoped `binding`. */
+/** Whether an instance of `consumer` would outlive an instance of the scoped `binding`. */
 export function outlives(consumer: Binding, binding: Binding): boolean {
   const { lifetime, scope } = consumer.definition;
   // A plain scoped instance lives in the innermost scope, even if that is a unit.

@@ -18,11 +18,12 @@ export function currentAmbient(): Ambient | undefined {
   return currentContext<CallContext>()?.ambient;
 }
 
-/** A container sees only its own scopes and its ancestors'. */
+/** Whether a container may use `scope`, which must be its own or an ancestor's. */
 function sees(registry: Registry, scope: ScopeState): boolean {
   return scope.registry === registry || isWithin(registry, scope.registry);
 }
 
+/** Returns the innermost ambient scope that `registry` may use. */
 export function visibleAmbient(
   registry: Registry,
   ambient = currentAmbient(),
@@ -31,12 +32,15 @@ export function visibleAmbient(
   return ambient;
 }
 
-/** Whether the construction `caller` decides the scope: it does, until its factory enters one. */
+/**
+ * Whether a call resolves in the scope of the construction `caller`. It does, unless the factory
+ * has entered another scope since it began.
+ */
 export function decides(caller: Frame | undefined, ambient: Ambient | undefined): caller is Frame {
   return !!caller && !(ambient && ambient.at > caller.at);
 }
 
-/** The scope that a call on `registry` resolves in. */
+/** Returns the scope that a call on `registry` resolves in. */
 export function scopeAt(registry: Registry, caller: Frame | undefined): ScopeState | undefined {
   const ambient = visibleAmbient(registry);
   if (
@@ -48,7 +52,10 @@ export function scopeAt(registry: Registry, caller: Frame | undefined): ScopeSta
   return ambient?.scope;
 }
 
-/** The ambient scope, if any, that a new scope of this name belongs inside. */
+/**
+ * Returns the ambient scope that a new scope called `name` should nest in, as a request nests in a
+ * session.
+ */
 export function outerFor(registry: Registry, name: string | undefined): ScopeState | undefined {
   const { scopes } = registry.settings;
   let scope = name === undefined ? undefined : scopeAt(registry, currentFrame());
@@ -57,13 +64,13 @@ export function outerFor(registry: Registry, name: string | undefined): ScopeSta
   const outerNames = scopes.slice(0, isRanked ? registry.rankOf(name) : 0);
   const since = timeOfCall(scope);
   while (scope && !outerNames.includes(scope.name!)) scope = scope.outer;
-  // A job may well outlive the session that began it.
+  // A background job may outlive the session that started it. It then gets a top-level scope.
   return blockedBy(scope, since) ? undefined : scope;
 }
 
 /**
- * `ambient`, less the scopes that `scope` would hide anyway. That keeps a chain of jobs, each started
- * by the last, from holding every scope it ever had.
+ * Returns the list `ambient` without the scopes that `scope` hides anyway. Otherwise a series of
+ * jobs, each started by the one before, would keep all their scopes alive.
  */
 function without(ambient: Ambient | undefined, scope: ScopeState): Ambient | undefined {
   if (!ambient) return undefined;
@@ -91,16 +98,17 @@ export function enterScope<A extends unknown[], R>(
 }
 
 /**
- * The context that the user's code must run in, if the caller's will not do. An async factory has
- * to be known again after an `await`, and nothing that an instance starts may inherit a scope that
- * the instance does not belong to.
+ * Returns the async context to run a constructor or a factory in, or `undefined` if the caller's
+ * will do. An async factory needs its own, so that its calls after an `await` are still known to be
+ * its dependencies. And the timers and listeners that an instance starts must not inherit a scope
+ * that the instance does not belong to.
  */
 export function contextFor(frame: Frame): CallContext | undefined {
   const { binding, scope, cachingAncestor } = frame;
   const { definition } = binding;
   if (!runsUserCode(definition)) return undefined;
   const context = currentContext<CallContext>();
-  // Once a factory has proved synchronous, it is not worth switching async context on for.
+  // Async context is not worth switching on for a factory that has turned out to be synchronous.
   const mayAwait = isFactory(definition) && (definition.async !== false || state.contextStays);
   if (!mayAwait && !context) return undefined;
   let ambient = context?.ambient;
@@ -108,12 +116,14 @@ export function contextFor(frame: Frame): CallContext | undefined {
   else if (ambient && scope && visibleAmbient(binding.registry, ambient)?.scope !== scope) {
     ambient = { scope, outer: undefined, at: 0, isRunning: false };
   }
-  // A constructor further up is done before anything that this one starts can run.
+  // Only an outer factory matters. An outer constructor returns before any callback from here can
+  // run.
   const outer = context?.frame;
   const isInFactory = !!outer && !outer.done && isFactory(outer.binding.definition);
   if (!(mayAwait || isInFactory || context?.overrides || ambient !== context?.ambient))
     return undefined;
-  // This keeps it on to the end of the tick, by when a construction that waits holds it itself.
+  // This keeps async context on until the end of the tick. A construction that waits holds it from
+  // then on.
   holdContext();
   releaseContext();
   const own = copyContext(context);

@@ -1,20 +1,20 @@
 import { forgetSingleton, slotOf, storeSingleton, type Binding } from '../registry/registry.js';
 import type { ScopeState } from './scope-state.js';
 
-// Where shared instances are cached. In each function, `scope` is where a scoped instance lives, and
-// `undefined` for a singleton.
+// Reads and writes the cached instances. In each function, `scope` is the scope that a scoped
+// instance lives in, and is `undefined` for a singleton.
 
-/** What a step gives, in place of a value, when there is none until it is built. */
+/** Returned in place of a value that has yet to be built. */
 export const UNBUILT: unique symbol = Symbol.for('tenon-di.unbuilt');
 
-/** An empty slot reads as `undefined`, so that value is stored as this. */
+/** Stored for an instance that is `undefined`, because an empty slot reads as `undefined` too. */
 export const VOID: unique symbol = Symbol.for('tenon-di.void');
 
 function slotIn({ registry, layout }: ScopeState, binding: Binding): number {
   return registry === binding.registry ? slotOf(binding, layout) : -1;
 }
 
-/** The cached instance, or `UNBUILT`. */
+/** Returns the cached instance, or `UNBUILT`. */
 export function load(binding: Binding, scope: ScopeState | undefined): unknown {
   if (!scope) return binding.built ? binding.value : UNBUILT;
   const slot = slotIn(scope, binding);

@@ -9,9 +9,14 @@ import { Frame, running, type ResolutionContext } from './frame.js';
 import type { ScopeState, ScopeWatcher } from './scope-state.js';
 import { unsuspend } from './waiting.js';
 
-/** Counts the engine's own steps too, of which a provider can add two. */
+/**
+ * The most frames in one chain. Each provider may take up to three, with its lists and modifiers.
+ */
 const MAX_DEPTH = 3100;
-/** A stack that overflows above this depth was filled by a factory, not by the chain. */
+/**
+ * If the stack overflows with fewer frames than this, a factory is to blame, and not the depth of
+ * the graph.
+ */
 const SHALLOW = 100;
 
 /** Throws if `frame` closes a cycle, or lies too deep. */
@@ -29,7 +34,10 @@ function reportBeginning(frame: Frame, began: number): void {
   emit('begin', frame.binding, frame.parent, 0, undefined, frame);
 }
 
-/** `began` is the time in milliseconds, if the construction did not begin just now. */
+/**
+ * Begins the construction of `binding`. Compiled code opens its frames late, and passes the real
+ * time at which it `began`, in milliseconds.
+ */
 export function openFrame(
   binding: Binding,
   scope: ScopeState | undefined,
@@ -43,6 +51,7 @@ export function openFrame(
   return frame;
 }
 
+/** Ends a construction. With a `signal`, it tells the listeners that heard it begin. */
 export function closeFrame(frame: Frame, signal?: 'create' | 'abort', error?: unknown): void {
   if (frame.done === true) return;
   const { binding, parent, began } = frame;
@@ -54,7 +63,7 @@ export function closeFrame(frame: Frame, signal?: 'create' | 'abort', error?: un
   if (began > 0 && signal) emit(signal, binding, parent, began, error, frame);
 }
 
-/** No regular expression here: compiling one on a full stack kills the process. */
+/** This must use no regular expression, because compiling one on a full stack kills the process. */
 function isStackOverflow(thrown: unknown): boolean {
   const reason = reasonOf(thrown);
   return reason.includes('call stack size') || reason.includes('too much recursion');
@@ -98,8 +107,8 @@ function watcherOf(frame: Frame): ScopeWatcher | undefined {
 }
 
 /**
- * Ends a construction that threw, and returns the error to pass on. Only the construction whose
- * provider threw wraps the error, and those above it pass that on.
+ * Ends a construction that threw, and returns the error to throw on. Only the innermost frame wraps
+ * it.
  */
 export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
   const { binding, parent, began } = frame;

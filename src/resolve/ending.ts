@@ -12,7 +12,9 @@ import { nearest } from './scope-state.js';
 
 const DONE = Promise.resolve();
 
-/** Whether the disposal of `owner` waits for the caller, who therefore must not wait for it. */
+/**
+ * Whether the disposal of `owner` waits for the running code, which would deadlock by awaiting it.
+ */
 function waitsForCaller(owner: Owner): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
     const { scope, binding, resolution, cancelledBy } = frame;
@@ -25,7 +27,7 @@ function waitsForCaller(owner: Owner): boolean {
   return (!!unit?.waits?.size && !!unit.unit && isWithin(unit, owner)) || isDisposerOf(owner);
 }
 
-/** Disposes `owner`, and hands `done` the failures that are this caller's to report. */
+/** Disposes `owner`, and then calls `done` with the failures that this caller should report. */
 export function disposeThen(
   owner: Owner,
   limits: Limits | undefined,
@@ -33,7 +35,8 @@ export function disposeThen(
 ): void {
   if (closeIfEmpty(owner)) return done(NO_DEPS);
   if (!waitsForCaller(owner)) return beginDisposal(owner, limits, done);
-  // The next caller from outside gets the failures.
+  // The disposal runs in the background. The next call of `dispose` from outside reports its
+  // failures.
   void DONE.then(() => disposeQuietly(owner, limits));
   done(NO_DEPS);
 }

@@ -8,41 +8,53 @@ import { ResolvedDependencies } from '../registry/resolved-dependencies.js';
 import type { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
-/** Where a call comes in: a container, a scope, or something that a construction was given. */
+/**
+ * What a key is requested from: a container, a scope, or a resolver or lazy edge that was injected.
+ */
 export interface Origin {
   readonly registry: Registry;
   readonly scopeState: ScopeState | undefined;
-  /** On what a construction was given: its kind, that construction, and the key that it builds. */
+  /**
+   * Set on an injected resolver or lazy edge: its kind, and the construction and key that received
+   * it.
+   */
   readonly kind?: string | undefined;
   frame?: Frame | undefined;
   readonly key?: Key | undefined;
 }
 
-/** The terms of one call into a container. They hold for all that it builds. */
+/**
+ * The settings of one call of `get` or `getAsync`. They apply to everything that the call builds.
+ */
 export interface Resolution {
   /** Whether the caller can wait for async providers. */
   readonly wait: boolean;
-  /** When the outermost call began. */
+  /** When the outermost call began. A disposal that begins later still lets the call finish. */
   readonly since: number;
   readonly overrides?: readonly Owner[] | undefined;
   readonly start?: Start | undefined;
-  /** The bindings further up that must also record what is asked for at run time. */
+  /** The ancestors that must also record the dependencies that this call asks for at run time. */
   readonly dependents?: readonly Binding[] | undefined;
-  /** The key that holds the lazy edge or the resolver that the call came through. */
+  /** The key whose lazy edge or resolver the call came through. */
   readonly from?: Key | undefined;
   readonly isLazy?: boolean;
 }
 
-/** Who takes a step: a construction, or a call that has just been let in. */
+/**
+ * Who is asking for a dependency: a construction, or a call that has just entered the container.
+ */
 export interface ResolutionContext {
   /** The scope that it resolves in. */
   readonly scope: ScopeState | undefined;
-  /** The construction that the step is for, if any. */
+  /** The construction that needs the dependency, if there is one. */
   readonly frame: Frame | undefined;
   readonly resolution: Resolution;
 }
 
-/** The seam of `start()`: it co-owns the singletons that its calls build, and hears of all others. */
+/**
+ * What the interpreter knows of a `start()` in progress. The start co-owns the singletons that it
+ * builds, and is told what other callers resolve, so that a failed start disposes only its own.
+ */
 export interface Start extends Owner {
   readonly hasFailed: boolean;
   /** Returns the container if its disposal began during the start, which then builds nothing new. */
@@ -50,7 +62,10 @@ export interface Start extends Owner {
   noteResolution(binding: Binding): void;
 }
 
-/** The seam of overrides. It takes the interpreter's steps for a call that has some. */
+/**
+ * What the interpreter knows of overrides. While a call has any, these methods replace its own
+ * steps.
+ */
 export interface Overrider {
   visibleTo(from: Origin, caller: Frame | undefined): readonly Owner[] | undefined;
   replaces(binding: Binding, overrides: readonly Owner[]): boolean;
@@ -59,7 +74,7 @@ export interface Overrider {
   close(frame: Frame): void;
 }
 
-/** The scopes that a call chain has entered, innermost first. */
+/** A list of the scopes that a call chain has entered, innermost first. */
 export interface Ambient {
   readonly scope: ScopeState;
   readonly outer: Ambient | undefined;
@@ -71,24 +86,27 @@ export interface Ambient {
 
 export interface CallContext extends Context {
   ambient?: Ambient | undefined;
-  /** The construction whose factory began this chain. It counts only until it is done. */
+  /** The construction whose factory started this call chain. It is ignored once it is done. */
   frame?: Frame | undefined;
-  /** The same, for a request. The factory may have begun to listen, and need not be waiting for it. */
+  /**
+   * The factory that called `listen()`. Requests inherit its async context, but are not its
+   * dependencies.
+   */
   server?: Frame | undefined;
-  /** The overrides confined to this chain. */
+  /** The overrides that only this call chain sees. */
   overrides?: readonly Owner[] | undefined;
 }
 
-/** One construction under way. */
+/** One construction in progress. Through `parent`, frames form the path from the requested key. */
 export class Frame implements Task, ResolutionContext {
   /** The nearest singleton or scoped construction, this one included. */
   readonly cachingAncestor: Frame | undefined;
-  /** Those of the nearest singleton construction, this one included. */
+  /** The record of the nearest singleton construction, this one included. */
   readonly resolvedDeps: ResolvedDependencies | undefined;
   readonly depth: number;
-  /** When it began. */
+  /** When it began, by `state.clock`. */
   at = state.clock;
-  /** When it began in real time, if anything is listening. */
+  /** When it began in milliseconds, or 0 if there is no listener. */
   began = 0;
   done = false;
 
@@ -98,10 +116,10 @@ export class Frame implements Task, ResolutionContext {
   asked = 0;
   missing = 0;
 
-  // Set while it goes on in the background.
+  // These are set while the construction is suspended, waiting for a promise.
   pending: Pending | undefined = undefined;
   owners: readonly Owner[] | undefined = undefined;
-  /** The constructions, besides its parent, that wait for it. */
+  /** The constructions, other than its parent, that wait for it. */
   waiters: Frame[] | undefined = undefined;
   cancelledBy: Owner | undefined = undefined;
 
@@ -109,9 +127,12 @@ export class Frame implements Task, ResolutionContext {
     readonly binding: Binding,
     /** The scope that it resolves in. A singleton, and a transient built for one, has none. */
     readonly scope: ScopeState | undefined,
-    /** Dropped when it is done: what a factory leaves running must not hold a request's frames. */
+    /**
+     * Cleared when it is done, so that a factory's background work does not keep a request's frames
+     * alive.
+     */
     public parent: Frame | undefined,
-    /** Replaced when an override ends that it has not used. */
+    /** Replaced when the overrides that apply to the construction change. */
     public resolution: Resolution,
   ) {
     const { lifetime } = binding.definition;
@@ -138,29 +159,40 @@ export class Frame implements Task, ResolutionContext {
   }
 }
 
-/** What is under way in the process. */
+/** What is in progress, in the whole process. */
 export const running = shared('running', () => ({
   /** The interpreted construction whose constructor or factory is on the stack. */
   frame: undefined as Frame | undefined,
-  /** The compiled program that is on the stack. It makes frames only when it is asked to. */
+  /** The compiled factory that is on the stack. It creates frames only on demand. */
   compiled: undefined as { frame(): Frame } | undefined,
-  /** How many constructions, compiled factories, starts and overrides are under way. */
+  /**
+   * How many constructions, compiled factories, starts and process-wide overrides are in progress.
+   */
   busy: 0,
-  /** How many of those are starts and overrides, which must hear of every call. */
+  /**
+   * How many starts and process-wide overrides there are. While there is one, no call may take a
+   * shortcut.
+   */
   observers: 0,
   starts: new Set<Start>(),
   /** Set by the first override. */
   overrider: undefined as Overrider | undefined,
 }));
 
-/** The construction that the running code is part of. */
+/**
+ * Returns the construction that the running code is part of, from the stack or else from async
+ * context.
+ */
 export function currentFrame(): Frame | undefined {
   if (running.busy === 0) return undefined;
   const frame = running.frame ?? running.compiled?.frame() ?? currentContext<CallContext>()?.frame;
   return frame?.done ? undefined : frame;
 }
 
-/** Whether a call made now has no caller, and nothing else that must hear of it. */
+/**
+ * Whether a call made now is part of no construction, and no start or process-wide override must
+ * see it.
+ */
 export function isUnobserved(): boolean {
   return running.busy === 0 || (running.observers === 0 && !currentFrame());
 }

@@ -4,11 +4,11 @@ import type { Binding } from '../registry/registry.js';
 import { hasListeners } from './events.js';
 import type { ScopeState } from './scope-state.js';
 
-/** The compiled graph of one hot key. */
+/** Generated code that builds one key with all its dependencies. */
 export interface CompiledFactory {
-  /** Whether it left out a factory only because that had not run yet. */
+  /** Whether it should be compiled again later, because one of its factories had not run yet. */
   readonly isProvisional: boolean;
-  /** Whether it can serve a call that has no caller and no overrides. */
+  /** Whether it can serve a top-level call without overrides, in this scope. */
   fits(scope: ScopeState | undefined, wait: boolean): boolean;
   run(scope: ScopeState | undefined, wait: boolean): unknown;
 }
@@ -21,11 +21,14 @@ interface CallCounter {
   compiled: CompiledFactory | undefined;
 }
 
-/** Counts a call of `binding`, and gives its program once it is hot. */
+/**
+ * Counts a call of `binding`, and returns its compiled factory once it has been called often
+ * enough.
+ */
 function warm(binding: Binding): CompiledFactory | undefined {
   const { registry } = binding;
   const { compile } = registry.settings;
-  // A singleton is built once, and a program reports no construction.
+  // A singleton is built only once, and compiled code does not emit `'create'` events.
   if (!compile || binding.definition.lifetime === 'singleton' || hasListeners(registry, 'create'))
     return undefined;
   const callCounter = (binding.callCounter ??= {
@@ -42,7 +45,9 @@ function warm(binding: Binding): CompiledFactory | undefined {
   return callCounter.compiled;
 }
 
-/** The program for a call that has no caller and no overrides, if the key is hot and it fits. */
+/**
+ * Returns the compiled factory for a top-level call without overrides, if there is one that fits.
+ */
 export function compiledFactoryFor(
   binding: Binding,
   scope: ScopeState | undefined,

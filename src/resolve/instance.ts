@@ -17,7 +17,7 @@ import type { ResolvedDependencies } from '../registry/resolved-dependencies.js'
 import { emit, hasListeners } from './events.js';
 import type { ScopeState } from './scope-state.js';
 
-/** A value in the care of its owners, with the binding that built it. */
+/** An instance that owners must stop, dispose or forget, with the binding that built it. */
 export class BoundInstance extends Instance {
   declare readonly binding: Binding;
   declare readonly resolvedDeps: ResolvedDependencies | undefined;
@@ -42,7 +42,7 @@ export class BoundInstance extends Instance {
   begin(step: Disposer): ReturnType<Instance['begin']> {
     const { binding } = this;
     const isDisposer = step === this.disposer;
-    // Its disposer may hand it to a pool, and the pool at once to another provider.
+    // The disposer may return the value to a pool, which may hand it to another provider at once.
     if (isDisposer && binding.definition.kind !== 'value')
       binding.registry.ownership.delete(this.value);
     if (!hasListeners(binding.registry)) return undefined;
@@ -54,7 +54,7 @@ export class BoundInstance extends Instance {
   }
 }
 
-/** The `stop` option of `binding`, for one value. */
+/** Returns the `stop` hook of `binding`, bound to `value`. */
 export function stopOf({ definition: { stop } }: Binding, value: unknown): Disposer | undefined {
   const disposer = optionDisposer(stop, value);
   return disposer && { ...disposer, run: () => runHook(stop!, value) };
@@ -68,7 +68,7 @@ export function initialStop(binding: Binding, value: unknown): Disposer | undefi
   return binding.definition.start ? NOT_STARTED : stopOf(binding, value);
 }
 
-/** Whether some provider has given `value` already, and it is not yet disposed. */
+/** Whether another provider has already returned `value`, and it has not been disposed since. */
 function isOwned({ registry }: Binding, scope: ScopeState | undefined, value: unknown): boolean {
   for (let each = scope; each; each = each.outer) if (each.borrowed?.includes(value)) return true;
   const owner = scope ?? registry;
@@ -76,7 +76,10 @@ function isOwned({ registry }: Binding, scope: ScopeState | undefined, value: un
   return registry.ownership.has(value);
 }
 
-/** Whether `value`, whose disposer is `method`, only wraps one of the `args` that it was made from. */
+/**
+ * Whether `value` only wraps one of the factory's `args`, so that its `method` would dispose that
+ * twice.
+ */
 function wrapsArgument(
   binding: Binding,
   scope: ScopeState | undefined,
@@ -93,7 +96,10 @@ function wrapsArgument(
   );
 }
 
-/** How to dispose what `binding` has just built from `args`, if that falls to it. It claims the value. */
+/**
+ * Returns the disposer of a value that `binding` has just built from `args`, unless the value is
+ * another provider's or the caller's to dispose. It also records the ownership of the value.
+ */
 export function disposerOf(
   binding: Binding,
   scope: ScopeState | undefined,
@@ -112,7 +118,7 @@ export function disposerOf(
   }
   if (definition.lifetime === 'transient' || !runsUserCode(definition) || !isObject(value))
     return undefined;
-  // Asked first, because even looking for a method would wake a lazy stand-in.
+  // This comes first, because even looking for a method would make a `lazyProxy` build its target.
   if (isFactory(definition) && registry.ownership.has(value)) return undefined;
   const disposer = ownDisposer(value);
   if (!disposer || isOwned(binding, scope, value)) return undefined;

@@ -18,20 +18,24 @@ import { Pending } from './pending.js';
 import { nearest } from './scope-state.js';
 import { suspend } from './waiting.js';
 
-// A chain of 1,000 factories, each asking for the next, must fit on the stack. So `build` walks
-// declared dependencies in a loop, and leaves all else to calls that return before the user's begins.
-//
-// The code that runs for every construction compares with `undefined` or `true` on purpose: V8 tests
-// the truthiness of a field with several instructions, and an identity with one.
+// The interpreter resolves a binding in steps: `step` looks for a value, `open` begins a
+// construction if there is none, `build` gathers its arguments and calls it, and `finish` keeps the
+// result. A chain of 1,000 factories that each ask for the next must fit on the stack. So `build`
+// walks declared dependencies in a loop, and its helpers return before the user's code is called.
+// Code that runs for every construction compares with `undefined` or `true`, because V8 takes
+// longer to test truthiness.
 
-/** One step. It gives a value, a `Pending` if the call waits, or `UNBUILT`. */
+/**
+ * Returns the value of `binding` if it needs no building, a `Pending` if it is being built, or
+ * `UNBUILT`.
+ */
 export function step(binding: Binding, by: ResolutionContext): unknown {
   if (by.resolution.overrides !== undefined) return running.overrider!.obtain(binding, by);
   if (binding.isSimple === true) return UNBUILT;
   return binding.built === true ? binding.value : obtain(binding, by);
 }
 
-/** Opens the construction of a binding whose step gave `UNBUILT`. */
+/** Opens a frame for a binding whose `step` returned `UNBUILT`. */
 export function open(binding: Binding, by: ResolutionContext): Frame {
   const { lifetime, scope: name } = binding.definition;
   if (lifetime === 'transient') return openFrame(binding, by.scope, by);
@@ -39,26 +43,29 @@ export function open(binding: Binding, by: ResolutionContext): Frame {
   return openFrame(asSeenBy(scope, binding), scope, by);
 }
 
-/** The value of `binding` or, if the call waits and something is async, a `Pending`. */
+/** Returns the value of `binding`, or a `Pending` if the call can wait and something is async. */
 export function resolve(binding: Binding, by: ResolutionContext): unknown {
   const result = step(binding, by);
   return result === UNBUILT ? build(open(binding, by)) : result;
 }
 
-/** Has `frame` go on once `pending` has given it that argument, and it has all the others. */
+/** Makes `frame` wait for the argument at `index`. It resumes when it has all its arguments. */
 export function awaitArgument(frame: Frame, index: number, pending: Pending): void {
   frame.missing++;
   pending.take((hasFailed, value) => resume(frame, index, hasFailed, value));
 }
 
-/** Takes the result of the step to the next dependency of `frame`. */
+/** Stores `result` as the next argument of `frame`, or waits for it if it is a `Pending`. */
 function receive(frame: Frame, result: unknown): void {
   if (frame.resolution.wait === true && Pending.is(result))
     awaitArgument(frame, frame.asked++, result);
   else frame.args![frame.asked++] = result;
 }
 
-/** Asks for the dependencies of `frame`, up to one that must be built. Gives that one's frame. */
+/**
+ * Collects the arguments of `frame`. At a dependency that must be built, it stops and returns a
+ * frame for it.
+ */
 function gather(frame: Frame): Frame | undefined {
   if (frame.deps === undefined) {
     frame.deps = depsOf(frame.binding);
@@ -86,7 +93,9 @@ function invokeAndInitialize(frame: Frame): unknown {
   return initialize(frame, invoke(frame));
 }
 
-/** Runs the construction `top`, and those of its dependencies. It gives a value or a `Pending`. */
+/**
+ * Runs the construction `top`, and those of its dependencies. Returns the value, or a `Pending`.
+ */
 export function build(top: Frame): unknown {
   const outer = running.frame;
   let frame = top;
@@ -123,11 +132,13 @@ export function build(top: Frame): unknown {
   }
 }
 
-/** Ends the constructions from `frame` up to `top`, and gives the error to pass on. */
+/**
+ * Ends the constructions from `frame` up to `top` after a failure, and returns the error to throw.
+ */
 function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefined): unknown {
   const fromProvider = running.frame === frame;
   const { parent } = frame;
-  // A construction that `get` cannot wait for goes on.
+  // When `get` throws because it cannot wait, the async construction continues in the background.
   let error = frame.pending && !frame.resolution.wait ? thrown : abort(frame, thrown, fromProvider);
   running.frame = outer;
   for (let above = frame === top ? undefined : parent; above;) {
@@ -149,7 +160,10 @@ function complete(frame: Frame, given: unknown): unknown {
   return value;
 }
 
-/** Takes what a constructor or a factory returned. */
+/**
+ * Completes `frame` with what its constructor or factory returned, or suspends it if that is a
+ * promise.
+ */
 export function finish(frame: Frame, result: unknown): unknown {
   const { definition } = frame.binding;
   if (!isFactory(definition)) return complete(frame, result);
@@ -175,7 +189,7 @@ function awaitFactory(frame: Frame, promise: unknown): Pending {
   return suspend(frame);
 }
 
-/** Ends a construction with what the promise of its factory gave. */
+/** Ends a suspended construction once the promise of its factory has settled. */
 function conclude(frame: Frame, hasFailed: boolean, given: unknown): void {
   const { pending } = frame;
   let result = given;
@@ -187,7 +201,7 @@ function conclude(frame: Frame, hasFailed: boolean, given: unknown): void {
   pending?.settle(hasFailed, hasFailed ? abort(frame, result, true) : result);
 }
 
-/** Gives `frame` an argument that it has waited for, and goes on with it after the last. */
+/** Gives `frame` an argument that it has waited for. After the last one, it builds the instance. */
 function resume(frame: Frame, index: number, hasFailed: boolean, value: unknown): void {
   const { pending, binding, parent } = frame;
   const cancelledBy = frame.cancelledBy ?? frame.resolution.start?.interruptedBy();

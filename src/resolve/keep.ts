@@ -37,7 +37,10 @@ export function requireAccepted(binding: Binding, parent: Frame | undefined, val
   if (namesMethod(definition)) requireHookMethods(key!, definition, value);
 }
 
-/** Where the instance of `frame` lives, then whatever else it must not outlive. */
+/**
+ * Returns the owners of the instance: first where it lives, then anything else that it must not
+ * outlive.
+ */
 export function ownersOf(frame: Frame, overrides: readonly Owner[] = NO_DEPS): Owner[] {
   const { binding, scope, resolution } = frame;
   const owners: Owner[] = [scope ?? frame.cachingBinding.registry];
@@ -47,7 +50,7 @@ export function ownersOf(frame: Frame, overrides: readonly Owner[] = NO_DEPS): O
   return owners;
 }
 
-/** The value that a constructor or a factory has given. */
+/** Returns the value to inject, given what a constructor, a factory or a resource has returned. */
 export function valueIn({ binding }: Frame, result: unknown): unknown {
   return binding.definition.kind === 'resource' ? (result as Resource).value : result;
 }
@@ -59,8 +62,9 @@ export function disposerIn({ binding, scope, args }: Frame, result: unknown): Di
 }
 
 /**
- * Hands a value to its owners, if they must stop it, dispose it, or forget it before its cache is
- * dropped. If one of them has ended meanwhile, it is disposed now and nobody gets it.
+ * Registers a value with its owners, if they must stop it, dispose it or remove it from a cache. If
+ * one of them has ended during the construction, the value is disposed now, and this throws
+ * `DISPOSED`.
  */
 export function assignOwners(
   frame: Frame,
@@ -82,7 +86,8 @@ export function assignOwners(
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
     instance = new BoundInstance(binding, value, disposer, owner, frame.resolvedDeps);
     instance.stop = stop;
-    // An owner that is still open must wait for a late disposer before those of its dependencies.
+    // An owner that is still open must let this late disposer finish before it disposes the
+    // dependencies.
     for (const each of ended ? [owner] : owners)
       if (!ended || !hasEnded(each)) addInstance(each, instance);
     if (ended) disposeLate(instance, (error) => failedInstance(binding, owner, error));
@@ -100,16 +105,16 @@ export function failedInstance(binding: Binding, owner: Owner, error: unknown): 
   return new BoundInstance(binding, undefined, { run, async: false }, owner);
 }
 
-/** Takes what a constructor or a factory has given: hands it to its owners, checks it, and caches it. */
+/** Registers a new value with its owners, checks it, and caches it. Returns the value. */
 export function keep(frame: Frame, result: unknown): unknown {
   const { binding, scope, cachingAncestor } = frame;
   const value = valueIn(frame, result);
   const disposer = disposerIn(frame, result);
   const isShared = cachingAncestor === frame;
-  // The two commonest cases need no owner: a transient, and an instance of an open scope's own.
+  // Without a disposer, two common cases need no owner: a transient, and a scope's own instance.
   const isPlain = !isShared || (scope?.registry === binding.registry && !binding.registry.closed);
   const instance = disposer || !isPlain ? assignOwners(frame, value, disposer) : undefined;
-  // Checked only now, so that a value that fails is still disposed in its turn.
+  // The check comes after the owners, so that a value that fails it is still disposed.
   requireAccepted(binding, frame.parent, value);
   if (isShared) cacheResult(frame, value, instance);
   return value;
@@ -120,7 +125,8 @@ export function cacheResult(frame: Frame, value: unknown, instance: Instance | u
   cache(binding, scope, value, instance);
   if (scope) return;
   binding.resolvedDeps = resolvedDeps!.list();
-  // Only now is it known what lies behind another container's singleton.
+  // If the dependent is in another container, it can only now record what this singleton was built
+  // from.
   if (parent?.resolvedDeps && parent.resolvedDeps.binding.registry !== binding.registry)
     parent.resolvedDeps.add(binding);
 }
@@ -135,7 +141,10 @@ function cache(
   if (instance) instance.forget = forget.bind(undefined, binding, scope);
 }
 
-/** Keeps a scoped instance that has no frame, and no owner but its scope. */
+/**
+ * Like `keep`, for a supplied value or one from compiled code. It has no frame, and only its scope
+ * owns it.
+ */
 export function keepInScope(binding: Binding, scope: ScopeState, value: unknown): void {
   const disposer = disposerOf(binding, scope, value);
   const instance = disposer && new BoundInstance(binding, value, disposer, scope);

@@ -8,12 +8,16 @@ import { chainTo, fail } from './events.js';
 import type { ResolutionContext, Frame } from './frame.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
+/** Throws `DISPOSED` if `owner` was already being disposed when this call began. */
 export function requireUsable(owner: Owner, binding: Binding, by: ResolutionContext): void {
   const blocker = blockedBy(owner, by.resolution.since);
   if (blocker) throw disposed(blocker.label(), chainTo(binding, by.frame));
 }
 
-/** What a disposal has been through is not built again, or two disposers could go on for ever. */
+/**
+ * An instance that this disposal has already disposed must not be created again. Two disposers that
+ * resolve each other's keys would otherwise run for ever.
+ */
 export function requireNotDisposed(
   { disposal }: Owner,
   binding: Binding,
@@ -30,7 +34,10 @@ function isOpenedBy(cachingAncestor: Frame, { opener, openedAt }: ScopeState): b
     : !!storage.syncOnly && openedAt > cachingAncestor.at;
 }
 
-/** The scope, if there is one, that the scoped `binding` lives in. The asker must be fit to hold it. */
+/**
+ * Returns the open scope, if any, that the scoped `binding` lives in. Throws `CAPTIVE_DEPENDENCY`
+ * if the instance that is being built would outlive that scope.
+ */
 export function findScope(binding: Binding, by: ResolutionContext): ScopeState | undefined {
   const scope = nearest(by.scope, binding.definition.scope);
   let cachingAncestor = by.frame?.cachingAncestor;
@@ -62,14 +69,14 @@ export function requireScope(binding: Binding, by: ResolutionContext): ScopeStat
 }
 
 /**
- * The binding that builds the instance of `binding` that lives in `scope`. A child that asks in an
- * ancestor's scope gets that scope's own instance, unless the provider is the child's.
+ * Returns the binding under which `scope` caches the instance of `binding`. A child container that
+ * asks in an ancestor's scope gets the ancestor's instance, unless the child has its own provider.
  */
 export function asSeenBy(scope: ScopeState | undefined, binding: Binding): Binding {
   const { source } = binding;
   if (!source || !scope || scope.registry === binding.registry) return binding;
   const own = isWithin(scope.registry, source.registry) ? scope.registry.adopt(source) : source;
-  // Overrides must find the dependents of what the ancestor's binding depends on.
+  // With this edge, an override of the ancestor's dependencies also reaches the child's dependents.
   (binding.seen ??= new Map()).set(binding.key!, own);
   return own;
 }

@@ -16,7 +16,7 @@ import type { ScopeState } from './scope-state.js';
 import { readSupplied, supplierOf } from './supplied.js';
 import { join, requireWait, suspendedOf } from './waiting.js';
 
-/** Whether `binding` has something to give: a provider, a supplied value or an override. */
+/** Whether `binding` has a provider, a supplied value or an override. */
 export function isProvided(
   binding: Binding,
   { scope, resolution: { overrides } }: ResolutionContext,
@@ -34,24 +34,27 @@ function obtainOptional(binding: Binding, by: ResolutionContext): unknown {
   // Reading a `multi` key as one value is a mistake, not an absence.
   if (target.definition.role === 'misread' || isProvided(target, by)) return UNBUILT;
   if (target.definition.lifetime !== 'scoped') return undefined;
-  // A holder that could never be given the value is told so, even while there is none.
+  // A dependent that would outlive the value gets an error even while no value is supplied.
   return isLazy ? UNBUILT : void findScope(target, by);
 }
 
-/** What a dependency that is made on the spot knows of the construction that it is for. */
+/**
+ * Returns the origin for a resolver or a lazy edge, which tells it what construction it was
+ * injected into.
+ */
 function originOf({ registry, definition }: Binding, { scope, frame }: ResolutionContext): Origin {
   let named = frame;
   while (named && !named.binding.key) named = named.parent;
   return { registry, scopeState: scope, kind: definition.kind, frame, key: named?.binding.key };
 }
 
-/** Refuses to build a shared instance for a container or a scope that can no longer keep it. */
+/** Throws if the container or the scope that would cache the instance is being disposed. */
 export function requireBuildable(
   binding: Binding,
   scope: ScopeState | undefined,
   by: ResolutionContext,
 ): void {
-  // A scope has been checked already.
+  // `findScope` has already checked a scope.
   if (!scope) requireUsable(binding.registry, binding, by);
   requireNotDisposed(scope ?? binding.registry, binding, by);
 }
@@ -66,11 +69,13 @@ function obtainShared(
   requireBuildable(binding, scope, by);
   const other = suspendedOf(binding, scope)[0];
   if (!other) return UNBUILT;
-  // One that was begun under overrides may not be the instance that this call needs.
+  // A construction that began under overrides may be building a mocked instance.
   return other.resolution.overrides ? running.overrider!.obtain(binding, by) : join(other, by);
 }
 
-/** The step to `binding`, apart from any overrides. It gives a value, a `Pending`, or `UNBUILT`. */
+/**
+ * Does the work of `step` for a call without overrides. Returns a value, a `Pending` or `UNBUILT`.
+ */
 export function obtain(binding: Binding, by: ResolutionContext): unknown {
   const { definition } = binding;
   if (definition.lifetime === 'singleton') return obtainShared(binding, undefined, by);

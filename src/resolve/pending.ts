@@ -2,18 +2,23 @@ import { shared } from '../context/state.js';
 
 export type Callback = (hasFailed: boolean, result: unknown) => void;
 
-/** Takers call takers. Past this many at once, the rest goes on from a fresh stack. */
+/**
+ * One callback may settle the next `Pending`. Beyond this depth, the rest continues in a microtask.
+ */
 const MAX_NESTING = 50;
 let nesting = 0;
 
 /**
- * What a step gives, in place of a value, when it has to wait. Unlike a promise it leaves a thenable
- * value alone, and calls its takers at once: each promise is costly while async context is on.
- * A taker therefore runs in the async context of whoever settles it. Only the call that it belongs
- * to may `take` it; any other goes through `settled`.
+ * A result that has yet to arrive. It differs from a promise in two ways: it does not unwrap a
+ * thenable value, and it calls its callbacks synchronously, because promises are costly under async
+ * context. A callback thus runs in the async context of the code that settles it. So only the
+ * resolution that a `Pending` belongs to may call `take`. Any other must use `settled`.
  */
 class PendingValue {
-  /** Tells it from a user's value without touching that, which could wake a Proxy. */
+  /**
+   * `is` tests for this private field, because reading any property of a value could trigger a
+   * Proxy.
+   */
   readonly #isPending = true;
   hasFailed = false;
   result: unknown = undefined;
@@ -26,7 +31,7 @@ class PendingValue {
     return typeof value === 'object' && value !== null && #isPending in value;
   }
 
-  /** The result of `step`, which is taken once `promise` is fulfilled. */
+  /** Calls `step` once `promise` is fulfilled, and returns a `Pending` of its result. */
   static after(promise: Promise<unknown>, step: () => unknown): PendingValue {
     const pending = new PendingValue();
     void promise.then(() => {
@@ -47,7 +52,7 @@ class PendingValue {
     else this.first = callback;
   }
 
-  /** Is fulfilled once this has settled, either way. */
+  /** Returns a promise that is fulfilled once this has succeeded or failed. */
   settled(): Promise<void> {
     return (this.promise ??= new Promise((resolve) => this.take(() => resolve())));
   }

@@ -23,7 +23,10 @@ import { build, open, resolve, step } from './interpret.js';
 import { Pending } from './pending.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
-/** Refuses to add to a container or a scope whose disposal has begun. */
+/**
+ * Throws `DISPOSED` if the disposal of a container or a scope has begun, unless it waits for the
+ * caller.
+ */
 export function requireOpen(owner: Owner): void {
   if (isOpen(owner)) return;
   const since =
@@ -33,7 +36,10 @@ export function requireOpen(owner: Owner): void {
   if (blocker) throw disposed(blocker.label());
 }
 
-/** An ambient scope is not checked here: when it has ended, it bars only what lives in it. */
+/**
+ * Returns the error for a call on a disposed container or scope. A disposed ambient scope is no
+ * error here, because singletons can still be resolved in it.
+ */
 function refusalOf(
   { registry, scopeState }: Origin,
   binding: Binding,
@@ -53,7 +59,7 @@ function scopeOf(
   if (own && (!kind || frame?.done === false)) return own;
   const ambient = scopeAt(registry, caller);
   if (!own) return ambient;
-  // A lazy edge or a kept resolver follows the ambient scope if its holder outlives that.
+  // A lazy edge or a stored resolver uses the ambient scope if that is shorter-lived than its own.
   const follows =
     ambient &&
     isWithin(ambient, own) &&
@@ -62,8 +68,9 @@ function scopeOf(
 }
 
 /**
- * Records that the construction `caller` has asked for `binding`. The record of a fleeting binding goes
- * with it, so the constructions that asked for one are told too. Gives those to tell from here on.
+ * Records that the construction `caller` has asked for `binding`. Returns the ancestors that must
+ * also record nested dependencies. They must if `binding` is temporary, since its own record goes
+ * with it.
  */
 function noteResolution(caller: Frame, binding: Binding): readonly Binding[] | undefined {
   caller.resolvedDeps?.add(binding);
@@ -99,7 +106,10 @@ export function beginResolution(
   return { scope, frame: caller, resolution };
 }
 
-/** The answer to a call that needs no admitting, from the cache or from a program, or `UNBUILT`. */
+/**
+ * Serves a top-level call from the singleton cache or by a compiled factory. Otherwise returns
+ * `UNBUILT`.
+ */
 function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
   const { registry, scopeState } = from;
   if (from.kind || !isUnobserved()) return UNBUILT;
@@ -107,7 +117,8 @@ function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
   if (binding.built) return isOpen(scopeState ?? registry) ? binding.value : UNBUILT;
   const ambient = currentAmbient();
   const scope = scopeState ?? (ambient && visibleAmbient(registry, ambient)?.scope);
-  // A program leaves the context as it is, so no other scope may be ambient in it.
+  // Compiled code does not change the async context, so the ambient scope must be the one it builds
+  // in.
   const compiled =
     (ambient?.scope ?? scope) === scope &&
     binding.registry === registry &&
@@ -116,8 +127,9 @@ function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
 }
 
 /**
- * Resolves `binding` for a caller that does not wait. `called` is the public function that it called.
- * This stays on the stack for each factory in a chain, so it keeps few locals and calls `build` itself.
+ * Resolves `binding` synchronously. `called` is the public function that the user has called. This
+ * stays on the stack for each factory in a chain, so it has few locals and does not go through
+ * `resolve`.
  */
 export function request(from: Origin, binding: Binding, called: Called): unknown {
   try {
@@ -131,10 +143,16 @@ export function request(from: Origin, binding: Binding, called: Called): unknown
   }
 }
 
-/** Beyond this depth a factory's `getAsync` goes on from a fresh stack. */
+/**
+ * Beyond this depth, a factory's `getAsync` continues in a microtask, so that the stack cannot
+ * overflow.
+ */
 const FRESH_STACK_DEPTH = 200;
 
-/** Resolves `binding` for a caller that waits. It gives the value, or a `Pending` if there is need to. */
+/**
+ * Resolves `binding` for a caller that can wait. Returns the value, or a `Pending` if something is
+ * async.
+ */
 export function requestAsync(from: Origin, binding: Binding, start?: Start): unknown {
   let result = shortcut(from, binding, true);
   if (result === UNBUILT) {
@@ -148,14 +166,14 @@ export function requestAsync(from: Origin, binding: Binding, start?: Start): unk
   return Pending.is(result) ? whileOpen(result, from, binding) : result;
 }
 
-/** A construction may finish during a disposal, but what it built is not handed out. */
+/** Turns a result into `DISPOSED` if its container or scope began its disposal during the wait. */
 function whileOpen(result: Pending, from: Origin, binding: Binding): Pending {
   const scope = scopeOf(from, undefined);
   const checked = new Pending();
   result.take((hasFailed, value) => {
     if (hasFailed || (isOpen(scope) && isOpen(from.registry)))
       return checked.settle(hasFailed, value);
-    // The end of an ambient scope concerns only what lives there.
+    // The end of an ambient scope matters only if the result holds something of that scope.
     const since = timeOfCall(scope);
     const scopeState =
       from.scopeState ?? (blockedBy(scope, since) && isTiedToScope(binding) ? scope : undefined);
@@ -165,7 +183,10 @@ function whileOpen(result: Pending, from: Origin, binding: Binding): Pending {
   return checked;
 }
 
-/** The promise of what `use` makes of the result of `ask`, which may be a `Pending`. */
+/**
+ * Calls `ask`, waits if it returns a `Pending`, and returns a promise of `use(value)`. It never
+ * throws.
+ */
 export function promised<R>(
   ask: () => unknown,
   called: Called,

@@ -4,9 +4,9 @@ import type { Outcome } from '../lifecycle/disposer.js';
 import { holdsNothing, instancesOf, Owner, type Instance, type Task } from '../lifecycle/owner.js';
 import type { Binding, Layout, Registry } from '../registry/registry.js';
 
-/** Beyond this many slots a scope's array grows on demand. */
+/** A scope's array of instances starts with at most this many slots, and grows on demand. */
 const PRESIZED_SLOTS = 128;
-/** Never written to: a closed scope keeps nothing. */
+/** The slots of every closed scope. Nothing writes to them. */
 const NO_SLOTS: unknown[] = [];
 
 /** What an HTTP adapter needs to hear about the scope of its request. */
@@ -17,14 +17,17 @@ export interface ScopeWatcher {
   providerFailed(error: unknown): void;
 }
 
-/** The inside of a scope. */
+/** The engine's state of a `Scope`. */
 export class ScopeState extends Owner {
   /** Its instances, by the slot of their binding. */
   slots: unknown[];
   readonly layout: Layout;
   /** The instances that have no slot here, such as those of a child container's providers. */
   foreign: Map<Binding, unknown> | undefined = undefined;
-  /** What it was supplied or lent, and must not dispose when a factory passes it on. */
+  /**
+   * Its supplied values and those with `dispose: false`. A factory that returns one does not own
+   * it.
+   */
   borrowed: unknown[] | undefined = undefined;
   watcher: ScopeWatcher | undefined = undefined;
   /** Whether `fail` was called or a disposer has failed. Its outcome can then never be completed. */
@@ -41,7 +44,7 @@ export class ScopeState extends Owner {
   countInner: ((change: number) => void) | undefined = undefined;
 
   constructor(
-    /** The object that users know it by. */
+    /** The public `Scope`. */
     readonly scope: object,
     readonly registry: Registry,
     readonly outer: ScopeState | undefined,
@@ -118,7 +121,10 @@ export class ScopeState extends Owner {
   }
 }
 
-/** The nearest scope of that name or, without a name, the innermost. */
+/**
+ * Returns the nearest scope called `name`, from `scope` outwards. Without a name, it returns
+ * `scope`.
+ */
 export function nearest(
   scope: ScopeState | undefined,
   name: string | undefined,

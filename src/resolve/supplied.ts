@@ -12,7 +12,10 @@ import { keepInScope, requireAccepted } from './keep.js';
 import { asSeenBy, requireScope, requireUsable } from './lifetimes.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
-/** The scope that holds the supplied value. Without a scope name, outer scopes are asked too. */
+/**
+ * Returns the scope that holds the supplied value. If the provider names no scope, outer ones count
+ * too.
+ */
 export function supplierOf(binding: Binding, from: ScopeState | undefined): ScopeState | undefined {
   let scope = nearest(from, binding.definition.scope);
   while (scope && load(asSeenBy(scope, binding), scope) === UNBUILT) {

@@ -12,9 +12,13 @@ import { ownersOf } from './keep.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
-/** A container may be building thousands of singletons, too many to search its tasks for one. */
+/**
+ * The suspended constructions of each singleton. A container may have too many tasks to search for
+ * one.
+ */
 const suspendedSingletons = shared('suspended', () => new WeakMap<Binding, Frame[]>());
 
+/** Throws `ASYNC_PROVIDER` unless the caller can wait. */
 export function requireWait(
   binding: Binding,
   { frame: parent, resolution }: Omit<ResolutionContext, 'scope'>,
@@ -22,9 +26,12 @@ export function requireWait(
   if (!resolution.wait) throw fail(notReady(binding, !!resolution.isLazy), binding, parent);
 }
 
-/** Lets `frame` go on in the background, whether or not its caller waits. */
+/**
+ * Makes `frame` a task of its owners, which continues in the background. If the caller cannot wait,
+ * this then throws, and a later `getAsync` can join the task.
+ */
 export function suspend(frame: Frame): Pending {
-  // It has already waited for its dependencies.
+  // The frame was already suspended while it waited for its dependencies.
   if (frame.pending) return frame.pending;
   const { binding, resolution } = frame;
   frame.pending = new Pending();
@@ -53,7 +60,10 @@ export function unsuspend(frame: Frame): void {
   releaseContext();
 }
 
-/** The constructions of a shared instance that go on in the background, and may be joined. */
+/**
+ * Returns the suspended constructions of a singleton or a scoped instance, which other callers may
+ * join.
+ */
 export function suspendedOf(binding: Binding, scope: ScopeState | undefined): readonly Frame[] {
   if (binding.active === 0 || (scope && !scope.tasks)) return NO_DEPS;
   const frames = scope ? (tasksOf(scope) as Frame[]) : suspendedSingletons.get(binding);
@@ -61,8 +71,8 @@ export function suspendedOf(binding: Binding, scope: ScopeState | undefined): re
 }
 
 /**
- * The cycle, if any, that would close if `parent` waited for `target`. It can run through other
- * callers' constructions, so the search follows waiters as well as parents.
+ * Returns the cycle that would form if `parent` waited for `target`. A cycle can run through the
+ * constructions of other calls, so the search follows waiters as well as parents.
  */
 function cycleThrough(
   target: Frame,
@@ -94,10 +104,11 @@ function cycleError(path: readonly Binding[], parent: Frame | undefined): Error 
   return fail(circular(path.at(-1)!), path.at(-1)!, parent, { path });
 }
 
-/** Notes that the asker waits for `target`, unless `target` already waits for it. */
+/** Records that the caller waits for `target`. Throws if `target` already waits for the caller. */
 export function startWaiting(target: Frame, by: ResolutionContext): void {
   const { frame: parent, resolution } = by;
-  // What the same call has suspended was done asking before `parent` could be waited for.
+  // Within one call there can be no cycle: `target` had asked for all it needs before `parent`
+  // began.
   const cycle =
     target.resolution !== resolution &&
     cycleThrough(target, parent, currentContext<CallContext>()?.server);
@@ -106,7 +117,7 @@ export function startWaiting(target: Frame, by: ResolutionContext): void {
   if (parent) (target.waiters ??= []).push(parent);
 }
 
-/** A failure that is shared shows each caller its own path. */
+/** Copies the error of a shared construction, so that its path starts at this caller's own key. */
 function rerouted(error: unknown, binding: Binding, parent: Frame | undefined): unknown {
   if (!(error instanceof ResolutionError) || error.code === 'CIRCULAR_DEPENDENCY') return error;
   const from = error.chain.indexOf(binding.key!);
@@ -117,7 +128,9 @@ function rerouted(error: unknown, binding: Binding, parent: Frame | undefined): 
   return Object.assign(copy, error, copy.message === error.message && { stack: error.stack });
 }
 
-/** The result of `source`, for another part of the same call that asks for `binding`. */
+/**
+ * Returns a `Pending` that follows `source`, for another dependent of `binding` in the same call.
+ */
 export function share(source: Pending, binding: Binding, parent: Frame | undefined): Pending {
   const copy = new Pending();
   source.take((hasFailed, result) =>
@@ -126,10 +139,13 @@ export function share(source: Pending, binding: Binding, parent: Frame | undefin
   return copy;
 }
 
-/** How long a request waits for the factory of its own server, which may be waiting for it in turn. */
+/**
+ * How long a request waits for the factory that started its server. That factory may be waiting for
+ * the request in turn, as a warm-up does, so after this time the wait is reported as a cycle.
+ */
 const WARM_UP_MS = 30_000;
 
-/** Shares the result of a construction that is under way. */
+/** Waits for a construction that is already in progress, and shares its result. */
 export function join(target: Frame, by: ResolutionContext): Pending {
   startWaiting(target, by);
   const source = target.pending!;

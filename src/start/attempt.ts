@@ -13,7 +13,10 @@ import type { Binding, Registry } from '../registry/registry.js';
 import { running, type Frame, type Start } from '../resolve/frame.js';
 import type { Instance } from '../lifecycle/owner.js';
 
-/** A second owner of all that one `start()` builds, which takes it back if the start fails. */
+/**
+ * One call of `start()`. It is a second owner of all that the start builds, and disposes that on
+ * failure.
+ */
 export class StartAttempt extends Owner implements Start {
   hasFailed = false;
   /** The instance whose `start` hook is running. */
@@ -22,11 +25,14 @@ export class StartAttempt extends Owner implements Start {
   readonly started: Instance[] = [];
   /** Settles as the start does. */
   done: Promise<void> | undefined;
-  /** Ends its waiting. */
+  /** Makes the start stop waiting, after a timeout or an abort. */
   giveUp!: (why: ErrorOptions) => void;
-  /** Is fulfilled once it has been given up on. */
+  /** Fulfilled when `giveUp` is called. */
   readonly givenUp = new Promise<ErrorOptions>((resolve) => (this.giveUp = resolve));
-  /** What other callers have asked for meanwhile. They may hold it, so it is not taken back. */
+  /**
+   * The bindings that other callers have resolved meanwhile. A failed start leaves those singletons
+   * alive.
+   */
   private readonly wanted = new Set<Binding>();
 
   constructor(
@@ -61,12 +67,15 @@ export class StartAttempt extends Owner implements Start {
     if (inUse.size > 0) this.spare((binding) => inUse.has(binding));
   }
 
-  /** The container goes on serving other callers, who must not be handed it from here on. */
+  /**
+   * The container still serves other callers, and must not hand them an instance that is being
+   * disposed.
+   */
   override withdraw(instance: Instance): void {
     instance.forget?.();
   }
 
-  /** Leaves some instances to their container alone. */
+  /** Gives up its ownership of some instances, so that only their container disposes them. */
   spare(isSpared: (binding: Binding) => boolean): void {
     for (const instance of instancesOf(this)) {
       if (instance.isTaken || !isSpared(instance.binding as Binding)) continue;
@@ -82,7 +91,10 @@ export class StartAttempt extends Owner implements Start {
     }
   }
 
-  /** Stops waiting for its constructions. What they give is disposed, unless another caller wants it. */
+  /**
+   * Stops waiting for its constructions. Their results are disposed, unless another caller needs
+   * them.
+   */
   override abandon(): void {
     const inUse = reachedBy(this.wanted);
     for (const frame of tasksOf(this) as Frame[]) {

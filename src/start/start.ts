@@ -15,7 +15,7 @@ import { StartAttempt } from './attempt.js';
 import { runStartHooks, stopStarted } from './start-hooks.js';
 import { validate } from './validate.js';
 
-/** How long a start that has failed waits for its other constructions, unless it is told. */
+/** How long a failed start waits for its unfinished constructions, if it has no `timeoutMs`. */
 const PATIENCE_MS = 5000;
 
 function timedOut(
@@ -116,7 +116,10 @@ async function run(attempt: StartAttempt, limits: Limits | undefined): Promise<v
   }
 }
 
-/** A second call while one is under way, under the same overrides, shares its result and bounds it too. */
+/**
+ * Starts the container. A second call during a start with the same overrides shares that start's
+ * result, and its limits apply to that start too.
+ */
 export async function start(registry: Registry, limits: Limits | undefined): Promise<void> {
   requireLimits('start', limits);
   requireOpen(registry);
@@ -141,7 +144,8 @@ export async function start(registry: Registry, limits: Limits | undefined): Pro
     const giveUp = (why: ErrorOptions): void => {
       attempt.giveUp(why);
       if (!isShared) return;
-      // Taking back is bounded by the limits of the first call, which may have none.
+      // The rollback has only the first call's limits, if any, so this caller needs a limit of its
+      // own.
       cancels.push(afterTimeout(limits?.timeoutMs ?? PATIENCE_MS, () => reject(timedOut([], why))));
     };
     cancels.push(

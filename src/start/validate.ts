@@ -6,7 +6,7 @@ import { running } from '../resolve/frame.js';
 /** How many problems the message spells out. */
 const SHOWN = 20;
 
-/** The survey of the graph as a call would see it now, with the overrides in force. */
+/** Analyses the graph as a call would see it now, with the overrides in force. */
 export function analyzeCurrentGraph(registry: Registry): GraphAnalysis {
   const { overrider } = running;
   const overrides = overrider?.visibleTo({ registry, scopeState: undefined }, undefined);
@@ -16,7 +16,10 @@ export function analyzeCurrentGraph(registry: Registry): GraphAnalysis {
   );
 }
 
-/** Throws for all the problems of the declared graph at once. Gives its bindings, dependencies first. */
+/**
+ * Throws one error for all the problems of the declared graph. Returns its bindings, dependencies
+ * first.
+ */
 export function validate(registry: Registry): readonly Binding[] {
   const { order, problems } = analyzeCurrentGraph(registry);
   const { length } = problems;
