@@ -18,6 +18,7 @@ const LAYERS = [
   'integrations',
   'graph',
   'analysis',
+  'migrate',
   'cli',
   'eslint',
 ];

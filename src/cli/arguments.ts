@@ -10,6 +10,7 @@ Commands:
   check            List everything that is missing, circular or captive
   graph            Print the dependency graph
   why NAME         Show what needs the service NAME, and what it needs
+  migrate          Print the changes that move a PROJECT from tsyringe or inversify
 
 PROJECT is a tsconfig, a jsconfig or a folder. Its source is read, and none of
 it runs. The default is the nearest one. It needs the typescript package.
@@ -26,6 +27,7 @@ Options:
   --strict               For check: fail on warnings and unchecked places too
   --tests                For check: check the containers of tests too
   --unused               For check: list the providers that nothing needs
+  --write                For migrate: apply the changes, and check the result
   --export NAME          The export to use, when FILE has several
   -v, --version          Show the version of tenon-di
   -h, --help             Show this text
@@ -33,7 +35,7 @@ Options:
 Exit status: 0 sound, 1 problems found, 2 wrong usage or no provider found.
 `;
 
-const COMMANDS = ['check', 'graph', 'why'] as const;
+const COMMANDS = ['check', 'graph', 'why', 'migrate'] as const;
 const CHECK_FORMATS = ['text', 'json', 'sarif', 'github'] as const;
 const GRAPH_FORMATS = ['mermaid', 'dot', 'json', 'html'] as const;
 const CHECK_FLAGS = ['strict', 'tests', 'unused'] as const;
@@ -44,6 +46,7 @@ const OPTIONS = {
   strict: { type: 'boolean' },
   tests: { type: 'boolean' },
   unused: { type: 'boolean' },
+  write: { type: 'boolean' },
   version: { type: 'boolean', short: 'v' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -65,6 +68,7 @@ export interface Invocation {
   readonly strict: boolean;
   readonly tests: boolean;
   readonly unused: boolean;
+  readonly write: boolean;
 }
 
 function misuse(problem: string): Failure {
@@ -83,6 +87,7 @@ function isProject(path: string): boolean {
 }
 
 function expected(command: Invocation['command'], reason = ''): Failure {
+  if (command === 'migrate') return misuse(`${reason}Expected: tenon migrate --project TSCONFIG`);
   const usage = `tenon ${command} FILE${command === 'why' ? ' NAME' : ''}`;
   return misuse(`${reason}Expected: ${usage}, or ${usage.replace('FILE', '--project TSCONFIG')}`);
 }
@@ -126,6 +131,8 @@ export function parse(args: string[]): Invocation | 'help' | 'version' {
   }
   const { file, projects } = subjectOf(command, operands, values.project ?? []);
   if (file === undefined && values.export !== undefined) throw misuse('--export needs a FILE.');
+  if (command === 'migrate' && (file !== undefined || projects.length > 1)) throw expected(command);
+  if (values.write && command !== 'migrate') throw misuse('--write is for "tenon migrate".');
   const checksSource = command === 'check' && file === undefined;
   const flag = CHECK_FLAGS.find((each) => values[each]);
   if (flag && !checksSource) throw misuse(`--${flag} is for "tenon check" without a FILE.`);
@@ -146,5 +153,6 @@ export function parse(args: string[]): Invocation | 'help' | 'version' {
     strict: !!values.strict,
     tests: !!values.tests,
     unused: !!values.unused,
+    write: !!values.write,
   };
 }

@@ -34,7 +34,8 @@ async function main(): Promise<Report> {
   const invocation = parse(process.argv.slice(2));
   if (invocation === 'help') return { status: SOUND, output: HELP };
   if (invocation === 'version') return { status: SOUND, output: `${version()}\n` };
-  const { file } = invocation;
+  const { command, file, projects, write } = invocation;
+  if (command === 'migrate') return (await import('./migrate.js')).migrate(projects[0]!, write);
   if (file === undefined) return run(invocation);
   // What the user's module logs must not end up inside the graph.
   stdout.write = stderr.write.bind(stderr);

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, type Project } from '../../support/packed.js';
 import { here, installPins, packedCheck, type Check } from '../check.js';
+import { commandChecks } from './command.js';
 
 const FOLDER = here('migrating');
 
@@ -30,4 +31,5 @@ export const checks: Check[] = [
     },
     ['@types/node'],
   ),
+  ...commandChecks,
 ];

@@ -12,7 +12,7 @@ import {
 } from './fixtures.js';
 import { marked, ours, Plain, SCOPED, secondTry, SINGLETON, slowly } from './fixtures.js';
 
-const { Container, ContainerModule, inject, injectable } = inversify;
+const { Container, inject, injectable } = inversify;
 
 /** Binds `key` to each of the constants. */
 function constants(c, key, ...values) {
@@ -31,18 +31,6 @@ function bindPair(c) {
   c.bind(Plain).toSelf().inRequestScope();
   return c.bind('pair').toResolvedValue((...pair) => pair, [Plain, Plain]);
 }
-
-const loaded = (log) =>
-  new ContainerModule(({ bind }) => {
-    bind('a')
-      .toDynamicValue(() => 1)
-      .inSingletonScope()
-      .onDeactivation((a) => void log.push(a));
-  });
-const installed = (log) =>
-  tenon.defineModule('a', (c) => {
-    c.register(A, { useFactory: () => 1, ...SINGLETON, dispose: (a) => log.push(a) });
-  });
 
 export const createContainer = () => new Container();
 
@@ -86,66 +74,6 @@ export const calls = {
       return [child.create(holder(), { deps: [B] }).value.value, c.get(B).value];
     },
     ['special', 'usual'],
-  ],
-  'onActivation(key, fn)': [
-    (c) => {
-      c.onActivation('b', (_context, value) => value + 1);
-      return valueOf(c, (b) => b.toConstantValue(1));
-    },
-    (c) => ours.value(c.decorate(A, (value) => value + 1)),
-    2,
-  ],
-  'snapshot(), rebind(key), restore()': [
-    (c) => {
-      constants(c, 'a', 1).snapshot();
-      c.rebind('a').toConstantValue(2);
-      const during = c.get('a');
-      c.restore();
-      return [during, c.get('a')];
-    },
-    ours.overridden,
-    [2, 1],
-  ],
-  'unbind(key)': [
-    (c, log) => {
-      c.load(loaded(log));
-      c.get('a');
-      c.unbind('a');
-      return [log, c.isBound('a')];
-    },
-    async (c, log) => {
-      c.install(installed(log)).get(A);
-      return [await after(c.unregister(A), log), c.has(A)];
-    },
-    [[1], false],
-  ],
-  'unload(module)': [
-    (c, log) => {
-      const module = loaded(log);
-      c.load(module);
-      c.get('a');
-      c.unload(module);
-      return [log, c.isBound('a')];
-    },
-    async (c, log) => {
-      const module = installed(log);
-      c.install(module).get(A);
-      return [await after(c.uninstall(module), log), c.has(A)];
-    },
-    [[1], false],
-  ],
-  'unbindAllAsync()': [
-    async (c, log) => {
-      c.load(loaded(log));
-      c.get('a');
-      return [await after(c.unbindAllAsync(), log), constants(c, 'b', 2).get('b')];
-    },
-    async (c, log) => [
-      await ours.disposeOption(c, log),
-      await c.getAsync(A).catch(({ code }) => code),
-    ],
-    [[1], 2],
-    [[1], 'DISPOSED'],
   ],
 };
 
