@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, type SpawnOptions } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -31,8 +31,34 @@ async function freePort(): Promise<number> {
   return port;
 }
 
+/** Starts the cluster and waits until it is ready. Returns the function that stops it. */
+async function launch(programs: string, port: number, options: SpawnOptions) {
+  const server = spawn(
+    join(programs, 'postgres'),
+    // No Unix socket. And no fsync, which matters only if the whole machine goes down.
+    ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', '', '-F'],
+    { ...options, stdio: ['ignore', 'ignore', 'pipe'], timeout: 300_000, killSignal: 'SIGQUIT' },
+  );
+  const closed = once(server, 'close');
+  await new Promise<void>((resolve, reject) => {
+    const log: string[] = [];
+    createInterface({ input: server.stderr! }).on('line', (line) => {
+      log.push(line);
+      if (line.includes('ready to accept connections')) resolve();
+    });
+    closed.then(() => reject(new Error(`PostgreSQL did not start:\n${log.join('\n')}`)), reject);
+  });
+  return async (signal: NodeJS.Signals): Promise<void> => {
+    server.kill(signal);
+    await closed;
+  };
+}
+
+/** Cuts every connection, and starts the cluster again. After a crash it recovers from its log. */
+export type Restart = (manner: 'shutdown' | 'crash') => Promise<void>;
+
 /** Runs `use` with the URL of a new cluster on loopback, which is then stopped and deleted. */
-export async function withPostgres<T>(use: (url: string) => Promise<T>): Promise<T> {
+export async function withPostgres<T>(use: (url: string, restart: Restart) => Promise<T>): Promise<T> {
   const programs = findOrInstall('postgresql', findPrograms);
   const owner = account();
   const folder = mkdtempSync(join(tmpdir(), 'tenon-postgres-'));
@@ -56,29 +82,15 @@ export async function withPostgres<T>(use: (url: string) => Promise<T>): Promise
     );
 
     const port = await freePort();
-    const server = spawn(
-      join(programs, 'postgres'),
-      // No Unix socket. And no fsync: it is the application that is killed, not the database.
-      ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', '', '-F'],
-      { ...options, stdio: ['ignore', 'ignore', 'pipe'], timeout: 300_000, killSignal: 'SIGQUIT' },
-    );
-    const closed = once(server, 'close');
+    let stop = await launch(programs, port, options);
+    const restart: Restart = async (manner) => {
+      await stop(manner === 'crash' ? 'SIGQUIT' : 'SIGINT');
+      stop = await launch(programs, port, options);
+    };
     try {
-      await new Promise<void>((resolve, reject) => {
-        const log: string[] = [];
-        createInterface({ input: server.stderr }).on('line', (line) => {
-          log.push(line);
-          if (line.includes('ready to accept connections')) resolve();
-        });
-        closed.then(
-          () => reject(new Error(`PostgreSQL did not start:\n${log.join('\n')}`)),
-          reject,
-        );
-      });
-      return await use(`postgres://trial:${password}@127.0.0.1:${port}/postgres`);
+      return await use(`postgres://trial:${password}@127.0.0.1:${port}/postgres`, restart);
     } finally {
-      server.kill('SIGINT');
-      await closed;
+      await stop('SIGINT');
     }
   } finally {
     rmSync(folder, { recursive: true, force: true });

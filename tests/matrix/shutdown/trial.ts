@@ -1,62 +1,134 @@
+// One life of a server: load, a restart of the database, more load, and the signals.
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { text } from 'node:stream/consumers';
+import { once, type EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import type { Project } from '../../support/packed.js';
-import { planLoad, runLoad, type Result } from './load.js';
+import { gate } from '../../support/turns.js';
+import { judge, type Counts } from './judge.js';
+import { Load, type Mix } from './load.js';
+import type { Restart } from './postgres.js';
+import { Server } from './server.js';
 
-const MAX_SERVER_MS = 60_000;
+const MAX_STEP_MS = 75_000;
+const POOL_SIZE = 5;
+/** They would use up the pool if a reader could hold a connection. */
+const STALLED_READERS = POOL_SIZE + 1;
 
 export interface Trial {
   readonly framework: string;
-  readonly signal: 'SIGTERM' | 'SIGKILL';
-  readonly disposeBeforeReply: boolean;
+  /** What decides the commit: a unit of work, or the adapter from the status of the reply. */
+  readonly commit: 'unit' | 'status' | 'status, before the reply';
+  readonly ending: 'SIGTERM' | 'SIGTERM twice' | 'SIGKILL';
+  readonly restart?: Parameters<Restart>[0];
   readonly seed: number;
 }
 
-/** The trial's own connection, and the URL for the server's pool. */
 export interface Database {
   readonly url: string;
+  readonly restart: Restart;
   query(sql: string): Promise<Record<string, unknown>[]>;
 }
 
-/** Loads a server, signals it, and judges what is left. Returns the number of requests sent. */
-export async function runTrial(
-  project: Project,
-  database: Database,
-  trial: Trial,
-): Promise<number> {
-  await database.query('DROP TABLE IF EXISTS orders');
-  await database.query('CREATE TABLE orders (id integer UNIQUE INITIALLY DEFERRED, buyer text)');
+const SCHEMA = `
+  DROP TABLE IF EXISTS orders, counter, tallies;
+  CREATE TABLE orders (id integer UNIQUE INITIALLY DEFERRED, buyer text);
+  CREATE TABLE counter AS SELECT 0 AS n;
+  CREATE TABLE tallies (n integer);
+`;
 
-  const server = spawn(process.execPath, ['server.js'], {
-    cwd: project.dir,
-    env: { TRIAL: JSON.stringify({ ...trial, databaseUrl: database.url }) },
-    timeout: MAX_SERVER_MS,
-    killSignal: 'SIGKILL',
-  });
-  const exited = once(server, 'exit');
-  const stderr = text(server.stderr);
-  const lines = createInterface({ input: server.stdout })[Symbol.asyncIterator]();
+function mixOf({ framework, commit }: Trial): Mix {
+  const isUnit = commit === 'unit';
+  const inUnits = isUnit ? 1 : 0;
+  return {
+    frontEnds: isUnit && framework === 'express' ? ['REST', 'GraphQL', 'tRPC'] : ['REST'],
+    fates: [
+      ['succeed', 6],
+      ['throw', 1],
+      ['refuse', 1],
+      // A client can be told of a failed commit only if the reply waits for the commit.
+      ['fail-commit', commit === 'status' ? 0 : 1],
+      ['swallow', inUnits],
+      ['collide', 3 * inUnits],
+      ['skew', 3 * inUnits],
+    ],
+    // With the commit by status, a reply that waits behind another keeps its connection meanwhile.
+    pipelines: isUnit,
+  };
+}
+
+async function within<T>(what: string, promise: Promise<T>): Promise<T> {
+  const limit = sleep(MAX_STEP_MS, undefined, { ref: false });
+  return Promise.race([promise, limit.then(() => assert.fail(`Waited in vain for ${what}.`))]);
+}
+
+/** Loads a server, disturbs it, ends it, and judges what is left. Returns what really happened. */
+export async function runTrial(project: Project, database: Database, trial: Trial): Promise<Counts> {
+  await database.query(SCHEMA);
+  const server = new Server(project, { ...trial, databaseUrl: database.url, poolSize: POOL_SIZE });
+  const mayRead = gate();
+  let load: Load | undefined;
+
+  async function until(what: string, source: EventEmitter, holds: () => unknown): Promise<void> {
+    const held = async () => {
+      while (!holds()) await once(source, 'progress');
+    };
+    const died = server.ended.then(({ stderr }) => {
+      assert.ok(holds(), `The server ended before ${what}:\n${stderr}`);
+    });
+    await within(what, Promise.race([held(), died]));
+  }
+  const untilReported = (event: string) => until(`"${event}"`, server, () => server.all(event)[0]);
+  function untilMoreSuccesses(count: number): Promise<void> {
+    const goal = load!.successes + count;
+    return until(`${count} more orders were placed`, load!, () => load!.successes >= goal);
+  }
+
   try {
-    const { value: port } = await lines.next();
-    if (!port) assert.fail(`The server did not start:\n${await stderr}`);
-    const plan = planLoad(trial.seed, { failsCommits: trial.disposeBeforeReply });
-    const results = await runLoad(Number(port), plan, () => server.kill(trial.signal));
-    const [status] = await exited;
-
-    assert.equal(await stderr, '', `The server complained:\n${await stderr}`);
-    await untilDisconnected(database);
-    judgeRows(results, await database.query('SELECT id, buyer FROM orders'));
-    if (trial.signal === 'SIGTERM') {
-      assert.equal(status, 0, 'The server did not exit by itself.');
-      judgeShutdown(results, JSON.parse((await lines.next()).value));
+    await untilReported('listening');
+    load = new Load(server.all('listening')[0]!.port as number);
+    const clients = [load.sendOne('succeed')];
+    for (let i = 0; trial.commit === 'unit' && i < STALLED_READERS; i++) {
+      const hasStalled = gate();
+      clients.push(load.sendOne('succeed', () => (hasStalled.open(), mayRead)));
+      await within('the head of a large reply', hasStalled);
     }
-    return results.length;
+    clients.push(load.run(trial.seed, mixOf(trial)));
+    const finished = Promise.all(clients);
+    finished.catch(() => {});
+
+    const [first, second] = fc.sample(fc.integer({ min: 100, max: 200 }), {
+      seed: trial.seed,
+      numRuns: 2,
+      unbiased: true,
+    });
+    await untilMoreSuccesses(first!);
+    if (trial.restart) await database.restart(trial.restart);
+    await untilMoreSuccesses(second!);
+    if (trial.ending !== 'SIGTERM') {
+      void load.sendOne('hang');
+      await untilReported('hanging');
+    }
+
+    server.kill(trial.ending === 'SIGKILL' ? 'SIGKILL' : 'SIGTERM');
+    if (trial.ending !== 'SIGKILL') await untilReported('stopping');
+    const signalledAt = load.ended;
+    if (trial.ending === 'SIGTERM twice') server.kill('SIGTERM');
+    // The readers go on stalling while the server looks for idle connections to close.
+    if (trial.ending === 'SIGTERM') void sleep(200).then(() => mayRead.open());
+    const exit = await within('the server to exit', server.ended);
+    mayRead.open();
+    await within('the clients to end', finished);
+
+    await untilDisconnected(database);
+    const rows = await database.query('SELECT id, buyer FROM orders');
+    const buyers = new Map(rows.map(({ id, buyer }) => [id as number, buyer as string]));
+    const { requests } = load;
+    return judge({ trial, mix: mixOf(trial), requests, server, buyers, exit, signalledAt });
   } finally {
     server.kill('SIGKILL');
+    load?.close();
+    await server.ended;
   }
 }
 
@@ -67,63 +139,4 @@ async function untilDisconnected(database: Database): Promise<void> {
     assert.ok(attempt < 200, 'The database still has connections of the server.');
     await sleep(50);
   }
-}
-
-const isSuccess = ({ status }: Result) => status !== undefined && status < 300;
-const isFailure = ({ status }: Result) => status !== undefined && status >= 400;
-
-function judgeRows(results: Result[], rows: Record<string, unknown>[]): void {
-  const buyers = new Map(rows.map(({ id, buyer }) => [id, buyer]));
-  const hasRow = ({ id }: Result) => buyers.has(id);
-  none(results, 'a 2xx with no row', (each) => isSuccess(each) && !hasRow(each));
-  none(results, 'a 4xx or 5xx with a row', (each) => isFailure(each) && hasRow(each));
-  none(
-    results,
-    'a row from a handler that failed',
-    (each) => each.fate !== 'succeed' && hasRow(each),
-  );
-  none(
-    results,
-    "a row with another's user",
-    (each) => hasRow(each) && buyers.get(each.id) !== each.user,
-  );
-
-  some(results, 'a 2xx', isSuccess);
-  some(results, 'a 409', ({ status }) => status === 409);
-  some(results, 'a 500', ({ status }) => status === 500);
-  some(results, 'an abort', ({ error }) => error === 'ABORT_ERR');
-}
-
-interface Report {
-  readonly lent: number;
-  readonly waiting: number;
-  readonly admitted: string[];
-}
-
-const STATUSES = { succeed: 201, refuse: 409, throw: 500, 'fail-commit': 500 };
-
-function judgeShutdown(results: Result[], { lent, waiting, admitted }: Report): void {
-  assert.deepEqual({ lent, waiting }, { lent: 0, waiting: 0 });
-  const users = new Set(admitted);
-  const awaited = results.filter(
-    ({ user, abortAfterMs }) => users.has(user) && abortAfterMs === undefined,
-  );
-  none(
-    awaited,
-    'a request that the shutdown cut short',
-    ({ status, fate }) => status !== STATUSES[fate],
-  );
-  some(results, 'a 2xx after the signal', (each) => isSuccess(each) && each.endedAfterSignal);
-}
-
-function none(results: Result[], fault: string, isFaulty: (result: Result) => boolean): void {
-  const found = results.filter(isFaulty);
-  assert.ok(
-    found.length === 0,
-    `${found.length} times ${fault}, such as ${JSON.stringify(found[0])}`,
-  );
-}
-
-function some(results: Result[], kind: string, isOfKind: (result: Result) => boolean): void {
-  assert.ok(results.some(isOfKind), `The trial shows nothing, since it never had ${kind}.`);
 }

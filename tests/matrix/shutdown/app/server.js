@@ -1,71 +1,46 @@
-// The process under trial. It prints its port, and as it closes the pool, what became of it.
-import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
-import { Container, inject, Token } from 'tenon-di';
+// The process under trial.
+import { once } from 'node:events';
+import { Container, setDefaultContainer, Token } from 'tenon-di';
+import { drain, runApp } from 'tenon-di/node';
+import { openPool, transaction } from './database.js';
 import { frameworks } from './frameworks.js';
-
-const { framework, disposeBeforeReply, databaseUrl } = JSON.parse(process.env.TRIAL);
+import { CALLER, TRANSACTION } from './orders.js';
+import { report, trial } from './setting.js';
 
 const POOL = Token.singleton('pool');
 const SERVER = Token.singleton('server');
-const TRANSACTION = Token.request('transaction');
-const USER = Token.request('user');
 
-/** The users whose requests were taken on. */
-const admitted = [];
+const sockets = new Set();
 
-async function* openPool() {
-  const pool = new pg.Pool({ connectionString: databaseUrl, max: 5, application_name: 'server' });
-  yield pool;
-  const { totalCount, idleCount, waitingCount } = pool;
-  console.log(JSON.stringify({ lent: totalCount - idleCount, waiting: waitingCount, admitted }));
-  await pool.end();
+async function createServer(container) {
+  const server = await frameworks[trial.framework](container);
+  server.on('connection', (socket) => sockets.add(socket));
+  // A response has no socket while it waits behind an earlier one on its connection.
+  server.prependListener('request', (_, response) => response.socket || report('pipelined'));
+  // It is for `drain` to close the idle connections, and not for this timer.
+  server.keepAliveTimeout = 0;
+  return server;
 }
 
-async function* transaction(pool) {
-  const client = await pool.connect();
-  try {
-    await client.query('BEGIN');
-    const { completed } = yield client;
-    // On loopback a commit leaves so soon after the reply that a kill would seldom fall between.
-    await sleep(5);
-    await client.query(completed ? 'COMMIT' : 'ROLLBACK');
-  } finally {
-    client.release();
-  }
+function stop(server) {
+  const drained = drain(server);
+  const stalled = [...sockets].filter((each) => !each.destroyed && each.writableLength > 0).length;
+  report('stopping', { stalled });
+  return drained;
 }
-
-const place = inject([TRANSACTION, USER], async (client, user, { id, fate }) => {
-  const insert = () => client.query('INSERT INTO orders VALUES ($1, $2)', [id, user]);
-  await insert();
-  // The table's constraint is deferred, so it is the commit that fails.
-  if (fate === 'fail-commit') await insert();
-  await sleep(id % 5);
-  if (fate === 'throw') throw new Error('The handler failed.');
-  return fate === 'refuse' ? 409 : 201;
-});
-
-const options = {
-  disposeBeforeReply,
-  supply(scope, user) {
-    admitted.push(user);
-    scope.supply(USER, user);
-  },
-  onError(error) {
-    if (!error.message.includes('duplicate key')) console.error(error);
-  },
-};
 
 const container = new Container()
   .register(POOL, { useResource: openPool })
-  .register(USER, { supplied: true })
+  .register(CALLER, { supplied: true })
   .register(TRANSACTION, { useResource: transaction, deps: [POOL] })
   .register(SERVER, {
     deps: [Container],
-    useFactory: (container) => frameworks[framework](container, place, options),
-    stop: (server) => server.stop(),
+    useFactory: createServer,
+    start: (server) => once(server.listen(0, '127.0.0.1'), 'listening'),
+    stop,
   });
 
-await container.start({ signal: AbortSignal.timeout(30_000) });
-process.once('SIGTERM', () => container.dispose({ signal: AbortSignal.timeout(20_000) }));
-console.log(container.get(SERVER).port);
+// A resolver may still be called after its client has left and its request's scope has ended.
+setDefaultContainer(container);
+await runApp(container, { startTimeoutMs: 90_000, stopTimeoutMs: 90_000 });
+report('listening', { port: container.get(SERVER).address().port });
