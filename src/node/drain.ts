@@ -6,10 +6,21 @@ import { connectionsOf } from './connections.js';
 /** How often connections that have fallen idle are closed. */
 const SWEEP_MS = 25;
 
-type HttpServer = Server & { closeIdleConnections?(): void };
+type HttpServer = Server & { closeIdleConnections?(): void; maxRequestsPerSocket?: number | null };
 
 function askToClose(request: IncomingMessage, response: ServerResponse): void {
   if (request.httpVersionMajor === 1) response.setHeader('connection', 'close');
+}
+
+/**
+ * A request that is pipelined behind a reply with `connection: close` is never answered, so it must
+ * not be handled either. Node drops the requests beyond a limit, and counts them only while one is
+ * set. Returns the function that takes the limit off again.
+ */
+function dropPipelined(server: HttpServer): () => void {
+  const { maxRequestsPerSocket: limit = 0 } = server;
+  server.maxRequestsPerSocket ||= 1;
+  return () => (server.maxRequestsPerSocket = limit);
 }
 
 function closeIdle(server: HttpServer): void {
@@ -56,6 +67,7 @@ export async function drain(server: Server): Promise<void> {
   // A listener on an HTTP/2 server would switch its compatibility API on.
   if (!('updateSettings' in server) || server.listenerCount('request') > 0)
     server.prependListener('request', askToClose);
+  const restoreLimit = dropPipelined(server);
   const sweep = setInterval(() => {
     closeIdle(server);
     // Browsers open connections ahead of need, and Node does not count those as idle.
@@ -69,6 +81,7 @@ export async function drain(server: Server): Promise<void> {
     });
   } finally {
     clearInterval(sweep);
+    restoreLimit();
     server.off('request', askToClose);
   }
 }
