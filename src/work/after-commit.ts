@@ -50,9 +50,12 @@ function runOutside(scope: ScopeState, queue: Queue): Promise<void> {
   // With no parent scope, an injected function would otherwise fall back on another container.
   context.container = scope.registry.container;
   const onError = unit?.options.onError;
-  return scope.outer
-    ? enterScope(scope.outer, context, runAll, queue, onError)
-    : storage.run(context, runAll, queue, onError);
+  const run = (): Promise<void> =>
+    scope.outer
+      ? enterScope(scope.outer, context, runAll, queue, onError)
+      : storage.run(context, runAll, queue, onError);
+  // A callback that is added after the commit comes from code that is still in the ORM's context.
+  return unit?.outside ? unit.outside(run) : run();
 }
 
 function queueOf(scope: ScopeState): Queue {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { afterEach, expect, it, vi } from 'vitest';
 import { afterCommit, inject, unitOfWork } from 'tenon-di';
 import { rejectionOf, throwing } from '../support/faults.js';
@@ -96,4 +97,13 @@ it('does not make committed work look failed when a shutdown cuts it short', asy
   await turn();
   const error = await rejectionOf(container.dispose({ signal: AbortSignal.abort() }));
   expect([await call, error.message]).toEqual(['result', expect.stringContaining('afterCommit')]);
+});
+
+it('runs a callback outside around, even if it is added after the commit', async () => {
+  const { unit } = world();
+  const orm = new AsyncLocalStorage<string>();
+  const seen = gate<string | undefined>();
+  const addLate = () => void turn().then(() => afterCommit(() => seen.open(orm.getStore())));
+  await unit([], addLate, { around: (work) => orm.run('transaction', work) })();
+  expect(await seen).toBeUndefined();
 });
