@@ -45,7 +45,9 @@ function withDatabase<T>(use: (database: Database) => Promise<T>): Promise<T> {
 function trials(name: keyof typeof PACKAGES, manner: string, lives: Life[], firstSeed = 0): Check {
   const run = (project: Project) => {
     installPins(here('shutdown'));
-    project.copy(here('shutdown/app')).link(['pg', 'graphql-yoga', '@trpc/server'], here('shutdown'));
+    project
+      .copy(here('shutdown/app'))
+      .link(['pg', 'graphql-yoga', '@trpc/server'], here('shutdown'));
     return withDatabase(async (database) => {
       const total: Counts = {};
       for (const [i, life] of lives.entries()) {
@@ -53,9 +55,12 @@ function trials(name: keyof typeof PACKAGES, manner: string, lives: Life[], firs
         const counts = await runTrial(project, database, trial).catch((cause) => {
           throw new Error(`${JSON.stringify(trial)}\n${cause.message}`, { cause });
         });
-        for (const [what, count] of Object.entries(counts)) total[what] = (total[what] ?? 0) + count;
+        for (const [what, count] of Object.entries(counts))
+          total[what] = (total[what] ?? 0) + count;
       }
-      return Object.entries(total).map(([what, count]) => `${count} ${what}`).join(', ');
+      return Object.entries(total)
+        .map(([what, count]) => `${count} ${what}`)
+        .join(', ');
     });
   };
   return packedCheck(`Shutdown under load, ${name} ${manner}`, run, PACKAGES[name]);

@@ -24,7 +24,8 @@ export type Counts = Record<string, number>;
 function ordersIn({ requests, server, buyers }: Evidence) {
   const byId = (event: string) => {
     const events = new Map<unknown, Record<string, unknown>[]>();
-    for (const each of server.all(event)) events.set(each.id, [...(events.get(each.id) ?? []), each]);
+    for (const each of server.all(event))
+      events.set(each.id, [...(events.get(each.id) ?? []), each]);
     return (id: number) => events.get(id) ?? [];
   };
   const [begun, failed, jobs, inDoubt] = ['begun', 'failed', 'job', 'inDoubt'].map(byId);
@@ -50,12 +51,13 @@ function ordersIn({ requests, server, buyers }: Evidence) {
 type Order = ReturnType<typeof ordersIn>[number];
 
 /** Returns what must never be true of an order, by name. */
-function faultsFor({ commit, ending, restart }: Trial): Record<string, (order: Order) => unknown> {
-  const isExcused = ({ failure }: Order) =>
+function faultsFor({ trial, signalledAt }: Evidence): Record<string, (order: Order) => unknown> {
+  const { commit, ending, restart } = trial;
+  const isExcused = ({ failure, endedAt }: Order) =>
     (failure?.reason === 'outage' && restart) ||
     // A container that is stopping retries nothing, and one that is hurried waits for nothing.
     (failure?.reason === 'conflict' && failure.state !== 'running') ||
-    (ending === 'SIGTERM twice' && failure && failure.state !== 'running');
+    (ending === 'SIGTERM twice' && failure?.state !== 'running' && endedAt! >= signalledAt);
   const isAwaited = (o: Order) => ending === 'SIGTERM' && o.hasBegun && !o.isImpatient;
   const statuses = (o: Order) => (o.isGood ? 201 : o.fate === 'refuse' ? 409 : 500);
   return {
@@ -105,9 +107,12 @@ function countInjections(evidence: Evidence, orders: Order[]): Counts {
       ({ frontEnd, verdicts }) => frontEnd === name && new Set(verdicts).size === 2,
     ).length;
   }
-  if (trial.restart) counts['orders failed by the restart'] = count((o) => o.failure?.reason === 'outage');
+  if (trial.restart)
+    counts['orders failed by the restart'] = count((o) => o.failure?.reason === 'outage');
   if (trial.ending === 'SIGTERM') {
-    counts['successes during the drain'] = count((o) => o.told && !o.isStalled && o.endedAt! >= signalledAt);
+    counts['successes during the drain'] = count(
+      (o) => o.told && !o.isStalled && o.endedAt! >= signalledAt,
+    );
   } else {
     counts[`orders cut off by ${trial.ending}`] = count(
       (o) => o.hasBegun && !o.isImpatient && !o.told && !o.hasRow && o.endedAt! >= signalledAt,
@@ -115,11 +120,14 @@ function countInjections(evidence: Evidence, orders: Order[]): Counts {
   }
   if (trial.commit !== 'unit') return counts;
 
-  counts['commits after the client left'] = server.all('job').filter((job) => job.hasClientLeft).length;
+  counts['commits after the client left'] = server
+    .all('job')
+    .filter((job) => job.hasClientLeft).length;
   counts['pipelined requests'] = server.all('pipelined').length;
   counts['retries'] = server.all('retry').length;
   counts['conflicts at the commit'] = server.all('commitConflicted').length;
-  if (trial.ending !== 'SIGKILL') counts['stalled readers'] = server.all('stopping')[0]!.stalled as number;
+  if (trial.ending !== 'SIGKILL')
+    counts['stalled readers'] = server.all('stopping')[0]!.stalled as number;
   if (trial.framework === 'express') {
     counts['compressed replies'] = requests.filter(({ reply }) => reply?.isCompressed).length;
     counts['saved sessions'] = server.all('sessionSaved').length;
@@ -130,7 +138,7 @@ function countInjections(evidence: Evidence, orders: Order[]): Counts {
 /** Throws for every broken promise, and for a trial in which an injection never took effect. */
 export function judge(evidence: Evidence): Counts {
   const orders = ordersIn(evidence);
-  const faults = Object.entries(faultsFor(evidence.trial)).flatMap(([fault, isFaulty]) => {
+  const faults = Object.entries(faultsFor(evidence)).flatMap(([fault, isFaulty]) => {
     const found = orders.filter(isFaulty);
     return found[0] ? `${found.length} times ${fault}, such as ${JSON.stringify(found[0])}` : [];
   });

@@ -85,7 +85,7 @@ export class Load extends EventEmitter {
     const turns = plan(seed, mix);
     let next = 0;
     const client = async () => {
-      for (let connection = this.#connect(); !connection.isRefused && !this.#isOver; ) {
+      for (let connection = this.#connect(); !connection.isRefused && !this.#isOver;) {
         if (!connection.isOpen) connection = this.#connect();
         const successes = this.successes;
         await this.#send(connection, turns[next++ % TURNS]!);
@@ -125,7 +125,8 @@ export class Load extends EventEmitter {
     }));
     this.requests.push(...requests);
     connection.write(requests.map(textOf).join(''));
-    const timer = abortAfterMs === undefined ? undefined : setTimeout(() => connection.close(), abortAfterMs);
+    const timer =
+      abortAfterMs === undefined ? undefined : setTimeout(() => connection.close(), abortAfterMs);
     for (const request of requests) {
       const reply = (request.reply = await connection.read(stall));
       request.verdicts = reply && protocols[request.frontEnd].verdicts(reply, request.orders);

@@ -58,7 +58,9 @@ async function launch(programs: string, port: number, options: SpawnOptions) {
 export type Restart = (manner: 'shutdown' | 'crash') => Promise<void>;
 
 /** Runs `use` with the URL of a new cluster on loopback, which is then stopped and deleted. */
-export async function withPostgres<T>(use: (url: string, restart: Restart) => Promise<T>): Promise<T> {
+export async function withPostgres<T>(
+  use: (url: string, restart: Restart) => Promise<T>,
+): Promise<T> {
   const programs = findOrInstall('postgresql', findPrograms);
   const owner = account();
   const folder = mkdtempSync(join(tmpdir(), 'tenon-postgres-'));

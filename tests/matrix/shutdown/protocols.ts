@@ -3,7 +3,8 @@ import type { Reply } from './connection.js';
 
 /** The fates that app/orders.js gives an order once its row is written. */
 export const GOOD_FATES = ['succeed', 'collide', 'skew'] as const;
-export type Fate = (typeof GOOD_FATES)[number] | 'throw' | 'refuse' | 'swallow' | 'fail-commit' | 'hang';
+export type Fate =
+  (typeof GOOD_FATES)[number] | 'throw' | 'refuse' | 'swallow' | 'fail-commit' | 'hang';
 
 export interface Order {
   readonly id: number;
@@ -18,7 +19,8 @@ interface Protocol {
   verdicts(reply: Reply, orders: readonly Order[]): boolean[] | undefined;
 }
 
-const parse = ({ body }: Reply) => (body === undefined ? undefined : JSON.parse(body));
+/** The reply is no JSON if the request's scope could not be opened, or was cut off. */
+const parse = ({ body }: Reply) => body && (/^[[{]/.test(body) ? JSON.parse(body) : {});
 
 export const protocols = {
   REST: {
@@ -37,7 +39,7 @@ export const protocols = {
     },
     verdicts(reply, orders) {
       const result = parse(reply);
-      return result && orders.map(({ id }) => result.data[`o${id}`] === id);
+      return result && orders.map(({ id }) => result.data?.[`o${id}`] === id);
     },
   },
 
@@ -50,7 +52,7 @@ export const protocols = {
     }),
     verdicts(reply, orders) {
       const results = parse(reply);
-      return results && orders.map(({ id }, i) => results[i].result?.data === id);
+      return results && orders.map(({ id }, i) => results[i]?.result?.data === id);
     },
   },
 } satisfies Record<string, Protocol>;

@@ -63,7 +63,11 @@ async function within<T>(what: string, promise: Promise<T>): Promise<T> {
 }
 
 /** Loads a server, disturbs it, ends it, and judges what is left. Returns what really happened. */
-export async function runTrial(project: Project, database: Database, trial: Trial): Promise<Counts> {
+export async function runTrial(
+  project: Project,
+  database: Database,
+  trial: Trial,
+): Promise<Counts> {
   await database.query(SCHEMA);
   const server = new Server(project, { ...trial, databaseUrl: database.url, poolSize: POOL_SIZE });
   const mayRead = gate();

@@ -32,7 +32,10 @@ export const frameworks = {
   async express(container) {
     const { default: express } = await import('express');
     const { requestScope } = await import('tenon-di/express');
-    const openScope = requestScope(container, optionsFor((req) => req));
+    const openScope = requestScope(
+      container,
+      optionsFor((req) => req),
+    );
     // Express logs what a handler throws, except in this setting.
     const app = express().set('env', 'test');
     if (trial.commit === 'unit') {
@@ -52,7 +55,12 @@ export const frameworks = {
     const { default: fastify } = await import('fastify');
     const { requestScope } = await import('tenon-di/fastify');
     const app = fastify()
-      .register(requestScope(container, optionsFor((request) => request.raw)))
+      .register(
+        requestScope(
+          container,
+          optionsFor((request) => request.raw),
+        ),
+      )
       .post(PATH, async (request, reply) => {
         const [status, body] = await answer(request.params, request.query);
         return reply.code(status).send(body);
@@ -67,7 +75,12 @@ export const frameworks = {
     const { requestScope } = await import('tenon-di/hono');
     const app = new Hono()
       .onError((_error, c) => c.json({}, 500))
-      .use(requestScope(container, optionsFor((c) => c.env.incoming)))
+      .use(
+        requestScope(
+          container,
+          optionsFor((c) => c.env.incoming),
+        ),
+      )
       .post(PATH, async (c) => {
         const [status, body] = await answer(c.req.param(), c.req.query());
         return c.json(body, status);
@@ -78,10 +91,17 @@ export const frameworks = {
   async koa(container) {
     const { default: Koa } = await import('koa');
     const { requestScope } = await import('tenon-di/koa');
-    const app = new Koa().use(requestScope(container, optionsFor((ctx) => ctx.req))).use(async (ctx) => {
-      const [, , id, fate] = ctx.path.split('/');
-      [ctx.status, ctx.body] = await answer({ id, fate }, ctx.query);
-    });
+    const app = new Koa()
+      .use(
+        requestScope(
+          container,
+          optionsFor((ctx) => ctx.req),
+        ),
+      )
+      .use(async (ctx) => {
+        const [, , id, fate] = ctx.path.split('/');
+        [ctx.status, ctx.body] = await answer({ id, fate }, ctx.query);
+      });
     app.silent = true;
     return createServer(app.callback());
   },

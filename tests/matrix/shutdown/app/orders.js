@@ -49,7 +49,8 @@ const writeOrder =
     ? unitOfWork([TRANSACTION, CALLER], write, { retry })
     : inject([TRANSACTION, CALLER], write);
 
-const chainOf = (error) => (error ? [error, ...[error.cause, ...(error.errors ?? [])].flatMap(chainOf)] : []);
+const chainOf = (error) =>
+  error ? [error, ...[error.cause, ...(error.errors ?? [])].flatMap(chainOf)] : [];
 
 function reasonFor(error) {
   const chain = chainOf(error);
