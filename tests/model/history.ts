@@ -41,10 +41,10 @@ export class History {
   }
 
   /** Lets all go on, one scheduled step a turn. Whatever has not settled after that never will. */
-  async runDry(scheduler: fc.Scheduler, atRest?: () => void): Promise<void> {
+  async runDry(scheduler: fc.Scheduler, atRest?: () => void | Promise<void>): Promise<void> {
     for (;;) {
       await turn();
-      atRest?.();
+      await atRest?.();
       this.turn++;
       if (scheduler.count() === 0) return;
       await scheduler.waitNext(1);
