@@ -1,0 +1,4 @@
+import { runApp } from 'tenon-di/node';
+import { createContainer } from './container.js';
+
+await runApp(createContainer(process.env));
