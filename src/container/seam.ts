@@ -14,7 +14,6 @@ import { listen, type ContainerEvent } from '../resolve/events.js';
 import { running, type CallContext } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
 import { promised, requestAsync } from '../resolve/request.js';
-import type { ScopeWatcher } from '../resolve/scope-state.js';
 import type { Container } from './container.js';
 import { conclude, Scope } from './scope.js';
 
@@ -93,9 +92,17 @@ export function disposeScope(scope: Scope, done: (error?: Error) => void): void 
   );
 }
 
-/** Tells `watcher` when a provider fails in `scope`, and before a shutdown rolls its work back. */
-export function watchScope(scope: Scope, watcher: ScopeWatcher): void {
-  scope.scopeState.watcher = watcher;
+/**
+ * Calls `listener` just before a shutdown rolls back something that `scope`, or a scope inside it,
+ * holds. The listener may still `complete` the scope.
+ */
+export function onCutShort(scope: Scope, listener: () => void): void {
+  scope.scopeState.onCutShort = listener;
+}
+
+/** Calls `listener` with the error of each provider that fails in `scope`, before it is thrown. */
+export function onProviderFailed(scope: Scope, listener: (error: unknown) => void): void {
+  scope.scopeState.onProviderFailed = listener;
 }
 
 /** Returns a promise for each singleton that `container` or an ancestor is building. None rejects. */

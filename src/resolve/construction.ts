@@ -6,7 +6,7 @@ import type { Binding } from '../registry/registry.js';
 import { currentAmbient } from './ambient.js';
 import { emit, fail, hasListeners } from './events.js';
 import { Frame, running, type ResolutionContext } from './frame.js';
-import type { ScopeState, ScopeWatcher } from './scope-state.js';
+import type { ScopeState } from './scope-state.js';
 import { unsuspend } from './waiting.js';
 
 /**
@@ -98,12 +98,12 @@ export function providerFailure(
   return thrown;
 }
 
-/** Returns the watcher of the request that `frame` is built for. A singleton has no scope of its own. */
-function watcherOf(frame: Frame): ScopeWatcher | undefined {
+/** Tells the adapter of the request that `frame` is built for. A singleton has no scope of its own. */
+function tellAdapter(frame: Frame, error: unknown): void {
   while (!frame.scope && frame.parent) frame = frame.parent;
   let scope = frame.scope ?? currentAmbient()?.scope;
-  while (scope && !scope.watcher) scope = scope.outer;
-  return scope?.watcher;
+  while (scope && !scope.onProviderFailed) scope = scope.outer;
+  scope?.onProviderFailed!(error);
 }
 
 /**
@@ -121,7 +121,7 @@ export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unk
       frame.depth > SHALLOW && isStackOverflow(thrown)
         ? fail(TOO_DEEP, binding, parent, { cause: thrown, began })
         : providerFailure(binding, parent, thrown, began);
-    watcherOf(frame)?.providerFailed(error);
+    tellAdapter(frame, error);
   }
   closeFrame(frame, 'abort', error);
   return error;

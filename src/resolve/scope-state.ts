@@ -9,14 +9,6 @@ const PRESIZED_SLOTS = 128;
 /** The slots of every closed scope. Nothing writes to them. */
 const NO_SLOTS: unknown[] = [];
 
-/** What an HTTP adapter needs to hear about the scope of its request. */
-export interface ScopeWatcher {
-  /** Something that the scope holds is about to be rolled back. The watcher may still complete it. */
-  cutShort(): void;
-  /** A provider has failed in the scope, and `error` is about to be thrown. */
-  providerFailed(error: unknown): void;
-}
-
 /** The engine's state of a `Scope`. */
 export class ScopeState extends Owner {
   /** Its instances, by the slot of their binding. */
@@ -29,7 +21,10 @@ export class ScopeState extends Owner {
    * it.
    */
   borrowed: unknown[] | undefined = undefined;
-  watcher: ScopeWatcher | undefined = undefined;
+  /** An adapter's listener, called just before something that the scope holds is rolled back. */
+  onCutShort: (() => void) | undefined = undefined;
+  /** An adapter's listener, called with the error of a provider that has failed in the scope. */
+  onProviderFailed: ((error: unknown) => void) | undefined = undefined;
   /** Whether `fail` was called or a disposer has failed. Its outcome can then never be completed. */
   hasFailed = false;
   /** Once it is closed: whether it ended as completed, with no failure. */
@@ -79,7 +74,7 @@ export class ScopeState extends Owner {
   private cutShort(): void {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- It walks outwards from here.
     for (let each: ScopeState | undefined = this; each; each = each.outer) {
-      if (each.closingAt === 0) each.watcher?.cutShort();
+      if (each.closingAt === 0) each.onCutShort?.();
     }
   }
 
@@ -117,7 +112,7 @@ export class ScopeState extends Owner {
     this.hasSucceeded = !this.hasFailed && !!this.outcome?.completed;
     this.outer?.countInner?.(-1);
     this.slots = NO_SLOTS;
-    this.foreign = this.borrowed = this.watcher = this.afterCommit = this.countInner = undefined;
+    this.foreign = this.borrowed = this.onCutShort = this.afterCommit = this.countInner = undefined;
   }
 }
 

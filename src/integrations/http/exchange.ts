@@ -1,5 +1,5 @@
 import type { Scope } from '../../container/scope.js';
-import { complete, disposeScope, watchScope } from '../../container/seam.js';
+import { complete, disposeScope, onCutShort, onProviderFailed } from '../../container/seam.js';
 import { report } from '../dispose-reporting.js';
 import { adoptHttpError } from './http-errors.js';
 
@@ -28,8 +28,6 @@ export class Exchange {
   transport: { rolledBack(): void } | undefined = undefined;
   /** The `setup` functions that have run. A middleware that is mounted twice runs its own once. */
   setups: readonly unknown[] | undefined = undefined;
-  /** The engine calls this when a provider fails during the request. */
-  readonly providerFailed = adoptHttpError;
 
   private hasReplied = false;
   private hasLeft = false;
@@ -44,7 +42,8 @@ export class Exchange {
     readonly scope: Scope,
     public disposeBeforeReply: boolean,
   ) {
-    watchScope(scope, this);
+    onCutShort(scope, () => this.cutShort());
+    onProviderFailed(scope, adoptHttpError);
   }
 
   /** Whether the client may still be sent `status`. Work that was rolled back gets no success. */
@@ -123,7 +122,7 @@ export class Exchange {
   }
 
   /** The engine is about to roll back what the scope holds, because something around it is ending. */
-  cutShort(): void {
+  private cutShort(): void {
     if (this.writtenStatus !== undefined) return this.commitIfSuccess(this.writtenStatus);
     this.isRolledBack = true;
     this.transport?.rolledBack();
