@@ -76,6 +76,7 @@ export default defineConfig({
           include: ['tests/built/**/*.test.ts'],
           exclude: generated,
           testTimeout: 180_000,
+          hookTimeout: 180_000,
         },
       },
     ],

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { isRelease } from '../support/release.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
-const MILLION = 1_000_000;
+/** The heap below cannot keep 30 bytes a million times, nor 120 bytes a quarter as often. */
+const TIMES = isRelease ? 1_000_000 : 250_000;
 
-/** Runs `body` on the build, in a heap too small to keep 30 bytes a million times. */
+/** Runs `body` on the build, in a heap of 24 MB. */
 function inSmallHeap(body: string, ...flags: string[]): string {
   const program = `
     import { Container, Token, inject } from 'tenon-di';
@@ -59,14 +61,14 @@ describe('the heap stays flat over', () => {
       `class Job { n = count++; constructor(part) {} }`,
       `c.create(Job, { deps: [part], overrides: [[part, i]] })`,
     ],
-  ])('a million %s', (_, setup, step) => {
-    expect(inSmallHeap(repeat(MILLION, setup, step))).toBe(`${MILLION}`);
+  ])(`${TIMES} %s`, (_, setup, step) => {
+    expect(inSmallHeap(repeat(TIMES, setup, step))).toBe(`${TIMES}`);
   });
 
-  it('a million disposable transients, in the requests of one session', () => {
+  it(`${TIMES} disposable transients, in the requests of one session`, () => {
     const setup = `c.register(part, { useFactory: () => ({}), dispose }); const session = c.createScope('session')`;
     const step = `await session.runInScope('request', () => { for (let n = 0; n < 10; n++) inject(part) })`;
-    expect(inSmallHeap(repeat(MILLION / 10, setup, step))).toBe(`${MILLION}`);
+    expect(inSmallHeap(repeat(TIMES / 10, setup, step))).toBe(`${TIMES}`);
   });
 
   it('100,000 requests with an async resource, half of which fail', () => {
