@@ -374,7 +374,15 @@ export class Judge {
     const isOverlapped = this.starts.some(
       (other) => other !== start && !other.succeeded && !inEarlierTurn(other.ended, start.began),
     );
-    if (isOverlapped || [start.container, ...start.overrides].some(endingOf)) codes.add('DISPOSED');
+    // Other callers are still served while a container stops, but a start goes no further.
+    const isStopping = (owner: Owner): boolean =>
+      !!(owner as ContainerModel).stopping || owner.inside.some(isStopping);
+    if (
+      isOverlapped ||
+      isStopping(start.container) ||
+      [start.container, ...start.overrides].some(endingOf)
+    )
+      codes.add('DISPOSED');
     if (start.isLimited && history.cutShort) codes.add('START_TIMED_OUT');
     this.#failed(id, error, codes, builds, start.began);
   }
