@@ -8,7 +8,7 @@ import { Origins } from './containers/origins.js';
 import { hasFalseDisposer, writeRegistrations } from './containers/registrations.js';
 import { convertResets, RESET } from './containers/resets.js';
 import { type Wiring } from './containers/wiring.js';
-import { warnOfDifferences } from './differences.js';
+import { warnOfDifferences } from './differences/differences.js';
 import { convertKeyArguments } from './keys/arguments.js';
 import { Keys } from './keys/keys.js';
 import { Tokens } from './keys/tokens.js';

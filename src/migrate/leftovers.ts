@@ -1,5 +1,6 @@
 import type TS from 'typescript';
 import { oldMemberAt } from './containers/calls.js';
+import { isImportedDirectly } from './containers/global.js';
 import type { Wiring } from './containers/wiring.js';
 import { ts } from './project/compiler.js';
 import { isOldPackage } from './project/library.js';
@@ -40,6 +41,7 @@ function adviceFor(w: Wiring, node: TS.Node): string | undefined {
   const name = ts.findAncestor(node, ts.isImportDeclaration) ? undefined : library.exportAt(node);
   const isPart =
     name === '*' && (ts.isQualifiedName(parent) || ts.isPropertyAccessExpression(parent));
+  if (name === 'container' && !isImportedDirectly(w.m, node)) return undefined;
   return name && !isPart
     ? `${node.getText()} of ${library.name} cannot be converted here. Rewrite this by hand.`
     : undefined;

@@ -8,14 +8,14 @@ import { Library } from './project/library.js';
 import { Project } from './project/project.js';
 import { Symbols } from './project/symbols.js';
 import { newTypeErrors } from './project/type-errors.js';
-import { lineNumbersAfter } from './text/diff.js';
+import { lineAfter } from './text/diff.js';
 
 /** What a migration will do, and what it leaves to do by hand. */
 export interface Plan {
   /** The library that the project imports, if there is one. */
   readonly library: string | undefined;
   readonly changes: readonly Change[];
-  /** In the order of the source. Their lines are those of the changed files. */
+  /** In the order of the source. Their lines are those that the files have after the changes. */
   readonly notes: readonly Note[];
   /** Whether tenon-di is installed in the project. Without it, the result is not type-checked. */
   readonly isInstalled: boolean;
@@ -34,9 +34,7 @@ function requireParsed({ program, files }: Project): void {
 function inChangedFiles(notes: readonly Note[], changes: readonly Change[]): Note[] {
   return notes.map((note) => {
     const change = changes.find(({ path }) => path === note.path);
-    return change
-      ? { ...note, line: lineNumbersAfter(change.before!, change.after)[note.line]! }
-      : note;
+    return change ? { ...note, line: lineAfter(change.before!, change.after, note.line) } : note;
   });
 }
 

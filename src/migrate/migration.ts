@@ -26,6 +26,8 @@ export function giveUp(advice: string): never {
 /** What every step of a migration works with: the project, its edits, and the notes for the user. */
 export class Migration {
   readonly checker: TS.TypeChecker;
+  /** Whether the project uses tenon-di already. That part of its wiring is not read. */
+  readonly isPartial: boolean;
   readonly notes: Note[] = [];
   private readonly left = new Set<TS.Node>();
   private readonly editors = new Map<TS.SourceFile, Editor>();
@@ -37,6 +39,7 @@ export class Migration {
     readonly library: Library,
   ) {
     this.checker = project.program.getTypeChecker();
+    this.isPartial = project.files.some(({ text }) => /from ['"]tenon-di/.test(text));
     const habits = habitsOf(project.files);
     for (const file of project.files)
       this.editors.set(file, new Editor(file, new Style(file, habits)));

@@ -101,8 +101,12 @@ export class Classes {
         ...onParameters.flatMap((p) => oldDecorators(m, p)),
       ]) {
         const hook = name === 'postConstruct' ? 'init' : name === 'preDestroy' && 'dispose';
-        if (!hook || !ts.isIdentifier(member.name!))
+        if (!hook)
           giveUp('@Inject goes on a field or a constructor parameter. Move the dependency to one.');
+        if (!ts.isIdentifier(member.name!))
+          giveUp(
+            `A hook is a method with a plain name. Give it one, and write @injectable({ ${hook}: 'name' }).`,
+          );
         hooks.push({ hook, method: member.name.text, decorator });
       }
     }

@@ -40,7 +40,17 @@ export class Decorators {
     const isAuto = info?.decorators.some(({ name }) => name === 'autoInjectable');
     const isUsed = demands.isRegistered(node) || demands.isImplicit(node);
     if (!info && !isUsed) return;
+    // The registrations and parent classes that were converted earlier cannot be read here.
+    if (info && m.isPartial && (baseOf(node) || info.parameters?.some(({ use }) => !use)))
+      giveUp(
+        'This class depends on wiring that is already converted. Give it @injectable() and @Inject(key) by hand.',
+      );
     const canBeBuilt = !isAuto && this.canBeBuilt(node, isUsed);
+    if (!canBeBuilt && !isAuto && demands.isRegistered(node))
+      m.warn(
+        node,
+        'No container can build this class, and registering it now throws. Give each parameter a key or a default value.',
+      );
     const options = canBeBuilt ? this.optionsOf(node) : [];
     const marks = info?.decorators ?? [];
     const mark = marks.find(({ name }) => !name.startsWith('injectFrom')) ?? marks[0];
@@ -64,33 +74,37 @@ export class Decorators {
    * build as soon as that is defined, so such a class, often a base class, loses its mark.
    */
   private canBeBuilt(node: TS.ClassLikeDeclaration, isUsed: boolean): boolean {
-    const { classes } = this;
-    const [owner, ...above] = [node, ...classes.ancestorsOf(node)].filter(constructorOf);
-    const parameters = owner && classes.decorated.get(owner)?.parameters;
+    const { m, classes } = this;
+    const [owner, parent] = [node, ...classes.ancestorsOf(node)].filter(constructorOf);
     if (!owner) return true;
-    if (!parameters)
-      return constructorOf(owner)!.parameters.every(
-        (p) => this.m.checker.isOptionalParameter(p) || p.dotDotDotToken,
+    const parameters = classes.decorated.get(owner)?.parameters;
+    if (!parameters) {
+      const { parameters: plain } = constructorOf(owner)!;
+      return plain.every((each) => m.checker.isOptionalParameter(each) || each.dotDotDotToken);
+    }
+    const inherits = m.library.name === 'inversify' && classes.inherits(owner);
+    const inherited = inherits ? classes.decorated.get(parent!)?.parameters : undefined;
+    if (isUsed) parameters.forEach((each, i) => this.requireConvertible(each, inherited?.[i]));
+    return parameters.every(
+      (each) => each.use || each.node.initializer || (isUnmanaged(each) && each.node.questionToken),
+    );
+  }
+
+  /** Gives up on a parameter that inversify filled in a way that its own decorators do not show. */
+  private requireConvertible(own: Injection, inherited: Injection | undefined): void {
+    const { name, dotDotDotToken, initializer, questionToken } =
+      own.node as TS.ParameterDeclaration;
+    if (dotDotDotToken) giveUp('List what the rest parameter takes: @injectable({ deps: [...] }).');
+    if (isUnmanaged(own) && !initializer && !questionToken)
+      giveUp(
+        `Give ${name.getText()} a default value in place of @unmanaged(), and the others @Inject(key).`,
       );
-    const inherited = classes.inherits(owner) && above.map((each) => classes.decorated.get(each));
-    return parameters.every((each, i) => {
-      const parent = inherited && inherited[0]?.parameters?.[i];
-      const differs = parent && parent.decorators.length > 0 && parent.use?.key !== each.use?.key;
-      const isInherited =
-        differs && each.decorators.length === 0 && this.m.library.name === 'inversify';
-      const isReplaced = each.use && this.m.library.major > 6;
-      if (isUsed && (each.node as TS.ParameterDeclaration).dotDotDotToken)
-        giveUp('List what the rest parameter takes: @injectable({ deps: [...] }).');
-      if (isUsed && isInherited && !isReplaced)
-        giveUp(
-          `Parameter ${i + 1} takes its key from the parent class. Give it an @inject of its own, and migrate again.`,
-        );
-      if (each.use || each.node.initializer) return true;
-      if (isUnmanaged(each) && each.node.questionToken) return true;
-      if (isUnmanaged(each) && isUsed)
-        giveUp('Give the @unmanaged() parameter a default value, and migrate again.');
-      return false;
-    });
+    // From version 7, a parameter's own class counts before the decorator of the parent's.
+    const isStated = own.decorators.length > 0 || (own.use && this.m.library.major > 6);
+    if (!isStated && inherited?.decorators.length && inherited.use?.key !== own.use?.key)
+      giveUp(
+        `${name.getText()} takes its key from the parent class. Give each parameter its own @Inject(key).`,
+      );
   }
 
   private optionsOf(node: TS.ClassLikeDeclaration): Render[] {
@@ -113,7 +127,7 @@ export class Decorators {
       const [method, ...more] = classes.hooksOf(node, hook);
       if (more.length > 0)
         giveUp(
-          `A class has one ${hook} hook. Call ${more.join(' and ')} from ${method}, and leave only that one decorated.`,
+          `A class has one ${hook} hook. Call ${more.join(' and ')} from ${method}, and write @injectable({ ${hook}: '${method}' }).`,
         );
       // A hook is repeated on a subclass, since an ancestor may have lost its mark.
       if (method) options.push(() => `${hook}: ${style.string(method)}`);

@@ -2,7 +2,7 @@
 import type TS from 'typescript';
 import { ts } from '../project/compiler.js';
 import { isInLoop, scopeOf } from '../project/syntax.js';
-import { isMarkedSingleton, type Lifetime } from './lifetimes.js';
+import { isMarkedSingleton, type Lifetimes } from './lifetimes.js';
 import { overlap, providersOf, type Registration, type Wiring } from './wiring.js';
 
 /** Whether the statement of a registration can run twice on one container. */
@@ -52,7 +52,7 @@ export function replaces(w: Wiring, registration: Registration): boolean {
 export function mayBeBuilt(
   w: Wiring,
   { node, key, isRebind }: Registration,
-  lifetimes: ReadonlyMap<Registration, Lifetime>,
+  lifetimes: Lifetimes,
 ): boolean {
   const runsLate = w.m.project.isTest(node) || (isRebind && !ts.isSourceFile(scopeOf(node)));
   const isSingleton = (each: Registration): boolean =>

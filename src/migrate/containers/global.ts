@@ -1,6 +1,7 @@
 import type TS from 'typescript';
 import type { Migration } from '../migration.js';
 import { ts } from '../project/compiler.js';
+import { isOldPackage } from '../project/library.js';
 import { accessOn, callOf, isInImportOrExport, statementOf, walk } from '../project/syntax.js';
 import type { Editor } from '../text/editor.js';
 
@@ -30,13 +31,30 @@ function convertUse(m: Migration, node: TS.Node): void {
   else editor.replace(node, () => label + defaultContainer(editor));
 }
 
+/** A `container` that comes through a file of the project stays, since that file exports the new one. */
+export function isImportedDirectly(m: Migration, node: TS.Node): boolean {
+  const name = ts.isPropertyAccessExpression(node) ? node.expression : node;
+  const symbol = ts.isShorthandPropertyAssignment(name.parent)
+    ? m.checker.getShorthandAssignmentValueSymbol(name.parent)
+    : m.checker.getSymbolAtLocation(name);
+  const statement = ts.findAncestor(symbol?.declarations?.[0], ts.isImportDeclaration);
+  return !statement || isOldPackage((statement.moduleSpecifier as TS.StringLiteral).text);
+}
+
 /** Replaces tsyringe's global `container` with the default container, throughout `file`. */
 export function convertGlobalContainer(m: Migration, file: TS.SourceFile): void {
   walk(file, (node) => {
     if (ts.isExportSpecifier(node)) {
       const symbol = m.symbols.of(node.name);
-      if (m.library.nameOf(symbol) === 'container') convertExport(m.editor(node), node);
-    } else if (m.library.exportAt(node) === 'container' && !isInImportOrExport(node)) {
+      const isOwn = isOldPackage(
+        (node.parent.parent.moduleSpecifier as TS.StringLiteral)?.text ?? 'tsyringe',
+      );
+      if (m.library.nameOf(symbol) === 'container' && isOwn) convertExport(m.editor(node), node);
+    } else if (
+      m.library.exportAt(node) === 'container' &&
+      !isInImportOrExport(node) &&
+      isImportedDirectly(m, node)
+    ) {
       convertUse(m, node);
     }
   });

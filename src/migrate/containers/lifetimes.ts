@@ -5,6 +5,7 @@ import { giveUp } from '../migration.js';
 import { overlap, type Registration, type Wiring } from './wiring.js';
 
 export type Lifetime = 'singleton' | 'transient';
+export type Lifetimes = ReadonlyMap<Registration, Lifetime>;
 
 /** The lifetime that a registration had in the old container. */
 function oldLifetime(w: Wiring, { lifetime, source, node, receiver }: Registration): OldLifetime {
@@ -22,8 +23,7 @@ function oldLifetime(w: Wiring, { lifetime, source, node, receiver }: Registrati
  * injected in one place at most, into a class that has one registration, as a singleton.
  */
 function mayBeShared(w: Wiring, { key }: Registration): boolean {
-  // After a partial migration, some uses of the key are tenon-di's, and were not recorded.
-  if (!key.key || w.m.project.files.some(({ text }) => /from ['"]tenon-di/.test(text))) return true;
+  if (!key.key || w.m.isPartial) return true;
   // Each `get` is a resolution of its own, but for that of a context in inversify 7 and later.
   const startsResolution = ({ node }: KeyUse): boolean => {
     const receiver = w.calls.find(({ args }) => args[0] === node)?.receiver;

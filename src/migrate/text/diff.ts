@@ -53,13 +53,24 @@ export function unifiedDiff(path: string, before: string | undefined, after: str
   return `--- ${before === undefined ? '/dev/null' : `a/${path}`}\n+++ b/${path}\n${body.join('')}`;
 }
 
-/** For each line of `before`, the number of the line that it has become in `after`. */
-export function lineNumbersAfter(before: string, after: string): number[] {
-  const numbers = [0];
-  let line = 1;
-  for (const [sign] of editScript(linesOf(before), linesOf(after))) {
-    if (sign !== '+') numbers.push(line);
-    if (sign !== '-') line++;
-  }
-  return numbers;
+const wordsOf = (line: string): string[] => line.toLowerCase().match(/[a-z\d]+/g) ?? [];
+
+/**
+ * The number in `after` of line `line` of `before`. For a line that has changed, that is the new
+ * line in its place with the most words in common.
+ */
+export function lineAfter(before: string, after: string, line: number): number {
+  const script = editScript(linesOf(before), linesOf(after));
+  const indices = [...script.keys()];
+  const old = indices.filter((i) => script[i]![0] !== '+')[line - 1]!;
+  const start = script.findLastIndex(([sign], i) => i <= old && sign === ' ');
+  const end = script.findIndex(([sign], i) => i >= old && sign === ' ');
+  const added = indices
+    .slice(start + 1, end < 0 ? undefined : end)
+    .filter((i) => script[i]![0] === '+');
+  const words = wordsOf(script[old]!);
+  const likeness = (i: number): number =>
+    wordsOf(script[i]!).filter((word) => words.includes(word)).length;
+  const best = added.reduce((a, b) => (likeness(b) > likeness(a) ? b : a), added[0] ?? old);
+  return script.slice(0, best).filter(([sign]) => sign !== '-').length + 1;
 }

@@ -35,6 +35,13 @@ function namesIn(file: TS.SourceFile): Set<string> {
   return new Set(names.filter((name) => !isPropertyName(name)).map(({ text }) => text));
 }
 
+function isUsedAsValue(file: TS.SourceFile, name: string): boolean {
+  const isErased = (node: TS.Node): boolean => ts.isImportDeclaration(node) || ts.isTypeNode(node);
+  return findAll(file, ts.isIdentifier).some(
+    (node) => node.text === name && !isPropertyName(node) && !ts.findAncestor(node, isErased),
+  );
+}
+
 type Binding = TS.ImportClause | TS.NamespaceImport | TS.ImportSpecifier;
 
 function bindingsOf({ importClause: clause }: TS.ImportDeclaration): Binding[] {
@@ -148,7 +155,15 @@ export class Imports {
   /** The statement `declaration` with only the bindings `kept`. With none it is gone. */
   private pruned(declaration: TS.ImportDeclaration, kept: readonly Binding[]): string[] {
     const dropped = bindingsOf(declaration).filter((each) => !kept.includes(each));
-    if (dropped.length > 0 && kept.length === 0) return [];
+    if (dropped.length > 0 && kept.length === 0) {
+      // The module may register something, so it is still loaded if it was before.
+      const wasLoaded =
+        !isOldPackage(pathOf(declaration)) &&
+        dropped.some(({ name }) => isUsedAsValue(this.file, name!.text));
+      return wasLoaded
+        ? [`import ${declaration.moduleSpecifier.getText()}${this.style.semicolon}`]
+        : [];
+    }
     const start = declaration.getStart();
     let text = declaration.getText();
     for (const binding of dropped.reverse()) {

@@ -20,12 +20,11 @@ function prepare(project: Project, program: string, pin: string): void {
 const migrate = (project: Project, ...flags: string[]) =>
   project.run(process.execPath, ['node_modules/tenon-di/dist/cli.js', 'migrate', ...flags]);
 
-/** `expected` has the start of each remark that the command must make, and it must make no other. */
 function behavesAsBefore(
   program: string,
   pin: string,
   main: string,
-  expected: readonly string[] = [],
+
   adapt = (source: string) => source,
 ): Check {
   return packedCheck(
@@ -35,16 +34,37 @@ function behavesAsBefore(
       project.write({ [`${main}.ts`]: adapt(readFileSync(project.path(`${main}.ts`), 'utf8')) });
       const run = () => project.node(TSC) + project.node(`out/${main}.js`);
       const before = run();
-      const { stdout, stderr } = migrate(project, '--write');
-      const [report] = stdout.split(/^Changed \d+ files?/m);
-      const remarks = report!.match(/(?<=^ {2}\S+ ).*/gm) ?? [];
-      const starts = remarks.map((remark, i) => remark.slice(0, expected[i]?.length));
-      assert.deepEqual(starts, expected, stdout + stderr);
+      const { status, stdout, stderr } = migrate(project, '--write');
+      assert.match(stdout, /^Changed \d+ files?\. You can uninstall/, stdout + stderr);
+      assert.equal(status, 0, stdout);
       assert.equal(run(), before);
       const again = migrate(project);
       assert.deepEqual([again.status, again.stdout], [0, '']);
       assert.match(again.stderr, /Found no import of tsyringe or inversify/);
       return `${before.trim().split('\n').length} lines`;
+    },
+    ['typescript'],
+  );
+}
+
+/** The program's comments say what must be listed. `untouched` starts a line that must stay. */
+function listsWhatRemains(library: string, count: number, untouched: string): Check {
+  return packedCheck(
+    `Migrating, by command: what remains to do after ${library} is listed at its new line`,
+    (project) => {
+      prepare(project, `${library}-leftovers`, library);
+      const { status, stdout } = migrate(project, '--write');
+      const lines = readFileSync(project.path('src/main.ts'), 'utf8').split('\n');
+      const remarks = lines.flatMap((line, i) => {
+        const [, remark] = line.split('// ');
+        return remark && i > 0 ? [`src/main.ts:${i + 1} ${remark}`] : [];
+      });
+      assert.equal(remarks.length, count);
+      for (const remark of remarks) assert.ok(stdout.includes(remark), `${remark}\n${stdout}`);
+      assert.ok(lines.some((line) => line.startsWith(untouched)));
+      assert.equal(status, 1);
+      const again = migrate(project);
+      assert.deepEqual([again.status, again.stdout], [1, '']);
     },
     ['typescript'],
   );
@@ -58,27 +78,7 @@ export const commandChecks: Check[] = [
   behavesAsBefore('tsyringe', 'tsyringe', 'test/main.test'),
   releaseOnly(behavesAsBefore('inversify-6', 'inversify-6', 'test/main.test')),
   releaseOnly(behavesAsBefore('inversify-7', 'inversify-7', 'src/main')),
-  behavesAsBefore('inversify-7', 'inversify', 'src/main', [], forVersion8),
-  releaseOnly(
-    packedCheck(
-      'Migrating, by command: what cannot be converted stays, and is listed at its new line',
-      (project) => {
-        prepare(project, 'leftovers', 'inversify');
-        const { status, stdout } = migrate(project, '--write');
-        const lines = readFileSync(project.path('src/main.ts'), 'utf8').split('\n');
-        const remarks = lines.flatMap((line, i) => {
-          const [, remark] = line.split(/(?<=\S) \/\/ /);
-          return remark ? [`src/main.ts:${i + 1} ${remark}`] : [];
-        });
-        assert.equal(remarks.length, 6);
-        for (const remark of remarks) assert.ok(stdout.includes(remark), `${remark}\n${stdout}`);
-        assert.ok(lines.some((line) => line.startsWith("container.bind('unit').to(Object).in")));
-        assert.equal(status, 1);
-        const again = migrate(project);
-        assert.deepEqual([again.status, again.stdout], [1, '']);
-        assert.match(again.stderr, /Property 'bind' does not exist/);
-      },
-      ['typescript'],
-    ),
-  ),
+  behavesAsBefore('inversify-7', 'inversify', 'src/main', forVersion8),
+  releaseOnly(listsWhatRemains('tsyringe', 8, "container.afterResolution('db', () => {});")),
+  releaseOnly(listsWhatRemains('inversify', 12, "container.bind('unit').to(Object).inRequest")),
 ];

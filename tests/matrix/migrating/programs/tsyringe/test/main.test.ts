@@ -2,6 +2,8 @@ import 'reflect-metadata';
 import { container } from 'tsyringe';
 import { container as shared, lookUp } from '../src/container.js';
 import { Store, TYPES } from '../src/keys.js';
+import mail from '../src/mail.js';
+import { NUMBER } from '../src/sms.js';
 import { Cleaner, Client, DiskStore, Job, log } from '../src/services.js';
 import { Report, Session, Users } from '../src/services.js';
 
@@ -13,6 +15,7 @@ show('useToken shares', lookUp<Store>('shared store') === shared.resolve(DiskSto
 show('cycle', container.resolve(Users).orders.count());
 show('factory', container.resolve(Client), container.resolve('pool') === container.resolve('pool'));
 show('computed keys', container.resolve<number>('disk:' + 'small'), lookUp<number>('disk:large'));
+show('registered by an import', mail.resolve<string>('sender'), lookUp<number>(NUMBER));
 show('registry', container.resolve<string>('format'));
 show('auto', new Job().store?.name);
 show('registered', container.isRegistered(Report), container.isRegistered(DiskStore));

@@ -1,0 +1,5 @@
+import { container } from 'tsyringe';
+
+container.registerInstance('sender', 'shop');
+
+export default container;

@@ -1,0 +1,5 @@
+import { container } from 'tsyringe';
+
+export const NUMBER = 'number';
+
+container.registerInstance(NUMBER, NUMBER.length);
