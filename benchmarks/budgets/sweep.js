@@ -28,7 +28,7 @@ export async function sweep() {
 
 /** Returns the nanoseconds per call at each size, and the bytes that each call leaves behind. */
 export async function measureOperation(label) {
-  const { prepare } = (await loadOperations())[label];
+  const { prepare, keeps } = (await loadOperations())[label];
 
   // Both sizes make as many calls, in as many containers as that takes, so they collect as much garbage.
   async function time(size) {
@@ -45,9 +45,14 @@ export async function measureOperation(label) {
   }
 
   const run = (kept[0] = await prepare(LARGE));
-  const before = await settledBytes();
-  await run();
-  return { small, large, bytes: Math.max(0, ((await settledBytes()) - before) / LARGE) };
+  // A hash table keeps the size that it has grown to. That shows in the first runs, and a leak in all.
+  let bytes = Infinity;
+  for (let runs = keeps ? 1 : 4; runs > 0 && bytes > MAX_BYTES_KEPT; runs--) {
+    const before = await settledBytes();
+    await run();
+    bytes = Math.max(0, ((await settledBytes()) - before) / LARGE);
+  }
+  return { small, large, bytes };
 }
 
 /** Weak references and finalizers let go only in later turns of the event loop. */

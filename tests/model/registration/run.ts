@@ -34,6 +34,8 @@ export class Run implements Stage {
   readonly #overrides = new Map<number, Override>();
   /** The values that were given as defaults, and have not been in force yet. */
   readonly #spares = new Map<Thing, string>();
+  /** The modules that took a `multi` provider with them, each as `container module`. */
+  readonly #unlisted = new Set<string>();
   #installing: Installing | undefined;
   #entries = 0;
   #calls = 0;
@@ -137,6 +139,8 @@ export class Run implements Stage {
       case 'uninstall': {
         const count = table.modules.size;
         const gone = table.uninstall(step.module);
+        for (const { def, module } of gone)
+          if (def.key === MULTI) this.#unlisted.add(`${table.index} ${module}`);
         this.history.reach('module: takes another with it', table.modules.size < count - 1);
         this.history.reach(
           'module: what it replaced comes back',
@@ -237,6 +241,11 @@ export class Run implements Stage {
     this.#installing = { module, replaced: replace ? new Set() : outer?.replaced };
     try {
       this.#containers[table.index]!.install(this.#modules[module]!, { replace });
+      // The singletons that had lost its members are rebuilt.
+      if (this.#unlisted.delete(`${table.index} ${module}`)) {
+        this.judge.looseRemovals.push(this.history.now());
+        this.#changed(true);
+      }
     } catch (error) {
       const gone = table.uninstall(module);
       for (const entry of gone) this.judge.takenBack.add(entry);
