@@ -34,6 +34,15 @@ function print(heading: string, error: unknown): void {
   console.error(`${heading}\n%s`, inspect(error, { depth: 8 }));
 }
 
+/** Prints what a hurried stop has left unfinished. Under load that is the same line many times over. */
+function printCutShort(reason: string, { message, errors = [] }: AggregateError): void {
+  const counts = new Map<string, number>();
+  for (const line of message.split('\n')) counts.set(line, (counts.get(line) ?? 0) + 1);
+  const lines = [...counts].map(([line, count]) => (count > 1 ? `${line} (${count} times)` : line));
+  console.error([`${reason} ${CUT_SHORT}`, ...lines].join('\n'));
+  for (const error of errors) if (error?.cause !== reason) print('This failed as well.', error);
+}
+
 /** Ends the process as soon as it has nothing left to do, and shortly afterwards in any case. */
 function exitSoon(hasFailed: boolean): void {
   if (hasFailed) process.exitCode = 1;
@@ -80,7 +89,8 @@ export async function runApp(container: Container, options?: RunAppOptions): Pro
     } catch (error) {
       hasFailed = true;
       const { aborted, reason } = hurry.signal;
-      print(aborted ? `${reason} ${CUT_SHORT}` : 'The application did not stop cleanly.', error);
+      if (aborted) printCutShort(reason, error as AggregateError);
+      else print('The application did not stop cleanly.', error);
     }
     stopTimer?.();
     exitSoon(hasFailed);

@@ -87,6 +87,19 @@ it.concurrent.each([
   expect(result.stderr).toMatch(new RegExp(`${reason}.*commit.*may be lost.*transaction`, 's'));
 });
 
+it.concurrent(
+  'counts the work that it has cut short, and prints only real failures in full',
+  async () => {
+    const after = `
+    container.register(db, { useValue: 1, dispose() { throw new Error('no close', { cause: 'refused' }); } });
+    for (let i = 0; i < 50; i++) unitOfWork([], never, { container })();
+    signal();`;
+    const { stderr } = await run(SERVER, { options: '{ stopTimeoutMs: 20 }', after });
+    expect(stderr).toMatch(/a unit of work: .* \(50 times\).*Error: no close.*refused/s);
+    expect(stderr.split('\n').length).toBeLessThan(30);
+  },
+);
+
 it.concurrent('refuses wrong options before it starts anything', async () => {
   const result = await run(SERVER, { options: `{ signals: ['sigterm'] }` });
   expect([result.status, result.stderr]).toEqual([
