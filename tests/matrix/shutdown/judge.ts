@@ -21,7 +21,7 @@ export interface Evidence {
 export type Counts = Record<string, number>;
 
 /** Gathers all that is known about each order. */
-function ordersIn({ requests, server, buyers }: Evidence) {
+function ordersIn({ trial, requests, server, buyers }: Evidence) {
   const byId = (event: string) => {
     const events = new Map<unknown, Record<string, unknown>[]>();
     for (const each of server.all(event))
@@ -43,7 +43,11 @@ function ordersIn({ requests, server, buyers }: Evidence) {
       hasBegun: begun!(id).length > 0,
       failure: failed!(id)[0],
       jobs: jobs!(id).length,
-      isInDoubt: inDoubt!(id).length > 0,
+      // A hurried stop does not wait for a commit that is under way, and says so.
+      isInDoubt:
+        inDoubt!(id).length > 0 ||
+        (trial.ending === 'SIGTERM twice' &&
+          /transaction: Unfinished/.test(`${failed!(id)[0]?.reason}`)),
     })),
   );
 }
@@ -53,7 +57,9 @@ type Order = ReturnType<typeof ordersIn>[number];
 /** Returns what must never be true of an order, by name. */
 function faultsFor({ trial, signalledAt }: Evidence): Record<string, (order: Order) => unknown> {
   const { commit, ending, restart } = trial;
-  const isExcused = ({ failure, endedAt }: Order) =>
+  const isExcused = ({ failure, endedAt, status, hasBegun }: Order) =>
+    // Koa's error reply drops `connection: close`. The drain then refuses the client's next request.
+    (status === 503 && !hasBegun && endedAt! >= signalledAt) ||
     (failure?.reason === 'outage' && restart) ||
     // A container that is stopping retries nothing, and one that is hurried waits for nothing.
     (failure?.reason === 'conflict' && failure.state !== 'running') ||
