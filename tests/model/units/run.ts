@@ -220,6 +220,8 @@ export async function play(scenario: Scenario, scheduler: fc.Scheduler): Promise
       history.require(attempt === 0 || answer, 'work runs again only if retry says so', id);
       [answer, thrown] = [undefined, undefined];
       unit = openModel(`${id}#${++attempt}`, 'unit', plan, attempt);
+      // A disposer may still open a unit during the shutdown, but nothing is promised to that unit.
+      unit.mayBeCutOff ||= wasStopping;
       mark.adopt(unit);
       const parent = (unit.parent = container.peek(REQUEST));
       unit.require(
@@ -303,7 +305,7 @@ export async function play(scenario: Scenario, scheduler: fc.Scheduler): Promise
     promise.then(leaveParent, leaveParent);
     const { error, value } = await watch(id, promise);
 
-    if (!unit || isHurried) {
+    if (!unit || unit.mayBeCutOff) {
       history.require(
         unit || ((wasStopping || isHurried) && error),
         'only a stopping container refuses a call',
