@@ -39,11 +39,11 @@ function wrong(key: Key, field: string, value: unknown, wanted: string): Error {
   return wrongArgument(`${field} of ${nameOf(key)}`, value, wanted);
 }
 
-function conflict(key: Key, first: string, second: string): Error {
+function conflict(key: Key, first: string, second: string, remedy = 'Remove one of them.'): Error {
   return invalid(
     'INVALID_PROVIDER',
     `The provider of ${nameOf(key)} has both ${first} and ${second}.`,
-    'Remove one of them.',
+    remedy,
     key,
   );
 }
@@ -209,7 +209,8 @@ function addHooks(result: ProviderDefinition, options: Options, type: Class | un
   const { init, start, stop, dispose } = inherited ? mergeHooks(inherited, options) : options;
   const forSingletons = start ? 'start' : stop ? 'stop' : options.eager && 'eager';
   if (forSingletons && result.lifetime !== 'singleton') {
-    throw conflict(key, forSingletons, `the lifetime ${result.lifetime}`);
+    const remedy = `Give it lifetime: 'singleton', or remove ${forSingletons}.`;
+    throw conflict(key, forSingletons, `the lifetime ${result.lifetime}`, remedy);
   }
   if (start && !result.eager) throw conflict(key, 'start', 'eager: false');
   result.init = init;

@@ -1,5 +1,6 @@
 import { copyContext, holdContext, releaseContext, storage } from '../context/context.js';
 import { noop } from '../context/promises.js';
+import { state } from '../context/state.js';
 import { NOT_COMPLETED, runHook, type Disposer } from '../lifecycle/disposer.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { stopInstance } from '../lifecycle/dispose-instance.js';
@@ -57,6 +58,8 @@ async function startInstance(attempt: StartAttempt, instance: BoundInstance): Pr
   };
   instance.stop = stopOnceStarted;
   attempt.starting = instance;
+  // What the hook starts relies on its context for good, so async context is never switched off again.
+  state.contextOn = state.contextStays = true;
   holdContext();
   try {
     await hook;

@@ -100,6 +100,17 @@ it.concurrent(
   },
 );
 
+it.concurrent(
+  'lets a timer that a start hook began find its container, before any scope has opened',
+  async () => {
+    const result = await run(`.register(db, { useValue: 'found' }).register(server, {
+    useFactory: () => ({}),
+    start: () => void setTimeout(unitOfWork([db], console.log), 50),
+  })`);
+    expect(result).toEqual({ status: 0, lines: ['running', 'found'], stderr: '' });
+  },
+);
+
 it.concurrent('refuses wrong options before it starts anything', async () => {
   const result = await run(SERVER, { options: `{ signals: ['sigterm'] }` });
   expect([result.status, result.stderr]).toEqual([

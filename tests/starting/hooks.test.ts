@@ -184,6 +184,20 @@ describe('start', () => {
     expect(seen).toEqual(['test', 'test']);
   });
 
+  it('stops a singleton before one that it reaches only through lazy', async () => {
+    const log: string[] = [];
+    const stopping = (name: string, ...deps: unknown[]) => ({
+      ...logging(log, name, ...deps),
+      start: undefined,
+    });
+    const c = new Container()
+      .register(server, stopping('server', lazy(db)))
+      .register(db, stopping('db'));
+    await c.start();
+    await c.dispose();
+    expect(log).toEqual(['stop server', 'stop db', 'dispose server', 'dispose db']);
+  });
+
   it('is needed for stop to run', async () => {
     const log: string[] = [];
     const c = new Container().register(db, logging(log, 'db'));

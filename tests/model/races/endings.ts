@@ -3,6 +3,7 @@ import { before, inEarlierTurn, type Moment } from '../history.js';
 import { instancesIn, type Instance, type Ledger } from './instances.js';
 import {
   endingOf,
+  isHeld,
   isWithin,
   keysBehind,
   type ContainerModel,
@@ -127,6 +128,8 @@ export class Endings {
       const isLater =
         inEarlierTurn(instance.built, later.built) || instancesIn(later.deps).has(instance);
       if (!isLater || !inEarlierTurn(later.built, asked!)) continue;
+      // As in disposal, the target of a lazy edge may move ahead, with all that it needs.
+      if (this.#isBehindLazyEdge(later.spec)) continue;
       history.reach('stop: of two singletons');
       history.require(
         before(later.stopped, stopping),
@@ -134,6 +137,12 @@ export class Endings {
         `${later.id}, then ${id}`,
       );
     }
+  }
+
+  #isBehindLazyEdge({ key }: { key: number }): boolean {
+    const { graph } = this.world;
+    const lazyEdges = graph.specs.flatMap(({ edges }) => edges.filter(isHeld));
+    return lazyEdges.some((edge) => keysBehind(graph, edge.key).has(key));
   }
 
   #checkOrder(holder: Instance): void {
