@@ -1,6 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import type { Project } from '../../support/packed.js';
 
 export const NEXT = 'node_modules/next/dist/bin/next';
@@ -26,7 +27,9 @@ export class Server {
   private readonly child: ChildProcess;
 
   private constructor(project: Project, command: string) {
-    this.child = spawn(process.execPath, [NEXT, command, '-H', '127.0.0.1', '-p', '0'], {
+    // A busy server would otherwise close an idle connection just as the client reuses it.
+    const flags = command === 'start' ? ['--keepAliveTimeout', '600000'] : [];
+    this.child = spawn(process.execPath, [NEXT, command, '-H', '127.0.0.1', '-p', '0', ...flags], {
       cwd: project.dir,
       env: { PATH: process.env.PATH, NO_COLOR: '1', ...OFFLINE },
       // A group of its own, since `next dev` serves from a child process.
@@ -45,7 +48,7 @@ export class Server {
       await eventually(() => server.url);
       await use(server);
     } catch (error) {
-      throw new Error(`${(error as Error).stack}\n${server.log.slice(-4000)}`, { cause: error });
+      throw new Error(`${inspect(error)}\n${server.log.slice(-4000)}`, { cause: error });
     } finally {
       if (server.child.exitCode === null) process.kill(-server.child.pid!, 'SIGKILL');
       await closed;
