@@ -91,9 +91,13 @@ export function providerFailure(
   parent: Frame | undefined,
   thrown: unknown,
   began = 0,
+  where = '',
 ): unknown {
   if (!passesThrough(binding, thrown))
-    return fail(failed(binding, reasonOf(thrown)), binding, parent, { cause: thrown, began });
+    return fail(failed(binding, where + reasonOf(thrown)), binding, parent, {
+      cause: thrown,
+      began,
+    });
   emit('error', binding, parent, began, thrown);
   return thrown;
 }

@@ -67,7 +67,9 @@ async function startInstance(attempt: StartAttempt, instance: BoundInstance): Pr
     if (!attempt.hasFailed) attempt.started.push(instance);
   } catch (thrown) {
     if (instance.stop === stopOnceStarted) instance.stop = NOT_STARTED;
-    throw isContainerError(thrown) ? thrown : providerFailure(binding, undefined, thrown);
+    throw isContainerError(thrown)
+      ? thrown
+      : providerFailure(binding, undefined, thrown, 0, ' in its start hook');
   } finally {
     attempt.starting = marker.running = undefined;
     releaseContext();

@@ -160,6 +160,7 @@ describe('start', () => {
       boom,
       'created',
     ]);
+    expect(error.message).toContain('server failed in its start hook: boom');
     expect(log.splice(0)).toEqual([
       'start db',
       'start queue',
