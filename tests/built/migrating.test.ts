@@ -85,6 +85,7 @@ test('it keeps line endings and encodings, reaches excluded tests, and checks th
   create({
     'src/main.ts': windows(`${BEFORE}\n`),
     'src/broken.ts': `import { container } from 'tsyringe';\ncontainer.resolve('nothing');\n`,
+    'test/double.ts': `export const isMail = (key: unknown) => key === 'nothing';`,
     'test/old.cjs': `\nrequire('tsyringe');`,
   });
   writeFileSync(project.path('test/latin.ts'), before, 'latin1');
@@ -95,6 +96,7 @@ test('it keeps line endings and encodings, reaches excluded tests, and checks th
   expect(readFileSync(project.path('test/latin.ts'), 'latin1')).toBe(after);
   expect(readFileSync(project.path('test/wide.ts'), 'utf16le')).toBe(windows(after));
   expect(stdout).toContain('test/old.cjs:2 This file uses tsyringe, but is JavaScript');
+  expect(stdout).toContain('test/double.ts:1 If this string stands for a key');
   expect(stdout).toMatch(/src\/broken.ts:3:\d+ MISSING_PROVIDER/);
   expect(status).toBe(1);
 });

@@ -9,10 +9,12 @@ import {
   differencesOfClass,
   differencesOfRegistration,
 } from './providers.js';
-import { differenceOfRead } from './reads.js';
+import { comparedKeys, differenceOfRead } from './reads.js';
 
 const ASYNC_FIELD =
   'This dependency is async, and a field cannot wait for it. Move it to the constructor, or build it first with start().';
+const COMPARED =
+  'If this string stands for a key, compare with its token, or with the name of that token.';
 const RELOAD =
   'A module is installed once per container. To install one again after this, uninstall(module) first.';
 const METADATA =
@@ -44,6 +46,7 @@ export function warnOfDifferences(w: Wiring, lifetimes: Lifetimes): void {
     for (const text of texts) if (node && text && !m.isLeft(node)) m.warn(node, text);
   };
   for (const use of w.keys.uses) warn(use.node, differenceOfRead(w, use));
+  for (const node of comparedKeys(w)) warn(node, COMPARED);
   for (const each of lifetimes.keys()) {
     const { declaration } = each.source;
     warn(each.node, ...differencesOfRegistration(w, each, lifetimes));

@@ -1,6 +1,9 @@
+import type TS from 'typescript';
 import { isMulti } from '../containers/duplicates.js';
 import { overlap, providersOf, type Wiring } from '../containers/wiring.js';
 import type { KeyUse } from '../keys/model.js';
+import { ts } from '../project/compiler.js';
+import { findAll } from '../project/syntax.js';
 
 /** How a place that asks for a key will behave differently, if it will. */
 export function differenceOfRead(w: Wiring, use: KeyUse): string | undefined {
@@ -29,4 +32,24 @@ export function differenceOfRead(w: Wiring, use: KeyUse): string | undefined {
   if (isOptional && neededBinding && w.classes.decorated.has(key.declaration!))
     return `${name} is marked, so it is now built even where it is not registered. Remove its @injectable() to keep it optional.`;
   return undefined;
+}
+
+/** Whether a test compares something with the string `node`, as a stand-in for a container does. */
+function isCompared(node: TS.Node): boolean {
+  const { parent } = node;
+  if (ts.isBinaryExpression(parent)) return /^[=!]==?$/.test(parent.operatorToken.getText());
+  if (ts.isCallExpression(parent)) return /[cC]alled\w*With\w*$/.test(parent.expression.getText());
+  return ts.isCaseClause(parent);
+}
+
+/** The strings in tests that are compared with a key which the program asks a container for. */
+export function comparedKeys({ m, keys }: Wiring): TS.StringLiteral[] {
+  const asked = keys.uses.filter(
+    ({ isString, role, holder }) => isString && role !== 'provide' && !holder,
+  );
+  const names = new Set(asked.map(({ key }) => key?.name));
+  return m.project.files
+    .filter((file) => m.project.isTest(file))
+    .flatMap((file) => findAll(file, ts.isStringLiteral))
+    .filter((node) => names.has(node.text) && isCompared(node));
 }
