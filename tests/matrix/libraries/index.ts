@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { root, type Project } from '../../support/packed.js';
-import { here, installPins, packedCheck } from '../check.js';
+import { here, installPins, packedCheck, releaseOnly } from '../check.js';
 import { manifestIn } from '../pinned.js';
 import { withPostgres } from '../shutdown/postgres.js';
 import { withRedis } from './redis.js';
@@ -33,10 +33,17 @@ function addExamples(project: Project): void {
   }
 }
 
-function checkStatically(project: Project): string {
+function checkTypes(project: Project): void {
   addExamples(project);
   requireSamePins(project);
-  project.node('node_modules/typescript/bin/tsc', '-p', 'how-to');
+  // The shared tsconfig.json leaves these folders out, because the root lacks their libraries.
+  project.write({ 'both.json': '{ "extends": "./tsconfig.json", "exclude": ["node_modules"] }' });
+  project.node('node_modules/typescript/bin/tsc', '-p', 'both.json');
+}
+
+/** `npm test` runs `tenon check` on the example too, but without the libraries' types. */
+function checkWiring(project: Project): string {
+  addExamples(project);
   project.node('node_modules/typescript/bin/tsc', '-p', 'tenants');
   const tenon = 'node_modules/tenon-di/dist/cli.js';
   return project.node(tenon, 'check', '--project', 'tenants').trim().split('\n').at(-1)!;
@@ -55,6 +62,7 @@ function runTests(project: Project): Promise<string> {
 }
 
 export const checks = [
-  packedCheck('Libraries: the types and the wiring of the examples', checkStatically, FROM_ROOT),
+  packedCheck('Libraries: the types of the examples', checkTypes, FROM_ROOT),
+  releaseOnly(packedCheck('Libraries: tenon check on the tenants example', checkWiring, FROM_ROOT)),
   packedCheck('Libraries: the examples on PostgreSQL and Redis', runTests, FROM_ROOT),
 ];
