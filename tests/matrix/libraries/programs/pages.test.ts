@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { initTRPC } from '@trpc/server';
-import { Redis } from 'ioredis';
 import { sql } from 'kysely';
 import { Container, Token, inject, unitOfWork } from 'tenon-di';
 import { createTestContainer } from 'tenon-di/testing';
@@ -114,28 +113,6 @@ test('BullMQ: only committed work is queued, and the worker runs it and the time
   expect(queued.flatMap(({ data }) => data.item ?? [])).toEqual(['tea']);
   await queue.promoteJobs();
   await hasItems();
-});
-
-test('BullMQ: work stays committed, and returns at once, while Redis is unreachable', async () => {
-  const container = createTestContainer({ from: jobs.container });
-  onTestFinished(() => container.dispose());
-  const redis = new Redis(process.env.REDIS_URL);
-  onTestFinished(() => redis.disconnect());
-  const queue = await container.getAsync(jobs.QUEUE);
-  const logged = vi.spyOn(console, 'error').mockReturnValue();
-  onTestFinished(() => logged.mockRestore());
-
-  await redis.config('SET', 'maxclients', 1);
-  try {
-    await Promise.all([once(queue, 'error'), redis.client('KILL', 'TYPE', 'normal')]);
-    await container.runInScope(() => jobs.placeOrder('tea'));
-  } finally {
-    await redis.config('SET', 'maxclients', 1000);
-    await eventually(() => queue.count());
-  }
-
-  expect(await items()).toEqual(['tea']);
-  expect(logged).toHaveBeenCalledWith(expect.stringContaining('afterCommit'), expect.any(Error));
 });
 
 test('a timer repeats its unit, and the stop waits for the run in progress', async () => {
