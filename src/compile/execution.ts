@@ -1,7 +1,7 @@
 import type {
   ResolutionContext,
   Resolution,
-  CallContext,
+  AsyncContext,
   Frame,
   Origin,
 } from '../resolve/frame.js';
@@ -27,7 +27,7 @@ export class Execution {
   private since = 0;
   private began = 0;
   private resolution: Resolution | undefined = undefined;
-  private context: CallContext | undefined = undefined;
+  private context: AsyncContext | undefined = undefined;
 
   constructor(
     protected readonly engine: Engine,

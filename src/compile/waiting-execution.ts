@@ -84,7 +84,7 @@ export class WaitingExecution extends Execution {
     if (this.isDeferring) {
       scope.unlisted?.list();
       scope.unlisted = this;
-      result.take((hasFailed, value) => {
+      result.onSettled((hasFailed, value) => {
         if (!this.isDeferring) return;
         this.pendings[index] = undefined;
         this.pass(node, hasFailed, value);
@@ -105,7 +105,7 @@ export class WaitingExecution extends Execution {
 
   private link({ index }: Node, pending: Pending): void {
     const standIn = this.pendings[index];
-    if (standIn) pending.take((hasFailed, result) => standIn.settle(hasFailed, result));
+    if (standIn) pending.onSettled((hasFailed, result) => standIn.settle(hasFailed, result));
     else this.pendings[index] = pending;
   }
 

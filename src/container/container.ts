@@ -20,7 +20,7 @@ import { dispose } from '../resolve/ending.js';
 import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
 import { currentFrame, isUnobserved, running } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
-import { request, requireOpen } from '../resolve/request.js';
+import { resolveSync, requireOpen } from '../resolve/request.js';
 import { isStarting, start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';
@@ -180,7 +180,7 @@ export class Container extends Host {
     // case.
     if (binding?.built === true && (running.busy === 0 || isUnobserved()))
       return binding.value as T;
-    return request(this, binding ?? lookupOften(registry, key), METHODS.get) as T;
+    return resolveSync(this, binding ?? lookupOften(registry, key), METHODS.get) as T;
   }
 
   /**

@@ -15,11 +15,11 @@ import type { Called } from '../errors/stack.js';
 import { requireKey } from '../keys/key.js';
 import type { Origin } from '../resolve/frame.js';
 import { isProvided } from '../resolve/obtain.js';
-import { beginResolution, promised, request, requestAsync } from '../resolve/request.js';
+import { beginResolution, promised, resolveSync, resolveAsync } from '../resolve/request.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 
-function later<T>(from: Origin, binding: () => Binding, called: Called): Promise<T> {
-  return promised(() => requestAsync(from, binding()), called, identity) as Promise<T>;
+function resolveToPromise<T>(from: Origin, binding: () => Binding, called: Called): Promise<T> {
+  return promised(() => resolveAsync(from, binding()), called, identity) as Promise<T>;
 }
 
 /** The methods that containers, scopes and the resolver of a factory share. */
@@ -32,7 +32,7 @@ export abstract class BaseResolver implements Resolver {
   /** Returns the value of `key`. It throws `ASYNC_PROVIDER` if something would have to be awaited. */
   get<T>(key: Key<T>): T {
     const { registry } = this;
-    return request(
+    return resolveSync(
       this,
       recentBinding(registry, key) ?? lookupOften(registry, key),
       METHODS.get,
@@ -41,24 +41,27 @@ export abstract class BaseResolver implements Resolver {
 
   /** Returns the value of `key`, waiting for async providers. A thenable value is awaited too. */
   getAsync<T>(key: Key<T>): Promise<Awaited<T>> {
-    return later(this, () => lookup(this.registry, key), METHODS.getAsync);
+    return resolveToPromise(this, () => lookup(this.registry, key), METHODS.getAsync);
   }
 
   /** Returns the value of `key`, or `undefined` if it has no provider. A failing provider throws. */
   tryGet<T>(key: Key<T>): T | undefined {
     requireKey(key);
-    return request(this, this.registry.createBinding(optionalDefinition(key)), METHODS.tryGet) as
-      T | undefined;
+    return resolveSync(
+      this,
+      this.registry.createBinding(optionalDefinition(key)),
+      METHODS.tryGet,
+    ) as T | undefined;
   }
 
   /** Returns the values of the `multi` providers of `key`, in registration order. */
   getAll<T>(key: Key<T>): T[] {
-    return request(this, lookupAll(this.registry, key), METHODS.getAll) as T[];
+    return resolveSync(this, lookupAll(this.registry, key), METHODS.getAll) as T[];
   }
 
   /** Like `getAll`, and waits for async providers. */
   getAllAsync<T>(key: Key<T>): Promise<T[]> {
-    return later(this, () => lookupAll(this.registry, key), METHODS.getAllAsync);
+    return resolveToPromise(this, () => lookupAll(this.registry, key), METHODS.getAllAsync);
   }
 
   /** Whether `key` has a provider, a supplied value or an override. It builds nothing. */
@@ -72,7 +75,7 @@ export abstract class BaseResolver implements Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): T {
-    return request(this, bindingForCreate(this.registry, type, options), METHODS.create) as T;
+    return resolveSync(this, bindingForCreate(this.registry, type, options), METHODS.create) as T;
   }
 
   /** Like `create`, and waits for async dependencies. */
@@ -80,7 +83,11 @@ export abstract class BaseResolver implements Resolver {
     type: new (...args: P) => T,
     options?: CreateOptions<P, Values>,
   ): Promise<T> {
-    return later(this, () => bindingForCreate(this.registry, type, options), METHODS.createAsync);
+    return resolveToPromise(
+      this,
+      () => bindingForCreate(this.registry, type, options),
+      METHODS.createAsync,
+    );
   }
 }
 

@@ -12,7 +12,7 @@ import type { Task } from '../lifecycle/owner.js';
 import type { Registry } from '../registry/registry.js';
 import { enterScope } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
-import { currentFrame, running, type CallContext } from '../resolve/frame.js';
+import { currentFrame, running, type AsyncContext } from '../resolve/frame.js';
 import { requireOpen } from '../resolve/request.js';
 import { ScopeState } from '../resolve/scope-state.js';
 import { supply } from '../resolve/supplied.js';
@@ -69,7 +69,7 @@ export class Scope extends Host {
   /** Marks the work as done, so that disposers see `outcome.completed`. */
   complete(): void {
     requireOpen(this.scopeState);
-    conclude(this.scopeState, COMPLETED);
+    setOutcome(this.scopeState, COMPLETED);
   }
 
   /**
@@ -111,7 +111,7 @@ export class Scope extends Host {
 }
 
 /** Once its disposal has begun, what becomes of a scope's work can no longer change the outcome. */
-export function conclude(scope: ScopeState, outcome: Outcome): void {
+export function setOutcome(scope: ScopeState, outcome: Outcome): void {
   if (scope.closingAt > 0) return;
   if (scope.hasFailed) scope.fail(outcome.error);
   else scope.outcome = outcome;
@@ -134,7 +134,7 @@ export function runInScope(
 
     const succeed = (result: unknown): void => {
       const wasCutShort = scopeState.disposal?.isForced && scopeState.disposal.hasRolledBack;
-      conclude(scopeState, COMPLETED);
+      setOutcome(scopeState, COMPLETED);
       disposeThen(scopeState, undefined, (failures) => {
         if (failures.length > 0) reject(disposalFailed(failures));
         // A shutdown has rolled its resources back, so the caller must not take the work for done.
@@ -143,12 +143,12 @@ export function runInScope(
       });
     };
     const fail = (error: unknown): void => {
-      if (!scopeState.outcome?.completed) conclude(scopeState, { completed: false, error });
+      if (!scopeState.outcome?.completed) setOutcome(scopeState, { completed: false, error });
       disposeThen(scopeState, undefined, (failures) =>
         reject(failures.length > 0 ? disposalFailed(failures, { cause: error }) : error),
       );
     };
-    const context = copyContext<CallContext>();
+    const context = copyContext<AsyncContext>();
     // After an `await`, this may be a factory's own scope, or a request to a server that the
     // factory started.
     if (scopeState.name === 'request' && !running.frame)

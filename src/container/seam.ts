@@ -2,7 +2,7 @@
 import { copyContext, currentContext, storage } from '../context/context.js';
 import { state } from '../context/state.js';
 import type { Key } from '../keys/key.js';
-import { blockedBy, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, startTimeIn } from '../lifecycle/access.js';
 import { disposalFailed } from '../lifecycle/dispose.js';
 import { COMPLETED } from '../lifecycle/disposer.js';
 import { tasksOf } from '../lifecycle/owner.js';
@@ -11,11 +11,11 @@ import type { Registry } from '../registry/registry.js';
 import { enterScope, outerFor, visibleAmbient } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
 import { listen, type ContainerEvent } from '../resolve/events.js';
-import { running, type CallContext } from '../resolve/frame.js';
+import { running, type AsyncContext } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
-import { promised, requestAsync } from '../resolve/request.js';
+import { promised, resolveAsync } from '../resolve/request.js';
 import type { Container } from './container.js';
-import { conclude, Scope } from './scope.js';
+import { setOutcome, Scope } from './scope.js';
 
 /** Returns the ambient scope of `container`, even if that scope is disposed. */
 export function ambientScope({ registry }: Container): Scope | undefined {
@@ -55,7 +55,7 @@ export function openScopeIn(container: Container, outer: Scope | undefined, name
  * that factory's frame is set aside here.
  */
 export function enter<A extends unknown[], R>(scope: Scope, fn: (...args: A) => R, ...args: A): R {
-  const context = copyContext<CallContext>();
+  const context = copyContext<AsyncContext>();
   context.server = context.frame ?? context.server;
   context.frame = undefined;
   return enterScope(scope.scopeState, context, fn, ...args);
@@ -76,12 +76,12 @@ export function markOfChain(): unknown {
 
 /** Whether `scope` can still resolve keys. */
 export function isOpen({ scopeState }: Scope): boolean {
-  return !blockedBy(scopeState, timeOfCall(scopeState));
+  return !blockedBy(scopeState, startTimeIn(scopeState));
 }
 
 /** Like `scope.complete()`, but it does nothing once the scope's own disposal has begun. */
 export function complete(scope: Scope): void {
-  conclude(scope.scopeState, COMPLETED);
+  setOutcome(scope.scopeState, COMPLETED);
 }
 
 /** Like `scope.dispose()`, but calls `done` with the error, if any, and so needs no promise. */
@@ -119,7 +119,7 @@ export type Boxed = readonly [value: unknown];
 
 /** Returns the value of `key` at once, or a promise of it if a provider is async. */
 export function getOrWait(host: Container | Scope, key: Key): Boxed | Promise<Boxed> {
-  const result = requestAsync(host, lookup(host.registry, key));
+  const result = resolveAsync(host, lookup(host.registry, key));
   return Pending.is(result)
     ? promised(
         () => result,

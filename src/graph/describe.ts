@@ -49,7 +49,7 @@ function declaredBy(binding: Binding, kind: EdgeKind = 'direct'): [Binding, Edge
 
 /** Returns the current binding of each key that `binding` has resolved at run time. */
 function seenBy(binding: Binding): [Binding, EdgeKind][] {
-  return [...(binding.seen?.values() ?? NO_DEPS)]
+  return [...(binding.runtimeDeps?.values() ?? NO_DEPS)]
     .flatMap((seen) => (seen.key ? seen : declaredBy(seen).map(([target]) => target)))
     .flatMap((seen): [Binding, EdgeKind][] => {
       const target = find(seen.registry, seen.key!) ?? seen;

@@ -9,7 +9,7 @@ import { namesIn } from '../registry/names.js';
 import type { Registry } from '../registry/registry.js';
 import { fail } from '../resolve/events.js';
 import { currentFrame, pathTo, type Origin } from '../resolve/frame.js';
-import { request, requireOpen } from '../resolve/request.js';
+import { resolveSync, requireOpen } from '../resolve/request.js';
 
 function faultOf(name: string, names: ReadonlyMap<string, readonly Key[]>): Fault {
   const keys = names.get(name);
@@ -57,7 +57,7 @@ function services(from: Origin): object {
     if (!keys && (name === 'toJSON' || name === 'then')) return name === 'then' ? undefined : label;
     requireOpen(registry);
     if (keys?.length === 1)
-      return request(from, find(registry, keys[0]!) ?? lookup(registry, keys[0]!), get);
+      return resolveSync(from, find(registry, keys[0]!) ?? lookup(registry, keys[0]!), get);
     const binding = registry.createBinding(
       createDefinition(keys?.[0] ?? new Token(name), 'missing'),
     );

@@ -3,7 +3,7 @@ import type { AnyDeps, Args, Deferrable, Dep } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import { dependenciesOf, readDeps } from '../providers/read-deps.js';
 import { bindingOf } from '../registry/lookup.js';
-import { request } from '../resolve/request.js';
+import { resolveSync } from '../resolve/request.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
 import { requireDependency } from './modifiers.js';
@@ -72,5 +72,5 @@ export function inject(dep?: unknown, fn?: unknown, options?: unknown): unknown 
   if (arguments.length === 0) return injectMethod;
   if (arguments.length > 1) return injectFunction(dep, fn as Body, options as InjectOptions);
   const origin = ambientOrigin();
-  return request(origin, bindingOf(requireDependency('inject', dep), origin.registry), inject);
+  return resolveSync(origin, bindingOf(requireDependency('inject', dep), origin.registry), inject);
 }

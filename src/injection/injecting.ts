@@ -7,7 +7,7 @@ import {
   type Dependency,
   type ProviderDefinition,
 } from '../providers/definition.js';
-import { promised, requestAsync } from '../resolve/request.js';
+import { promised, resolveAsync } from '../resolve/request.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 
@@ -57,7 +57,7 @@ export function injecting(
     // dependencies.
     if (group?.deps !== dependencies)
       group = createDefinition(undefined, 'group', identity, dependencies);
-    return requestAsync(
+    return resolveAsync(
       from,
       arrange ? from.registry.createBinding(group) : from.registry.bindOnce(group),
     );

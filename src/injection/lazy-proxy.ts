@@ -9,7 +9,7 @@ import { isTiedToScope } from '../registry/edges.js';
 import { lookup } from '../registry/lookup.js';
 import type { Binding } from '../registry/registry.js';
 import type { Origin } from '../resolve/frame.js';
-import { beginResolution, request } from '../resolve/request.js';
+import { beginResolution, resolveSync } from '../resolve/request.js';
 import { lazyEdge } from './modifiers.js';
 
 /**
@@ -23,7 +23,7 @@ function targetFinder(from: Origin, key: Key): () => object {
   let isTied = false;
   const find: Called = () => {
     const binding = lookup(registry, key);
-    if (binding.definition.lifetime !== 'transient') return request(from, binding, find);
+    if (binding.definition.lifetime !== 'transient') return resolveSync(from, binding, find);
     const { scope, resolution } = beginResolution(from, binding, false);
     const cache = (): Map<unknown, unknown> => {
       const place = (isTied && scope) || from;
@@ -34,7 +34,7 @@ function targetFinder(from: Origin, key: Key): () => object {
     const { removedAt } = registry.root;
     const known = cache().get(removedAt);
     if (known && !(isTied && scope && isDisposedIn(binding, known, scope))) return known;
-    const target = request(from, binding, find);
+    const target = resolveSync(from, binding, find);
     // Its run-time dependencies are known only now that it has been built.
     isTied ||= isTiedToScope(binding);
     cache().clear();

@@ -11,7 +11,7 @@ import {
 import { lookupAll, optionalDefinition, bindingOf } from '../registry/lookup.js';
 import type { Registry } from '../registry/registry.js';
 import type { Origin } from '../resolve/frame.js';
-import { promised, request, requestAsync } from '../resolve/request.js';
+import { promised, resolveSync, resolveAsync } from '../resolve/request.js';
 
 export function modifier<T>(dependency: Binder): Modifier<T> {
   return dependency as unknown as Modifier<T>;
@@ -68,7 +68,7 @@ export function all<T>(key: Key<T>): Modifier<T[]> {
 export function lazy<T>(dep: Dep<T>): Modifier<() => T> {
   const dependency = requireDependency('lazy', dep);
   return lazyEdge(dependency, (from) => {
-    const get = (): unknown => request(from, bindingOf(dependency, from.registry), get);
+    const get = (): unknown => resolveSync(from, bindingOf(dependency, from.registry), get);
     return get;
   });
 }
@@ -80,7 +80,7 @@ export function lazyAsync<T>(dep: Dep<T>): Modifier<() => Promise<T>> {
   const dependency = requireDependency('lazyAsync', dep);
   return lazyEdge(dependency, (from) => {
     const get = (): Promise<unknown> =>
-      promised(() => requestAsync(from, bindingOf(dependency, from.registry)), get, identity);
+      promised(() => resolveAsync(from, bindingOf(dependency, from.registry)), get, identity);
     return get;
   });
 }

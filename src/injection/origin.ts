@@ -2,9 +2,9 @@ import type { Container } from '../container/container.js';
 import type { Called } from '../errors/stack.js';
 import { isBinder, type Dependency } from '../providers/definition.js';
 import { lookupOften, bindingOf, recentBinding } from '../registry/lookup.js';
-import { currentAmbient, decides } from '../resolve/ambient.js';
+import { currentAmbient, usesScopeOf } from '../resolve/ambient.js';
 import { currentFrame, isUnobserved, type Origin } from '../resolve/frame.js';
-import { request } from '../resolve/request.js';
+import { resolveSync } from '../resolve/request.js';
 import { getDefaultContainer } from './default-container.js';
 
 /**
@@ -14,15 +14,16 @@ import { getDefaultContainer } from './default-container.js';
 export function ambientOrigin(): Origin {
   const caller = currentFrame();
   const ambient = currentAmbient();
-  if (decides(caller, ambient)) return { registry: caller.binding.registry, scopeState: undefined };
+  if (usesScopeOf(caller, ambient))
+    return { registry: caller.binding.registry, scopeState: undefined };
   return ambient ? (ambient.scope.registry.container as Container) : getDefaultContainer();
 }
 
 /** Resolves one dependency. `called` is the public function that the user has called. */
 export function valueOf(dependency: Dependency, from: Origin, called: Called = valueOf): unknown {
   const { registry } = from;
-  if (isBinder(dependency)) return request(from, bindingOf(dependency, registry), called);
+  if (isBinder(dependency)) return resolveSync(from, bindingOf(dependency, registry), called);
   const binding = recentBinding(registry, dependency);
   if (binding?.built && isUnobserved()) return binding.value;
-  return request(from, binding ?? lookupOften(registry, dependency), called);
+  return resolveSync(from, binding ?? lookupOften(registry, dependency), called);
 }

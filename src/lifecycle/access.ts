@@ -24,7 +24,8 @@ export function isDisposerOf(owner: Owner): boolean {
 /** Whether `owner` and all the owners around it still accept new calls. */
 export function isOpen(owner: Owner | undefined): boolean {
   for (; owner !== undefined; owner = owner.parent) {
-    if (owner.closingAt > 0 || (owner.host !== undefined && !isOpen(owner.host))) return false;
+    if (owner.closingAt > 0 || (owner.secondParent !== undefined && !isOpen(owner.secondParent)))
+      return false;
   }
   return true;
 }
@@ -34,9 +35,9 @@ export function isOpen(owner: Owner | undefined): boolean {
  * open, as by `waitUntil`, that is when the scope opened, so the shutdown that waits for the work
  * still serves it.
  */
-export function timeOfCall(owner: Owner | undefined): number {
+export function startTimeIn(owner: Owner | undefined): number {
   for (; owner !== undefined && owner.closingAt === 0; owner = owner.parent) {
-    if (owner.waits?.size) return owner.openedAt;
+    if (owner.unfinishedWork?.size) return owner.openedAt;
   }
   return state.clock;
 }
@@ -47,9 +48,10 @@ export function timeOfCall(owner: Owner | undefined): number {
  */
 export function blockedBy(owner: Owner | undefined, since: number): Owner | undefined {
   for (; owner !== undefined; owner = owner.parent) {
-    const { closingAt, closed, host } = owner;
+    const { closingAt, closed, secondParent } = owner;
     if (closingAt > 0 && (closed || !(since < closingAt || isDisposerOf(owner)))) return owner;
-    if (host !== undefined) return blockedBy(owner.parent, since) ?? blockedBy(host, since);
+    if (secondParent !== undefined)
+      return blockedBy(owner.parent, since) ?? blockedBy(secondParent, since);
   }
   return undefined;
 }

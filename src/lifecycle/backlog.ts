@@ -48,11 +48,11 @@ export function finishOf({ disposal, closed }: Owner): Promise<void> {
  * If `run` has stopped waiting, this makes the owner's own run stop too, and copies its new
  * failures.
  */
-export function hurry({ disposal }: Owner, run: DisposalRun): void {
-  if (!run.refusal || disposal!.isForced || disposal!.run === run) return;
+export function propagateGiveUp({ disposal }: Owner, run: DisposalRun): void {
+  if (!run.giveUpError || disposal!.isForced || disposal!.run === run) return;
   const { failures } = disposal!.run;
   const before = failures.length;
-  disposal!.run.giveUp(run.refusal);
+  disposal!.run.giveUp(run.giveUpError);
   run.failures.push(...failures.slice(before));
 }
 
@@ -72,7 +72,7 @@ function servesScope(owner: Owner, top: Owner): boolean {
       scope !== owner &&
       scope !== top &&
       isWithin(scope, top) &&
-      !!(scope.waits?.size || scope.tasks?.size),
+      !!(scope.unfinishedWork?.size || scope.tasks?.size),
   );
 }
 
@@ -91,9 +91,10 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
     const add = (what: string, promise: Promise<unknown>, abandon: () => void): unknown =>
       obstacles.push({ owner, what, promise, abandon });
 
-    const { waits } = owner;
-    if (waits?.size) {
-      for (const work of waits.list()) add(work.label, work.released(), () => waits.delete(work));
+    const { unfinishedWork } = owner;
+    if (unfinishedWork?.size) {
+      for (const work of unfinishedWork.list())
+        add(work.label, work.released(), () => unfinishedWork.delete(work));
       return true;
     }
     for (const task of tasksOf(owner))
@@ -101,7 +102,11 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
     for (const inner of [...(owner.inner ?? [])].sort((a, b) => b.openedAt - a.openedAt)) {
       const mark = ready.length;
       if (inner.disposal) {
-        add(inner.label(), finishOf(inner), () => (hurry(inner, run), detach(inner, owner)));
+        add(
+          inner.label(),
+          finishOf(inner),
+          () => (propagateGiveUp(inner, run), detach(inner, owner)),
+        );
         continue;
       }
       const busy = isBusy(inner);
@@ -129,7 +134,7 @@ function backlogOf(from: Owner, top: Owner, run: DisposalRun): Backlog {
 export function* reduceBacklog(
   top: Owner,
   run: DisposalRun,
-  drain: (inner: Owner) => Steps,
+  disposeInner: (inner: Owner) => Steps,
 ): Steps {
   const needed = new Set<Owner>();
   const watched = new Map<Owner, Set<Promise<unknown>>>();
@@ -154,7 +159,7 @@ export function* reduceBacklog(
     // go.
     const isStuck = owner === top && backlog.ready.length + backlog.obstacles.length === 0;
     for (const inner of isStuck ? backlog.needed : backlog.ready)
-      if (!inner.disposal) yield* drain(inner);
+      if (!inner.disposal) yield* disposeInner(inner);
   }
 
   yield* inspect(top);
@@ -180,7 +185,7 @@ export function* reduceBacklog(
     for (; owner && isWithin(owner, top); owner = owner.parent) {
       if (owner.disposal || hasBacklog(owner)) break;
       if (isNeeded(owner, top)) return;
-      yield* drain(owner);
+      yield* disposeInner(owner);
     }
   }
 }

@@ -10,7 +10,12 @@ import type { Failure, DisposalRun, Steps, Wait } from './run.js';
  * Calls a disposer with its own instance's scope ambient, whichever scope the disposal was begun
  * from.
  */
-function call(instance: Instance, step: Disposer, outcome: Outcome, sync: boolean): unknown {
+function callDisposer(
+  instance: Instance,
+  step: Disposer,
+  outcome: Outcome,
+  sync: boolean,
+): unknown {
   const owner = instance.owners[0];
   const context = copyContext<DisposerContext>();
   const outer = context.disposing?.filter(({ running }) => running);
@@ -34,7 +39,7 @@ function runStep(instance: Instance, step: Disposer, run: DisposalRun): Wait | u
     const failure = isClosed && run.hasStopped && step === instance.disposer ? undefined : thrown;
     if (failure) {
       run.failures.push(failure);
-      if (run.refusal) promise?.then(() => (failure.hasSucceededSince = true), noop);
+      if (run.giveUpError) promise?.then(() => (failure.hasSucceededSince = true), noop);
     }
     owner.afterDisposer?.(instance, outcome, failure);
     report?.(failure);
@@ -45,7 +50,7 @@ function runStep(instance: Instance, step: Disposer, run: DisposalRun): Wait | u
   instance.running = true;
   holdContext();
   try {
-    const result = call(instance, step, outcome, run.isSync);
+    const result = callDisposer(instance, step, outcome, run.isSync);
     if (isAwaitable(result)) instance.running = promise = Promise.resolve(result);
   } catch (error) {
     return end({ what: instance.label(), error });
@@ -68,7 +73,7 @@ export function* stopInstance(instance: Instance, run: DisposalRun): Steps {
 
 /** Runs the disposer of a stopped instance, unless another of its owners has begun to. */
 export function runDisposer(instance: Instance, run: DisposalRun): Wait | undefined {
-  if (instance.isTaken) return awaitOther(instance, run);
-  instance.isTaken = true;
+  if (instance.hasBegunDisposal) return awaitOther(instance, run);
+  instance.hasBegunDisposal = true;
   return instance.disposer && runStep(instance, instance.disposer, run);
 }

@@ -2,7 +2,7 @@ import { LifecycleError } from '../errors/errors.js';
 import { explain, reasonOf } from '../errors/wording.js';
 import { hasEnded, isDisposerOf } from './access.js';
 import { runDisposer, stopInstance } from './dispose-instance.js';
-import { closeIfEmpty, drain } from './drain.js';
+import { closeIfEmpty, disposalSteps } from './drain.js';
 import type { Limits } from './limits.js';
 import {
   addInstance,
@@ -52,8 +52,8 @@ export function beginDisposal(
 ): void {
   const run = new DisposalRun(limits);
   run.isAwaited = true;
-  run.start(drain(owner, run), () => {
-    if (!run.refusal) return done(takeFailures(owner, run));
+  run.start(disposalSteps(owner, run), () => {
+    if (!run.giveUpError) return done(takeFailures(owner, run));
     // After one turn it is known which abandoned promises were already fulfilled. Those are no
     // failures.
     void Promise.resolve().then(() =>
@@ -65,7 +65,7 @@ export function beginDisposal(
 /** Disposes `owner` in the background. The next call of `dispose` reports the failures. */
 export function disposeQuietly(owner: Owner, limits?: Limits): void {
   const run = new DisposalRun(limits);
-  run.start(drain(owner, run));
+  run.start(disposalSteps(owner, run));
 }
 
 /**
@@ -76,7 +76,7 @@ export function disposeQuietly(owner: Owner, limits?: Limits): void {
 export function disposeUnawaited(owner: Owner, causedBy?: ErrorOptions): void {
   let isLate = false;
   const run = new DisposalRun();
-  run.start(drain(owner, run), () => {
+  run.start(disposalSteps(owner, run), () => {
     if (run.failures.length === 0) return;
     const error = disposalFailed(run.failures.splice(0), causedBy);
     if (!isLate) throw error;
@@ -110,7 +110,7 @@ export function disposeLate(instance: Instance, failing: (error: unknown) => Ins
 function asyncPartOf(owner: Owner): string | undefined {
   if (holdsNothing(owner)) return undefined;
   if (owner.disposal) return 'a disposal under way';
-  if (owner.waits?.size) return owner.waits.list()[0]!.label;
+  if (owner.unfinishedWork?.size) return owner.unfinishedWork.list()[0]!.label;
   if (owner.tasks?.size) return 'a construction under way';
   const slow = instancesOf(owner).find(({ disposer, stop }) => disposer?.async || stop?.async);
   return slow?.label() ?? [...(owner.inner ?? [])].map(asyncPartOf).find(Boolean);
@@ -131,6 +131,6 @@ export function disposeSync(owner: Owner): void {
   // A disposer that is not declared `async` may still return a promise. That is reported, and not
   // awaited.
   run.giveUp(cannotWait);
-  run.start(drain(owner, run));
+  run.start(disposalSteps(owner, run));
   if (run.failures.length > 0) throw disposalFailed(run.failures.splice(0));
 }

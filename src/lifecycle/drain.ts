@@ -1,5 +1,5 @@
 import { state } from '../context/state.js';
-import { finishOf, hurry, reduceBacklog } from './backlog.js';
+import { finishOf, propagateGiveUp, reduceBacklog } from './backlog.js';
 import type { Bag } from './bag.js';
 import { runDisposer, stopInstance } from './dispose-instance.js';
 import { NOT_COMPLETED } from './disposer.js';
@@ -33,11 +33,11 @@ export function closeIfEmpty(owner: Owner): boolean {
 }
 
 /** Waits for the work that `owner` stays open for, and for any that is added meanwhile. */
-function* awaitAll(waits: Bag<UnfinishedWork>, run: DisposalRun): Steps {
-  while (waits.size > 0) {
-    for (const work of waits.list()) {
-      if (waits.has(work)) yield run.waitFor(work.label, work.released());
-      waits.delete(work);
+function* awaitAll(unfinishedWork: Bag<UnfinishedWork>, run: DisposalRun): Steps {
+  while (unfinishedWork.size > 0) {
+    for (const work of unfinishedWork.list()) {
+      if (unfinishedWork.has(work)) yield run.waitFor(work.label, work.released());
+      unfinishedWork.delete(work);
     }
   }
 }
@@ -75,10 +75,10 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
  * backlog, dispose the instances, and close. If a disposal is already in progress, this waits for
  * it. `isForced` says that the disposal of an outer owner has caused this one.
  */
-export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps {
+export function* disposalSteps(owner: Owner, run: DisposalRun, isForced = false): Steps {
   if (owner.disposal) {
     if (!owner.closed) yield run.waitFor(owner.label(), finishOf(owner));
-    return hurry(owner, run);
+    return propagateGiveUp(owner, run);
   }
   const disposal: Disposal = (owner.disposal = {
     run,
@@ -88,7 +88,7 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
     finished: undefined,
     finish: undefined,
   });
-  if (owner.waits?.size) yield* awaitAll(owner.waits, run);
+  if (owner.unfinishedWork?.size) yield* awaitAll(owner.unfinishedWork, run);
   if (!owner.isScope()) yield* stopAll(owner, run);
   refuseCallers(owner, disposal);
 
@@ -96,7 +96,7 @@ export function* drain(owner: Owner, run: DisposalRun, isForced = false): Steps 
   for (let queue: Instance[] | undefined; !holdsNothing(owner);) {
     if (hasBacklog(owner)) {
       queue = undefined;
-      yield* reduceBacklog(owner, run, (inner) => drain(inner, run, true));
+      yield* reduceBacklog(owner, run, (inner) => disposalSteps(inner, run, true));
       continue;
     }
     if (!queue || owner.instances!.size > queue.length) {

@@ -10,8 +10,8 @@ export class Hold implements UnfinishedWork {
     private readonly owner: Owner,
     readonly label: string,
   ) {
-    if (owner.waits) owner.waits.add(this);
-    else owner.waits = new Bag<UnfinishedWork>(this);
+    if (owner.unfinishedWork) owner.unfinishedWork.add(this);
+    else owner.unfinishedWork = new Bag<UnfinishedWork>(this);
     attachToParents(owner);
   }
 
@@ -20,7 +20,7 @@ export class Hold implements UnfinishedWork {
   }
 
   release(): void {
-    this.owner.waits!.delete(this);
+    this.owner.unfinishedWork!.delete(this);
     detachIfEmpty(this.owner);
     this.resolve?.();
   }

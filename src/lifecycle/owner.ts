@@ -21,7 +21,7 @@ export abstract class Instance {
   /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
   running: true | Promise<unknown> | undefined = undefined;
   /** Whether one of its owners has begun to dispose it. */
-  isTaken = false;
+  hasBegunDisposal = false;
   /** The outcome that its disposer receives, if that differs from the outcome of its owner. */
   outcome: Outcome | undefined = undefined;
 
@@ -115,9 +115,9 @@ export abstract class Owner {
   inner: Owner[] | undefined = undefined;
   /** Its index in the `inner` of its parent and of its host, or -1. */
   inParent = -1;
-  inHost = -1;
+  inSecondParent = -1;
   /** The work that postpones its disposal: promises of `waitUntil`, and units of work. */
-  waits: Bag<UnfinishedWork> | undefined = undefined;
+  unfinishedWork: Bag<UnfinishedWork> | undefined = undefined;
   /**
    * Set on a removal. No lazy edge leads to its instances any more, so they are disposed last built
    * first.
@@ -131,7 +131,7 @@ export abstract class Owner {
     /**
      * A second parent, for the scope of a child container that is nested in an ancestor's scope.
      */
-    readonly host?: Owner,
+    readonly secondParent?: Owner,
   ) {}
 
   /** What messages call it. */
@@ -174,12 +174,14 @@ export function isStopping(owner: Owner | undefined): boolean {
 
 /** Whether `inner` is `outer` or lies inside it. */
 export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
-  return !!inner && (inner === outer || isWithin(inner.parent, outer) || inner.host === outer);
+  return (
+    !!inner && (inner === outer || isWithin(inner.parent, outer) || inner.secondParent === outer)
+  );
 }
 
 /** Whether the owner has inner owners, suspended constructions or held work. */
-export function hasBacklog({ inner, tasks, waits }: Owner): boolean {
-  return !!(inner?.length || tasks?.size || waits?.size);
+export function hasBacklog({ inner, tasks, unfinishedWork }: Owner): boolean {
+  return !!(inner?.length || tasks?.size || unfinishedWork?.size);
 }
 
 export function holdsNothing(owner: Owner): boolean {
@@ -188,7 +190,7 @@ export function holdsNothing(owner: Owner): boolean {
 
 function place(owner: Owner, outer: Owner, index: number): void {
   if (outer === owner.parent) owner.inParent = index;
-  else owner.inHost = index;
+  else owner.inSecondParent = index;
 }
 
 function attach(owner: Owner, outer: Owner | undefined): void {
@@ -199,7 +201,7 @@ function attach(owner: Owner, outer: Owner | undefined): void {
 }
 
 export function detach(owner: Owner, outer: Owner): void {
-  const index = outer === owner.parent ? owner.inParent : owner.inHost;
+  const index = outer === owner.parent ? owner.inParent : owner.inSecondParent;
   if (index < 0) return;
   const last = outer.inner!.pop()!;
   if (last !== owner) place((outer.inner![index] = last), outer, index);
@@ -210,14 +212,14 @@ export function detach(owner: Owner, outer: Owner): void {
 /** Makes the ancestors of an owner refer to it, now that it holds something. */
 export function attachToParents(owner: Owner): void {
   if (owner.inParent < 0) attach(owner, owner.parent);
-  if (owner.inHost < 0) attach(owner, owner.host);
+  if (owner.inSecondParent < 0) attach(owner, owner.secondParent);
 }
 
 /** Lets the ancestors of an owner forget it, if it holds nothing and is not being disposed. */
 export function detachIfEmpty(owner: Owner): void {
   if ((owner.disposal && !owner.closed) || !holdsNothing(owner)) return;
   if (owner.parent) detach(owner, owner.parent);
-  if (owner.host) detach(owner, owner.host);
+  if (owner.secondParent) detach(owner, owner.secondParent);
 }
 
 export function addInstance(owner: Owner, instance: Instance): void {

@@ -32,7 +32,7 @@ export class DisposalRun {
   /** Whether it has called a `stop`. */
   hasStopped = false;
   /** Set once the run has stopped waiting. It creates the error for each wait that is skipped. */
-  refusal: ((what: string) => Error) | undefined = undefined;
+  giveUpError: ((what: string) => Error) | undefined = undefined;
   private steps: Steps | undefined = undefined;
   private done: () => void = noop;
   private wait: Wait | undefined = undefined;
@@ -51,9 +51,9 @@ export class DisposalRun {
 
   private heed(signal: Signal): void {
     const message = 'Unfinished when the signal was aborted.';
-    const refusal = (): Error =>
+    const giveUpError = (): Error =>
       new LifecycleError('DISPOSAL_FAILED', message, [], { cause: signal.reason });
-    this.unlisten = afterAbort(signal, () => this.giveUp(refusal));
+    this.unlisten = afterAbort(signal, () => this.giveUp(giveUpError));
   }
 
   /** Runs the steps, synchronously up to the first wait. Calls `done` after the last. */
@@ -64,9 +64,9 @@ export class DisposalRun {
   }
 
   /** Runs all the remaining steps now, and skips every wait. */
-  giveUp(refusal: (what: string) => Error): void {
-    this.refusal ??= refusal;
-    if (this.wait) this.fail(this.wait, refusal(this.wait.what));
+  giveUp(giveUpError: (what: string) => Error): void {
+    this.giveUpError ??= giveUpError;
+    if (this.wait) this.fail(this.wait, giveUpError(this.wait.what));
   }
 
   /** Returns a wait for `promise` to settle. A rejection is no failure here, but a timeout is. */
@@ -82,9 +82,9 @@ export class DisposalRun {
     for (let step; !(step = this.steps!.next()).done;) {
       const wait = step.value;
       if (!wait) continue;
-      if (!this.refusal) return this.watch(wait);
+      if (!this.giveUpError) return this.watch(wait);
       wait.promise.catch(noop);
-      wait.end({ what: wait.what, error: this.refusal(wait.what) });
+      wait.end({ what: wait.what, error: this.giveUpError(wait.what) });
     }
     const { done } = this;
     this.unlisten?.();

@@ -5,7 +5,7 @@ import { hasEnded, isDisposerOf } from '../lifecycle/access.js';
 import { addTask, isWithin, type Owner } from '../lifecycle/owner.js';
 import { NO_DEPS } from '../providers/definition.js';
 import { mayBeOverridden, type Registry } from '../registry/registry.js';
-import type { CallContext, Frame, Origin, Resolution } from '../resolve/frame.js';
+import type { AsyncContext, Frame, Origin, Resolution } from '../resolve/frame.js';
 import { overridesOf, overriding, type OverrideState } from './override.js';
 
 function oldestFirst(overrides: readonly Owner[]): OverrideState[] {
@@ -22,7 +22,7 @@ function confinedFor(registry: Registry | undefined): Owner[] {
 
 /** Whether the running code is in the call chain of the function that the override was made for. */
 function isCarried(override: OverrideState): boolean {
-  const context = currentContext<CallContext>();
+  const context = currentContext<AsyncContext>();
   // Background work of a shared instance serves everyone, unless the instance was built with the mock.
   const cachingAncestor = (context?.frame ?? context?.server)?.cachingAncestor;
   const used = cachingAncestor && overriding.usedBy.get(cachingAncestor);

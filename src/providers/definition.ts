@@ -112,8 +112,8 @@ export function isFactory({ kind, init }: ProviderDefinition): boolean {
   return kind === 'factory' || kind === 'resource' || init !== undefined;
 }
 
-export function runsUserCode(source: ProviderDefinition): boolean {
-  return source.kind === 'class' || isFactory(source);
+export function runsUserCode(definition: ProviderDefinition): boolean {
+  return definition.kind === 'class' || isFactory(definition);
 }
 
 /** Whether each instance needs disposing, whatever it turns out to be. */
@@ -137,11 +137,11 @@ export function needsTransient(dependencies: readonly Dependency[]): boolean {
   return dependencies.some((dependency) => isBinder(dependency) && dependency.needsTransient);
 }
 
-/** Returns a dependency that creates a binding for `source` in whichever container needs it. */
-export function binder(source: ProviderDefinition): Binder {
-  const { deps } = source;
+/** Returns a dependency that creates a binding for `definition` in whichever container needs it. */
+export function binder(definition: ProviderDefinition): Binder {
+  const { deps } = definition;
   return {
-    bindIn: (registry) => registry.createBinding(source),
+    bindIn: (registry) => registry.createBinding(definition),
     needsTransient: typeof deps !== 'function' && needsTransient(deps),
   };
 }

@@ -39,7 +39,7 @@ export function reachedBy(
     } catch {
       // A `deps` function that fails is reported to whoever builds or validates its provider.
     }
-    binding.seen?.forEach((dep) => reached.add(dep));
+    binding.runtimeDeps?.forEach((dep) => reached.add(dep));
   }
   return reached;
 }
@@ -84,7 +84,7 @@ export function undecorated(binding: Binding): Binding {
 export const edgeListeners = shared('edgeListeners', () => new Set<() => void>());
 
 /**
- * `seen` holds one entry for each way that a key is reached. The key itself is the entry of a plain
+ * `runtimeDeps` holds one entry for each way that a key is reached. The key itself is the entry of a plain
  * edge. These objects are the entries of the others: lazy, in another container, both, and last
  * the edge that stands for all the qualified tokens of the key.
  */
@@ -107,8 +107,13 @@ function entryOf(key: Key, way: number): object {
  * Whether `dependent` has asked for so many keys that this qualified one is recorded by its base
  * token.
  */
-function isOneOfMany(binding: Binding, { seen }: Binding): boolean {
-  return !!seen && seen.size > MAX_QUALIFIED && !seen.has(binding.key!) && isAdHoc(binding);
+function isOneOfMany(binding: Binding, { runtimeDeps }: Binding): boolean {
+  return (
+    !!runtimeDeps &&
+    runtimeDeps.size > MAX_QUALIFIED &&
+    !runtimeDeps.has(binding.key!) &&
+    isAdHoc(binding)
+  );
 }
 
 /** Whether `binding` may be garbage long before `dependent` is, which therefore must not hold it. */
@@ -123,7 +128,7 @@ export function isTemporary(binding: Binding, dependent: Binding): boolean {
 
 /** Records that the factory or the constructor of `dependent` has asked for `binding`. */
 export function noteEdge(dependent: Binding, binding: Binding, isOutdated = false): void {
-  const seen = (dependent.seen ??= new Map());
+  const runtimeDeps = (dependent.runtimeDeps ??= new Map());
   const { root: own } = dependent.registry;
   if (binding.registry.root !== own && !own.borrows) {
     own.borrows = true;
@@ -138,9 +143,12 @@ export function noteEdge(dependent: Binding, binding: Binding, isOutdated = fals
     const base = isOneOfMany(each, dependent) && qualifierOf(each.key!)!.token;
     const key = base || keyOf(each)!;
     const entry = entryOf(key, base ? ALL_QUALIFIED : (each.key ? 0 : 1) + (isForeign ? 2 : 0));
-    const before = seen.get(entry);
+    const before = runtimeDeps.get(entry);
     if (before === each || (before && (isOutdated || !isLasting(each)))) continue;
-    seen.set(entry, isLasting(each) ? each : root.createBinding(createDefinition(key, 'group')));
+    runtimeDeps.set(
+      entry,
+      isLasting(each) ? each : root.createBinding(createDefinition(key, 'group')),
+    );
     // The instance may still hold what the replaced binding led to, so those edges are kept.
     if (before) for (const old of reachedBy([before])) noteEdge(dependent, old, true);
     for (const listener of edgeListeners) listener();

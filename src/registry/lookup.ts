@@ -87,10 +87,10 @@ function implied(root: Registry, key: Key): Binding | undefined {
   );
   if (members) return listOf(root, members[0]!.definition, members);
   let binding = root.implied?.get(key);
-  const source = binding || !isKey(key) ? undefined : impliedDefinition(root, key);
-  if (source) {
-    source.role = 'default';
-    (root.implied ??= new WeakMap()).set(key, (binding = root.createBinding(source)));
+  const definition = binding || !isKey(key) ? undefined : impliedDefinition(root, key);
+  if (definition) {
+    definition.role = 'default';
+    (root.implied ??= new WeakMap()).set(key, (binding = root.createBinding(definition)));
   }
   return binding;
 }
@@ -117,9 +117,10 @@ function wrap(registry: Registry, inner: Binding, decorator: Decorator): Binding
 function derive(registry: Registry, key: Key): Binding | undefined {
   const { parent } = registry;
   const inherited = parent && find(parent, key);
-  const isFirm = inherited && inherited.definition.role !== 'default';
-  const own = registry.providers.get(key) ?? (isFirm ? undefined : registry.defaults?.get(key));
-  let binding = own && gathered(own, isFirm ? inherited : undefined);
+  const inheritsRegistered = inherited && inherited.definition.role !== 'default';
+  const own =
+    registry.providers.get(key) ?? (inheritsRegistered ? undefined : registry.defaults?.get(key));
+  let binding = own && gathered(own, inheritsRegistered ? inherited : undefined);
   binding ??= parent ? inherited && registry.adopt(inherited) : implied(registry, key);
   for (const decorator of registry.decorators?.get(key) ?? [])
     binding &&= wrap(registry, binding, decorator);

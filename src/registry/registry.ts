@@ -46,11 +46,11 @@ export interface Binding {
    * The bindings that its factory or constructor has asked for at run time. `noteEdge` records
    * them.
    */
-  seen: Map<object, Binding> | undefined;
+  runtimeDeps: Map<object, Binding> | undefined;
   /** How many of its constructions are in progress. At zero, resolving it cannot close a cycle. */
   active: number;
   /** The state that `resolve/hot.ts` keeps about it. */
-  callCounter: unknown;
+  counter: unknown;
 }
 
 /** What a root container and all its children have in common. */
@@ -131,9 +131,9 @@ function createBinding(
     layout: undefined,
     deps: NO_DEPS,
     linkedAt: -1,
-    seen: undefined,
+    runtimeDeps: undefined,
     active: 0,
-    callCounter: undefined,
+    counter: undefined,
   };
 }
 

@@ -5,7 +5,7 @@ import { isAdHoc, MAX_QUALIFIED, type Binding } from './registry.js';
 /** Returns `roots`, and all that the singletons among them were built from. */
 export function withResolvedDeps(roots: Iterable<Binding>): Set<Binding> {
   const bindings = new Set(roots);
-  for (const { resolvedDeps } of bindings) for (const source of resolvedDeps) bindings.add(source);
+  for (const { resolvedDeps } of bindings) for (const dep of resolvedDeps) bindings.add(dep);
   return bindings;
 }
 

@@ -7,15 +7,15 @@ import {
 } from '../context/context.js';
 import { state } from '../context/state.js';
 import { UNIT } from '../keys/lifetime.js';
-import { blockedBy, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, startTimeIn } from '../lifecycle/access.js';
 import { isWithin } from '../lifecycle/owner.js';
 import { isFactory, runsUserCode } from '../providers/definition.js';
 import type { Registry } from '../registry/registry.js';
-import { currentFrame, type Ambient, type CallContext, type Frame } from './frame.js';
+import { currentFrame, type Ambient, type AsyncContext, type Frame } from './frame.js';
 import type { ScopeState } from './scope-state.js';
 
 export function currentAmbient(): Ambient | undefined {
-  return currentContext<CallContext>()?.ambient;
+  return currentContext<AsyncContext>()?.ambient;
 }
 
 /** Whether a container may use `scope`, which must be its own or an ancestor's. */
@@ -36,7 +36,10 @@ export function visibleAmbient(
  * Whether a call resolves in the scope of the construction `caller`. It does, unless the factory
  * has entered another scope since it began.
  */
-export function decides(caller: Frame | undefined, ambient: Ambient | undefined): caller is Frame {
+export function usesScopeOf(
+  caller: Frame | undefined,
+  ambient: Ambient | undefined,
+): caller is Frame {
   return !!caller && !(ambient && ambient.at > caller.at);
 }
 
@@ -44,7 +47,7 @@ export function decides(caller: Frame | undefined, ambient: Ambient | undefined)
 export function scopeAt(registry: Registry, caller: Frame | undefined): ScopeState | undefined {
   const ambient = visibleAmbient(registry);
   if (
-    decides(caller, ambient) &&
+    usesScopeOf(caller, ambient) &&
     (caller.scope ? sees(registry, caller.scope) : caller.cachingAncestor)
   ) {
     return caller.scope;
@@ -62,7 +65,7 @@ export function outerFor(registry: Registry, name: string | undefined): ScopeSta
   if (!scope) return undefined;
   const isRanked = name === UNIT || scopes.includes(name!);
   const outerNames = scopes.slice(0, isRanked ? registry.rankOf(name) : 0);
-  const since = timeOfCall(scope);
+  const since = startTimeIn(scope);
   while (scope && !outerNames.includes(scope.name!)) scope = scope.outer;
   // A background job may outlive the session that started it. It then gets a top-level scope.
   return blockedBy(scope, since) ? undefined : scope;
@@ -83,7 +86,7 @@ function without(ambient: Ambient | undefined, scope: ScopeState): Ambient | und
 /** Runs `fn` in `context`, with `scope` ambient. */
 export function enterScope<A extends unknown[], R>(
   scope: ScopeState,
-  context: CallContext,
+  context: AsyncContext,
   fn: (...args: A) => R,
   ...args: A
 ): R {
@@ -103,11 +106,11 @@ export function enterScope<A extends unknown[], R>(
  * its dependencies. And the timers and listeners that an instance starts must not inherit a scope
  * that the instance does not belong to.
  */
-export function contextFor(frame: Frame): CallContext | undefined {
+export function contextFor(frame: Frame): AsyncContext | undefined {
   const { binding, scope, cachingAncestor } = frame;
   const { definition } = binding;
   if (!runsUserCode(definition)) return undefined;
-  const context = currentContext<CallContext>();
+  const context = currentContext<AsyncContext>();
   // Async context is not worth switching on for a factory that has turned out to be synchronous.
   const mayAwait = isFactory(definition) && (definition.async !== false || state.contextStays);
   if (!mayAwait && !context) return undefined;

@@ -24,7 +24,9 @@ function waitsForCaller(owner: Owner): boolean {
   }
   // A unit of work holds itself and everything around it open until it has ended.
   const unit = nearest(currentAmbient()?.scope, UNIT);
-  return (!!unit?.waits?.size && !!unit.unit && isWithin(unit, owner)) || isDisposerOf(owner);
+  return (
+    (!!unit?.unfinishedWork?.size && !!unit.unit && isWithin(unit, owner)) || isDisposerOf(owner)
+  );
 }
 
 /** Disposes `owner`, and then calls `done` with the failures that this caller should report. */

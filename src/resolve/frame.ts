@@ -84,7 +84,7 @@ export interface Ambient {
   isRunning: boolean;
 }
 
-export interface CallContext extends Context {
+export interface AsyncContext extends Context {
   ambient?: Ambient | undefined;
   /** The construction whose factory started this call chain. It is ignored once it is done. */
   frame?: Frame | undefined;
@@ -114,7 +114,7 @@ export class Frame implements Task, ResolutionContext {
   args: unknown[] | undefined = undefined;
   /** How many dependencies it has asked for, and how many of those it is waiting for. */
   asked = 0;
-  missing = 0;
+  awaited = 0;
 
   // These are set while the construction is suspended, waiting for a promise.
   pending: Pending | undefined = undefined;
@@ -185,7 +185,7 @@ export const running = shared('running', () => ({
  */
 export function currentFrame(): Frame | undefined {
   if (running.busy === 0) return undefined;
-  const frame = running.frame ?? running.compiled?.frame() ?? currentContext<CallContext>()?.frame;
+  const frame = running.frame ?? running.compiled?.frame() ?? currentContext<AsyncContext>()?.frame;
   return frame?.done ? undefined : frame;
 }
 

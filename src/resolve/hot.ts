@@ -13,9 +13,9 @@ export interface CompiledFactory {
   run(scope: ScopeState | undefined, wait: boolean): unknown;
 }
 
-interface CallCounter {
+interface ResolutionCounter {
   /** How often the binding has been interpreted. */
-  calls: number;
+  count: number;
   /** The registry's version when it was compiled. */
   version: number;
   compiled: CompiledFactory | undefined;
@@ -31,18 +31,18 @@ function warm(binding: Binding): CompiledFactory | undefined {
   // A singleton is built only once, and compiled code does not emit `'create'` events.
   if (!compile || binding.definition.lifetime === 'singleton' || hasListeners(registry, 'create'))
     return undefined;
-  const callCounter = (binding.callCounter ??= {
-    calls: 0,
+  const counter = (binding.counter ??= {
+    count: 0,
     version: -1,
     compiled: undefined,
-  }) as CallCounter;
-  const isCurrent = callCounter.version === registry.version();
-  if (++callCounter.calls <= state.hotAfter * (isCurrent ? 16 : 1))
-    return isCurrent ? callCounter.compiled : undefined;
-  callCounter.calls = 0;
-  callCounter.compiled = compile(binding) as CompiledFactory;
-  callCounter.version = registry.version();
-  return callCounter.compiled;
+  }) as ResolutionCounter;
+  const isCurrent = counter.version === registry.version();
+  if (++counter.count <= state.hotAfter * (isCurrent ? 16 : 1))
+    return isCurrent ? counter.compiled : undefined;
+  counter.count = 0;
+  counter.compiled = compile(binding) as CompiledFactory;
+  counter.version = registry.version();
+  return counter.compiled;
 }
 
 /**
@@ -53,9 +53,9 @@ export function compiledFactoryFor(
   scope: ScopeState | undefined,
   wait: boolean,
 ): CompiledFactory | undefined {
-  const callCounter = binding.callCounter as CallCounter | undefined;
+  const counter = binding.counter as ResolutionCounter | undefined;
   const isSettled =
-    callCounter?.version === binding.registry.version() && !callCounter.compiled!.isProvisional;
-  const compiled = isSettled ? callCounter.compiled : warm(binding);
+    counter?.version === binding.registry.version() && !counter.compiled!.isProvisional;
+  const compiled = isSettled ? counter.compiled : warm(binding);
   return compiled?.fits(scope, wait) && isOpen(scope ?? binding.registry) ? compiled : undefined;
 }

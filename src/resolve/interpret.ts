@@ -51,8 +51,8 @@ export function resolve(binding: Binding, by: ResolutionContext): unknown {
 
 /** Makes `frame` wait for the argument at `index`. It resumes when it has all its arguments. */
 export function awaitArgument(frame: Frame, index: number, pending: Pending): void {
-  frame.missing++;
-  pending.take((hasFailed, value) => resume(frame, index, hasFailed, value));
+  frame.awaited++;
+  pending.onSettled((hasFailed, value) => resume(frame, index, hasFailed, value));
 }
 
 /** Stores `result` as the next argument of `frame`, or waits for it if it is a `Pending`. */
@@ -105,7 +105,7 @@ export function build(top: Frame): unknown {
       for (let below; (below = gather(frame)) !== undefined;) frame = below;
       const { parent } = frame;
       let result: unknown;
-      if (frame.missing > 0) {
+      if (frame.awaited > 0) {
         result = suspend(frame);
       } else {
         running.frame = frame;
@@ -149,7 +149,7 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
   return error;
 }
 
-function complete(frame: Frame, given: unknown): unknown {
+function keepAndClose(frame: Frame, given: unknown): unknown {
   const { binding, resolution } = frame;
   let value = given;
   if (binding.isSimple === false || resolution.overrides !== undefined) {
@@ -166,10 +166,10 @@ function complete(frame: Frame, given: unknown): unknown {
  */
 export function finish(frame: Frame, result: unknown): unknown {
   const { definition } = frame.binding;
-  if (!isFactory(definition)) return complete(frame, result);
+  if (!isFactory(definition)) return keepAndClose(frame, result);
   if (!(definition.async && result instanceof Promise) && !isPromise(result)) {
     definition.async ??= false;
-    return complete(frame, result);
+    return keepAndClose(frame, result);
   }
   return awaitFactory(frame, result);
 }
@@ -182,21 +182,21 @@ function awaitFactory(frame: Frame, promise: unknown): Pending {
   if (definition.async === false) binding.registry.root.changed();
   definition.async = true;
   Promise.resolve(promise).then(
-    (value) => conclude(frame, false, value),
-    (error: unknown) => conclude(frame, true, error),
+    (value) => settleFrame(frame, false, value),
+    (error: unknown) => settleFrame(frame, true, error),
   );
   if (frame.began) emit('wait', binding, frame.parent, frame.began);
   return suspend(frame);
 }
 
 /** Ends a suspended construction once the promise of its factory has settled. */
-function conclude(frame: Frame, hasFailed: boolean, given: unknown): void {
+function settleFrame(frame: Frame, hasFailed: boolean, given: unknown): void {
   const { pending } = frame;
   let result = given;
   try {
-    if (!hasFailed) result = complete(frame, given);
+    if (!hasFailed) result = keepAndClose(frame, given);
   } catch (thrown) {
-    return conclude(frame, true, thrown);
+    return settleFrame(frame, true, thrown);
   }
   pending?.settle(hasFailed, hasFailed ? abort(frame, result, true) : result);
 }
@@ -211,7 +211,7 @@ function resume(frame: Frame, index: number, hasFailed: boolean, value: unknown)
   if (cancelledBy)
     return resume(frame, index, true, disposed(cancelledBy.label(), chainTo(binding, parent)));
   frame.args![index] = value;
-  if (--frame.missing > 0) return;
+  if (--frame.awaited > 0) return;
   let result: unknown;
   try {
     result = build(frame);

@@ -77,6 +77,6 @@ export function asSeenBy(scope: ScopeState | undefined, binding: Binding): Bindi
   if (!source || !scope || scope.registry === binding.registry) return binding;
   const own = isWithin(scope.registry, source.registry) ? scope.registry.adopt(source) : source;
   // With this edge, an override of the ancestor's dependencies also reaches the child's dependents.
-  (binding.seen ??= new Map()).set(binding.key!, own);
+  (binding.runtimeDeps ??= new Map()).set(binding.key!, own);
   return own;
 }

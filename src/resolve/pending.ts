@@ -12,7 +12,7 @@ let nesting = 0;
  * A result that has yet to arrive. It differs from a promise in two ways: it does not unwrap a
  * thenable value, and it calls its callbacks synchronously, because promises are costly under async
  * context. A callback thus runs in the async context of the code that settles it. So only the
- * resolution that a `Pending` belongs to may call `take`. Any other must use `settled`.
+ * resolution that a `Pending` belongs to may call `onSettled`. Any other must use `settled`.
  */
 class PendingValue {
   /**
@@ -41,20 +41,20 @@ class PendingValue {
       } catch (error) {
         return pending.settle(true, error);
       }
-      if (PendingValue.is(result)) result.take((...ending) => pending.settle(...ending));
+      if (PendingValue.is(result)) result.onSettled((...ending) => pending.settle(...ending));
       else pending.settle(false, result);
     });
     return pending;
   }
 
-  take(callback: Callback): void {
+  onSettled(callback: Callback): void {
     if (this.first) (this.others ??= []).push(callback);
     else this.first = callback;
   }
 
   /** Returns a promise that is fulfilled once this has succeeded or failed. */
   settled(): Promise<void> {
-    return (this.promise ??= new Promise((resolve) => this.take(() => resolve())));
+    return (this.promise ??= new Promise((resolve) => this.onSettled(() => resolve())));
   }
 
   settle(hasFailed: boolean, result: unknown): void {

@@ -1,7 +1,7 @@
 import { disposed } from '../errors/errors.js';
 import { rejection, restack, type Called } from '../errors/stack.js';
 import { UNIT } from '../keys/lifetime.js';
-import { blockedBy, isOpen, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, isOpen, startTimeIn } from '../lifecycle/access.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import { isTemporary, isTiedToScope, noteEdge } from '../registry/edges.js';
 import { mayBeOverridden, type Binding } from '../registry/registry.js';
@@ -31,7 +31,7 @@ export function requireOpen(owner: Owner): void {
   if (isOpen(owner)) return;
   const since =
     currentFrame()?.resolution.since ??
-    Math.min(timeOfCall(owner), timeOfCall(currentAmbient()?.scope));
+    Math.min(startTimeIn(owner), startTimeIn(currentAmbient()?.scope));
   const blocker = blockedBy(owner, since);
   if (blocker) throw disposed(blocker.label());
 }
@@ -89,7 +89,7 @@ export function beginResolution(
 ): ResolutionContext {
   const caller = currentFrame() ?? (from.frame?.done ? undefined : from.frame);
   const scope = scopeOf(from, caller);
-  const since = caller ? caller.resolution.since : timeOfCall(scope);
+  const since = caller ? caller.resolution.since : startTimeIn(scope);
   const refusal = refusalOf(from, binding, caller, since);
   if (refusal) throw refusal;
   const resolution: Resolution = {
@@ -131,7 +131,7 @@ function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
  * stays on the stack for each factory in a chain, so it has few locals and does not go through
  * `resolve`.
  */
-export function request(from: Origin, binding: Binding, called: Called): unknown {
+export function resolveSync(from: Origin, binding: Binding, called: Called): unknown {
   try {
     let result = shortcut(from, binding, false);
     if (result !== UNBUILT) return result;
@@ -153,7 +153,7 @@ const FRESH_STACK_DEPTH = 200;
  * Resolves `binding` for a caller that can wait. Returns the value, or a `Pending` if something is
  * async.
  */
-export function requestAsync(from: Origin, binding: Binding, start?: Start): unknown {
+export function resolveAsync(from: Origin, binding: Binding, start?: Start): unknown {
   let result = shortcut(from, binding, true);
   if (result === UNBUILT) {
     const by = beginResolution(from, binding, true, start);
@@ -170,11 +170,11 @@ export function requestAsync(from: Origin, binding: Binding, start?: Start): unk
 function whileOpen(result: Pending, from: Origin, binding: Binding): Pending {
   const scope = scopeOf(from, undefined);
   const checked = new Pending();
-  result.take((hasFailed, value) => {
+  result.onSettled((hasFailed, value) => {
     if (hasFailed || (isOpen(scope) && isOpen(from.registry)))
       return checked.settle(hasFailed, value);
     // The end of an ambient scope matters only if the result holds something of that scope.
-    const since = timeOfCall(scope);
+    const since = startTimeIn(scope);
     const scopeState =
       from.scopeState ?? (blockedBy(scope, since) && isTiedToScope(binding) ? scope : undefined);
     const refusal = refusalOf({ registry: from.registry, scopeState }, binding, undefined, since);
@@ -196,7 +196,7 @@ export function promised<R>(
     const result = ask();
     if (!Pending.is(result)) return Promise.resolve(use(result));
     return new Promise((resolve, reject) => {
-      result.take((hasFailed, value) => {
+      result.onSettled((hasFailed, value) => {
         try {
           const used = hasFailed ? rejection(value) : use(value);
           // Resolving with a promise would take a further turn, and async context makes each costly.

@@ -7,7 +7,7 @@ import { NO_DEPS } from '../providers/definition.js';
 import { circular, notReady } from '../registry/faults.js';
 import type { Binding } from '../registry/registry.js';
 import { chainTo, fail } from './events.js';
-import { pathTo, running, type ResolutionContext, type CallContext, type Frame } from './frame.js';
+import { pathTo, running, type ResolutionContext, type AsyncContext, type Frame } from './frame.js';
 import { ownersOf } from './keep.js';
 import { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
@@ -111,7 +111,7 @@ export function startWaiting(target: Frame, by: ResolutionContext): void {
   // began.
   const cycle =
     target.resolution !== resolution &&
-    cycleThrough(target, parent, currentContext<CallContext>()?.server);
+    cycleThrough(target, parent, currentContext<AsyncContext>()?.server);
   if (cycle) throw cycleError(cycle, parent);
   requireWait(target.binding, by);
   if (parent) (target.waiters ??= []).push(parent);
@@ -133,7 +133,7 @@ function rerouted(error: unknown, binding: Binding, parent: Frame | undefined): 
  */
 export function share(source: Pending, binding: Binding, parent: Frame | undefined): Pending {
   const copy = new Pending();
-  source.take((hasFailed, result) =>
+  source.onSettled((hasFailed, result) =>
     copy.settle(hasFailed, hasFailed ? rerouted(result, binding, parent) : result),
   );
   return copy;
@@ -151,7 +151,7 @@ export function join(target: Frame, by: ResolutionContext): Pending {
   const source = target.pending!;
   if (target.resolution === by.resolution) return share(source, target.binding, by.frame);
   const relay = new Pending();
-  const { server } = currentContext<CallContext>() ?? {};
+  const { server } = currentContext<AsyncContext>() ?? {};
   const cycle = server && !server.done ? cycleThrough(target, server) : undefined;
   const stopTimer =
     cycle && afterTimeout(WARM_UP_MS, () => relay.settle(true, cycleError(cycle, by.frame)));

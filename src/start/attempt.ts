@@ -78,7 +78,7 @@ export class StartAttempt extends Owner implements Start {
   /** Gives up its ownership of some instances, so that only their container disposes them. */
   spare(isSpared: (binding: Binding) => boolean): void {
     for (const instance of instancesOf(this)) {
-      if (instance.isTaken || !isSpared(instance.binding as Binding)) continue;
+      if (instance.hasBegunDisposal || !isSpared(instance.binding as Binding)) continue;
       this.instances!.delete(instance);
       instance.owners.splice(instance.owners.indexOf(this), 1);
       if (

@@ -110,6 +110,6 @@ export function* stopStarted({ starting, started }: StartAttempt, run: DisposalR
   }
   for (const instance of started.reverse()) {
     yield* stopInstance(instance, run);
-    if (!instance.isTaken) instance.stop = NOT_STARTED;
+    if (!instance.hasBegunDisposal) instance.stop = NOT_STARTED;
   }
 }

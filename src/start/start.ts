@@ -10,7 +10,7 @@ import type { Binding, Registry } from '../registry/registry.js';
 import { disposeThen } from '../resolve/ending.js';
 import { currentFrame, running, type Frame } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
-import { requestAsync, requireOpen } from '../resolve/request.js';
+import { resolveAsync, requireOpen } from '../resolve/request.js';
 import { StartAttempt } from './attempt.js';
 import { runStartHooks, stopStarted } from './start-hooks.js';
 import { validate } from './validate.js';
@@ -24,7 +24,7 @@ function timedOut(
   starting?: Instance,
 ): LifecycleError {
   const names = frames
-    .filter(({ binding, missing }) => binding.key && missing === 0)
+    .filter(({ binding, awaited }) => binding.key && awaited === 0)
     .map((frame) => frame.label());
   if (starting) names.push(`the start hook of ${starting.label()}`);
   const what = names.length > 0 ? ` Still running: ${[...new Set(names)].join(', ')}.` : '';
@@ -49,8 +49,8 @@ function buildSingletons(attempt: StartAttempt, declared: readonly Binding[]): P
     // Dependencies come first, so no chain is deep, and none waits for another to begin.
     for (const binding of declared) {
       if (binding.definition.lifetime !== 'singleton' || !binding.definition.eager) continue;
-      const result = requestAsync({ registry, scopeState: undefined }, binding, attempt);
-      if (Pending.is(result) && ++open) result.take(take);
+      const result = resolveAsync({ registry, scopeState: undefined }, binding, attempt);
+      if (Pending.is(result) && ++open) result.onSettled(take);
     }
     take(false);
   });

@@ -3,8 +3,8 @@ import { isAwaitable } from '../context/promises.js';
 import { requireFunction } from '../errors/options.js';
 import { UNIT } from '../keys/lifetime.js';
 import { hasEnded } from '../lifecycle/access.js';
-import { currentAmbient, decides, enterScope } from '../resolve/ambient.js';
-import { currentFrame, type CallContext } from '../resolve/frame.js';
+import { currentAmbient, usesScopeOf, enterScope } from '../resolve/ambient.js';
+import { currentFrame, type AsyncContext } from '../resolve/frame.js';
 import { nearest, type ScopeState } from '../resolve/scope-state.js';
 import { addLastStep } from './last-step.js';
 import type { Unit } from './unit.js';
@@ -45,7 +45,7 @@ async function runAll(queue: Queue, onError: ErrorHandler): Promise<void> {
 function runOutside(scope: ScopeState, queue: Queue): Promise<void> {
   const unit = scope.unit as Unit | undefined;
   if (unit) unit.hasSucceeded = true;
-  const context = copyContext<CallContext>();
+  const context = copyContext<AsyncContext>();
   context.ambient = undefined;
   // With no parent scope, an injected function would otherwise fall back on another container.
   context.container = scope.registry.container;
@@ -55,7 +55,7 @@ function runOutside(scope: ScopeState, queue: Queue): Promise<void> {
       ? enterScope(scope.outer, context, runAll, queue, onError)
       : storage.run(context, runAll, queue, onError);
   // A callback that is added after the commit comes from code that is still in the ORM's context.
-  return unit?.outside ? unit.outside(run) : run();
+  return unit?.outsideAround ? unit.outsideAround(run) : run();
 }
 
 function queueOf(scope: ScopeState): Queue {
@@ -75,7 +75,7 @@ function queueOf(scope: ScopeState): Queue {
 function enclosingScope(): ScopeState | undefined {
   const caller = currentFrame();
   const innermost = currentAmbient();
-  if (decides(caller, innermost)) return nearest(caller.scope, UNIT) ?? caller.scope;
+  if (usesScopeOf(caller, innermost)) return nearest(caller.scope, UNIT) ?? caller.scope;
   for (let ambient = innermost; ambient; ambient = ambient.outer) {
     const unit = nearest(ambient.scope, UNIT);
     if (unit) return unit;

@@ -8,7 +8,7 @@ import type { Body } from '../injection/injecting.js';
 import { ambientOrigin } from '../injection/origin.js';
 import type { AnyDeps, Args, Deferrable } from '../keys/deps.js';
 import { UNIT } from '../keys/lifetime.js';
-import { blockedBy, timeOfCall } from '../lifecycle/access.js';
+import { blockedBy, startTimeIn } from '../lifecycle/access.js';
 import { Hold } from '../lifecycle/hold.js';
 import { isStopping } from '../lifecycle/owner.js';
 import type { Registry } from '../registry/registry.js';
@@ -24,9 +24,9 @@ function snapshot(): Snapshot | undefined {
 }
 
 /** Returns the scope that a new unit opens in. A timer may have outlived the scope that started it. */
-function openParent(from: ScopeState | undefined): ScopeState | undefined {
+function nearestOpen(from: ScopeState | undefined): ScopeState | undefined {
   let scope = from;
-  while (scope && blockedBy(scope, timeOfCall(scope))) scope = scope.outer;
+  while (scope && blockedBy(scope, startTimeIn(scope))) scope = scope.outer;
   return scope;
 }
 
@@ -39,8 +39,9 @@ function runUnit(
 ): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const opener = currentFrame();
-    const outside = options.around && snapshot();
-    const open = (): Unit => new Unit(new Scope(registry, parent, UNIT, opener), options, outside);
+    const outsideAround = options.around && snapshot();
+    const open = (): Unit =>
+      new Unit(new Scope(registry, parent, UNIT, opener), options, outsideAround);
     let unit = open();
     let attempt = 1;
     const hold = parent && new Hold(parent, UNIT_LABEL);
@@ -66,14 +67,16 @@ function joinOrRun(work: Work, options: UnitOptions): Promise<unknown> {
   const ambient = scopeAt(registry, currentFrame());
   const enclosing = nearest(ambient, UNIT);
   const unit = enclosing?.unit as Unit | undefined;
-  if (!unit) return runUnit(registry, openParent(ambient), work, options);
+  if (!unit) return runUnit(registry, nearestOpen(ambient), work, options);
   if (unit.isJoinable && enclosing!.registry === registry && !options.independent) {
     return unit.join(work);
   }
-  const runBeside: Work = () => runUnit(registry, openParent(enclosing!.outer), work, options);
+  const runBeside: Work = () => runUnit(registry, nearestOpen(enclosing!.outer), work, options);
   // The ORM context of the enclosing unit is left behind, but the container's own context is kept.
   const context = copyContext();
-  return unit.outside ? unit.outside(() => storage.run(context, runBeside)) : runBeside();
+  return unit.outsideAround
+    ? unit.outsideAround(() => storage.run(context, runBeside))
+    : runBeside();
 }
 
 /**

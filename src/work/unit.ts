@@ -1,4 +1,4 @@
-import { conclude, type Scope } from '../container/scope.js';
+import { setOutcome, type Scope } from '../container/scope.js';
 import { copyContext } from '../context/context.js';
 import { disposed, invalid, LifecycleError, ResolutionError } from '../errors/errors.js';
 import { explain, reasonOf } from '../errors/wording.js';
@@ -68,7 +68,7 @@ export class Unit {
   readonly state: ScopeState;
   private readonly hold: Hold;
   /** How many functions are running in it: the outermost one, and those that have joined. */
-  private running = 0;
+  private activeFunctions = 0;
   /** Called when the last of those has settled. */
   private onIdle: (() => void) | undefined = undefined;
   private hasThrown = false;
@@ -77,7 +77,7 @@ export class Unit {
     private readonly scope: Scope,
     readonly options: UnitOptions,
     /** Leaves the async context that the `around` option enters. */
-    readonly outside: Snapshot | undefined,
+    readonly outsideAround: Snapshot | undefined,
   ) {
     this.state = scope.scopeState;
     this.state.unit = this;
@@ -94,7 +94,7 @@ export class Unit {
 
   /** Runs the work of a nested call. The commit waits for it, and its failure fails the whole unit. */
   join(work: Work): Promise<unknown> {
-    this.running++;
+    this.activeFunctions++;
     return work().then(
       (result) => (this.leave(), result),
       (error: unknown) => {
@@ -109,7 +109,7 @@ export class Unit {
   private begin(work: Work, onIdle: () => void): void {
     this.onIdle = onIdle;
     this.isJoinable = true;
-    this.running++;
+    this.activeFunctions++;
     // The callbacks are attached outside the scope, so the disposal begins in the caller's context.
     enterScope(this.state, copyContext(), work).then(
       (result) => {
@@ -126,7 +126,7 @@ export class Unit {
   }
 
   private leave(): void {
-    if (--this.running === 0) this.onIdle!();
+    if (--this.activeFunctions === 0) this.onIdle!();
   }
 
   private failWith(error: unknown): void {
@@ -162,7 +162,7 @@ export class Unit {
     };
     try {
       await enterScope(this.state, copyContext(), async () => around(guardedQuietly, this.scope));
-      if (!idle || this.running > 0) throw misusedAround();
+      if (!idle || this.activeFunctions > 0) throw misusedAround();
       // With no resource to commit later, the commit was that of `around`, and must not be repeated.
       if (!this.hasThrown && !holdsResource(this.state)) this.state.hasCommitted = true;
     } catch (error) {
@@ -176,7 +176,7 @@ export class Unit {
     const { state } = this;
     this.noticeFailure();
     this.firstFailure = unwrapped(state.outcome?.error);
-    conclude(state, COMPLETED);
+    setOutcome(state, COMPLETED);
     this.hold.release();
     disposeThen(state, undefined, (failures) => {
       if (failures.length > 0 && !this.hasSucceeded) this.addFailures(failures);
