@@ -1,6 +1,6 @@
 import fastify from 'fastify';
 import { pino, type DestinationStream, type Logger } from 'pino';
-import { Container, Token, dependent } from 'tenon-di';
+import { Container, Token, afterCommit, dependent, inject, unitOfWork } from 'tenon-di';
 import { requestScope } from 'tenon-di/fastify';
 
 export const OUTPUT = new Token<DestinationStream>('output');
@@ -33,3 +33,14 @@ export const container = new Container()
 export const app = fastify();
 app.register(requestScope(container, { setup: (scope, { id }) => scope.supply(REQUEST_ID, id) }));
 app.post('/charges', async () => container.get(Billing).charge());
+
+export const logged = { onError: (error: unknown) => inject(ROOT_LOG).error(error) };
+
+export const charge = unitOfWork(
+  [Billing],
+  (billing, sendReceipt: () => Promise<void>) => {
+    billing.charge();
+    afterCommit(sendReceipt);
+  },
+  logged,
+);

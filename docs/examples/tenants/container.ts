@@ -32,7 +32,8 @@ export function createContainer(env: Record<string, string | undefined>): Contai
       useFactory: createQueue,
       init: 'waitUntilReady',
       start: (queue) => queue.upsertJobScheduler('sweep', { every: 60_000 }),
-      dispose: 'close',
+      // While Redis is down, close() rejects, which would make the stop a failure.
+      dispose: (queue) => queue.close().catch((error) => queue.emit('error', error)),
     })
     .register(Confirmations, { deps: [QUEUE, TENANT, REQUEST_ID], scope: 'request' })
     .register(WORKER, {

@@ -153,6 +153,9 @@ test("logging: a line has the class's name, and the id of the request if there i
     ['Billing', 'req-1'],
     ['Billing', 'req-2'],
   ]);
+
+  await logging.container.runInScope(() => logging.charge(() => Promise.reject(new Error('down'))));
+  expect(lines.at(-1)).toMatchObject({ level: 50, msg: 'down' });
 });
 
 test('readiness: the probe fails during the start and the stop', async () => {
