@@ -101,6 +101,21 @@ test('it keeps line endings and encodings, reaches excluded tests, and checks th
   expect(status).toBe(1);
 });
 
+test('it renames the methods of spies on the container, and of stand-ins for it', () => {
+  const suite = (method: string) => `import { container } from './di.js';
+declare const vi: Record<string, (...args: unknown[]) => void>;
+vi.mock('./di.js', () => ({ container: { ${method}: () => 1 }, path: { resolve: () => 2 } }));
+vi.spyOn(container, '${method}');
+vi.mocked(container.${method});
+`;
+  create({
+    'src/di.ts': `export { container } from 'tsyringe';\nexport const path = { resolve() {} };\n`,
+    'src/di.test.ts': suite('resolve'),
+  });
+  expect(migrate('--write').status).toBe(0);
+  expect(read('src/di.test.ts')).toBe(suite('get'));
+});
+
 test('it writes no file if one of them cannot be written', () => {
   // The name of this file's draft is too long for the file system.
   const long = `src/${'z'.repeat(250)}.ts`;

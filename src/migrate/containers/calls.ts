@@ -4,6 +4,7 @@ import { convertHeritage, convertType } from '../old-types.js';
 import { ts } from '../project/compiler.js';
 import { callOf, walk } from '../project/syntax.js';
 import { chainOf } from './bindings.js';
+import { convertTestCall, RENAMED } from './doubles.js';
 import {
   convertContextContainer,
   convertCreation,
@@ -24,20 +25,6 @@ const MEMBER_NAMES = [
   /^((re|un)?bind|is(Current)?Bound|(un)?load|on(Dea|A)ctivation|apply[CM]|inspectCurrent)/,
   /^(dispose|container|currentRequest|getActivations|plan|parent|options|merge)$/,
 ];
-
-/** The methods that tests spy on, under their new names. */
-const RENAMED = new Map(
-  Object.entries({
-    resolve: 'get',
-    resolveAll: 'getAll',
-    isRegistered: 'has',
-    isBound: 'has',
-    get: 'get',
-    getAsync: 'getAsync',
-    getAll: 'getAll',
-    dispose: 'dispose',
-  }),
-);
 
 /** `node`, if it is a member of one of the library's objects, or the `bind` of a `{ bind: Bind }`. */
 export function oldMemberAt({ m }: Wiring, node: TS.Node): TS.PropertyAccessExpression | undefined {
@@ -78,23 +65,6 @@ function readMember(w: Wiring, access: TS.PropertyAccessExpression): ContainerCa
   ];
 }
 
-/** Renames the method in `jest.spyOn(container, 'resolve')`. */
-function convertSpy(
-  { m }: Wiring,
-  { expression, arguments: [target, name] }: TS.CallExpression,
-): void {
-  if (!name || !ts.isStringLiteral(name) || !/(spyOn|stub|spy|method)$/.test(expression.getText()))
-    return;
-  if (!m.library.declares(m.checker.getTypeAtLocation(target!).getProperty(name.text))) return;
-  const [editor, renamed] = [m.editor(name), RENAMED.get(name.text)];
-  if (renamed) editor.replace(name, () => editor.style.string(renamed));
-  else
-    m.leave(
-      name,
-      `${name.text} is gone, or takes other arguments. Assert on has(key) or get(key).`,
-    );
-}
-
 /** Converts all that one file does with containers. Registrations and resets are only collected. */
 export function convertFile(w: Wiring, file: TS.SourceFile): void {
   const { m } = w;
@@ -115,7 +85,7 @@ export function convertFile(w: Wiring, file: TS.SourceFile): void {
     } else if (ts.isCallExpression(node)) {
       if (m.library.exportAt(node.expression) === 'decorate')
         m.attempt(node, () => convertDecorateCall(w, node));
-      else convertSpy(w, node);
+      else convertTestCall(m, node);
     }
   });
   w.calls.push(...calls);

@@ -120,6 +120,13 @@ export class Project {
     return !!ts.resolveModuleName(name, from, options, ts.sys).resolvedModule;
   }
 
+  /** The file of the program that the module path `path` leads to. */
+  resolve(path: TS.StringLiteral): TS.SourceFile | undefined {
+    const { fileName } = path.getSourceFile();
+    const { resolvedModule } = ts.resolveModuleName(path.text, fileName, this.options, ts.sys);
+    return resolvedModule && this.program.getSourceFile(resolvedModule.resolvedFileName);
+  }
+
   /** Whether `node` is in a test, going by the usual names of test files and folders. */
   isTest(node: TS.Node): boolean {
     return TEST.test(slashed(relative(this.folder, node.getSourceFile().fileName)));
