@@ -13,7 +13,7 @@ import type { Engine, Node, Tree } from './unfold.js';
  * One run of generated code. That code handles only the steps that go well. It opens no frames, and
  * only records which node it has reached. When a constructor calls a container, returns something
  * unusual or throws, this class creates the frames from that node, and the interpreter's rules
- * apply. That is why compiled and interpreted calls have the same results and errors.
+ * apply. That is why compiled and interpreted code give the same results and errors.
  */
 export class Execution {
   /**

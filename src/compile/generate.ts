@@ -4,9 +4,9 @@ import type { Engine, Node, Tree } from './unfold.js';
 export type Code = (scope: ScopeState | undefined, execution: object, args?: unknown[]) => unknown;
 
 /**
- * Which function to generate. A call that can wait has two: `'start'` begins the call, and
- * `'resume'` runs the deferred construction at `execution.at` with its `args`. For a call that
- * cannot wait, this is the one `Execution` that the function is bound to.
+ * Which function to generate. A resolution that can wait has two: `'start'` begins it, and
+ * `'resume'` runs the deferred construction at `execution.at` with its `args`. For a resolution
+ * that cannot wait, this is the one `Execution` that the function is bound to.
  */
 type Part = 'start' | 'resume' | object;
 

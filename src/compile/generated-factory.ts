@@ -12,10 +12,10 @@ import { WaitingExecution, type WaitingCode } from './waiting-execution.js';
 export class GeneratedFactory implements CompiledFactory {
   readonly isProvisional: boolean;
   private readonly code: Code;
-  /** The code for a call in a scope that may have to wait. */
+  /** The code for a resolution in a scope that may have to wait. */
   private readonly waitingCode: WaitingCode | undefined;
   /**
-   * Synchronous runs can share one execution. They never overlap, because a nested call is
+   * Synchronous runs can share one execution. They never overlap, because a nested resolution is
    * interpreted.
    */
   private readonly execution: Execution;

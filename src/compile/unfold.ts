@@ -38,7 +38,10 @@ export interface Tree {
   mayWait: boolean;
   /** Whether a factory was left to the interpreter only because it had not run yet. */
   isProvisional: boolean;
-  /** Whether there is an `'error'` listener, whose events need the time at which the call began. */
+  /**
+   * Whether there is an `'error'` listener, whose events need the time at which the resolution
+   * began.
+   */
   readonly isTimed: boolean;
 }
 

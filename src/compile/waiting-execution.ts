@@ -13,11 +13,11 @@ export interface WaitingCode {
 }
 
 /**
- * One run of generated code for a call that can wait. A typical request waits for one async scoped
- * instance, such as a transaction. The constructions that depend on it are deferred: only their
- * arguments so far are stored, and they run when the instance arrives. If anything else happens
- * meanwhile, or other code asks for the scope's tasks, `list` turns them into suspended frames, and
- * the interpreter takes over.
+ * One run of generated code for a resolution that can wait. A typical request waits for one async
+ * scoped instance, such as a transaction. The constructions that depend on it are deferred: only
+ * their arguments so far are stored, and they run when the instance arrives. If anything else
+ * happens meanwhile, or other code asks for the scope's tasks, `list` turns them into suspended
+ * frames, and the interpreter takes over.
  */
 export class WaitingExecution extends Execution {
   /** Whether it still defers constructions itself. `list` ends that. */

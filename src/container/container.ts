@@ -176,8 +176,9 @@ export class Container extends Host {
   override get<T>(key: Key<T>): T {
     const { registry } = this;
     const binding = recentBinding(registry, key);
-    // A built singleton is returned here. Testing `busy` first saves a function call in the usual
-    // case.
+    // A built singleton is returned at once, unless a construction, a start or an override must
+    // record the resolution. The table of recent tokens is empty while the container is closing or
+    // has overrides, so neither needs a check here. Testing `busy` first saves a function call.
     if (binding?.built === true && (running.busy === 0 || isUnobserved()))
       return binding.value as T;
     return resolveSync(this, binding ?? lookupOften(registry, key), METHODS.get) as T;

@@ -18,6 +18,9 @@ import { isProvided } from '../resolve/obtain.js';
 import { beginResolution, promised, resolveSync, resolveAsync } from '../resolve/request.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 
+/**
+ * Looks up and resolves a binding for the async methods. A failure rejects, and is never thrown.
+ */
 function resolveToPromise<T>(from: Origin, binding: () => Binding, called: Called): Promise<T> {
   return promised(() => resolveAsync(from, binding()), called, identity) as Promise<T>;
 }

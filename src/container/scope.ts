@@ -110,7 +110,10 @@ export class Scope extends Host {
   }
 }
 
-/** Once its disposal has begun, what becomes of a scope's work can no longer change the outcome. */
+/**
+ * Records how the work of `scope` ended. It cannot undo `scope.fail()`, and does nothing once the
+ * scope has begun to close.
+ */
 export function setOutcome(scope: ScopeState, outcome: Outcome): void {
   if (scope.closingAt > 0) return;
   if (scope.hasFailed) scope.fail(outcome.error);
@@ -122,6 +125,10 @@ function callAndAdopt(fn: (scope: Scope) => unknown, scope: Scope): Promise<unkn
   return Promise.resolve(fn(scope));
 }
 
+/**
+ * Implements `runInScope` for containers and scopes. `args` are the user's arguments, and `open`
+ * creates the scope. The promise settles after the scope has been disposed.
+ */
 export function runInScope(
   args: readonly unknown[],
   open: (name: string | undefined) => Scope,
@@ -149,8 +156,9 @@ export function runInScope(
       );
     };
     const context = copyContext<AsyncContext>();
-    // After an `await`, this may be a factory's own scope, or a request to a server that the
-    // factory started.
+    // If the async context names a factory, this scope is either one that the factory opened after
+    // an `await`, or a request to a server that the factory started. Marking the factory as
+    // `server` keeps the cycle check from taking such a request for the factory's dependency.
     if (scopeState.name === 'request' && !running.frame)
       context.server = context.frame ?? context.server;
     try {

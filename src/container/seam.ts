@@ -22,7 +22,10 @@ export function ambientScope({ registry }: Container): Scope | undefined {
   return visibleAmbient(registry)?.scope.scope as Scope | undefined;
 }
 
-/** Identifies the call that made the ambient scope ambient. It is running until its function returns. */
+/**
+ * Returns the record of the `run` or `runInScope` that entered the ambient scope. Its `isRunning`
+ * is true until the function that was run there returns.
+ */
 export function ambientEntry({ registry }: Container): { readonly isRunning: boolean } | undefined {
   return visibleAmbient(registry);
 }

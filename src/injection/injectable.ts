@@ -161,25 +161,25 @@ function decorator(name: string, fixed?: Lifetime): Injectable {
  */
 export const injectable: Injectable = /* @__PURE__ */ decorator('injectable');
 
-/** `@injectable` with `lifetime: 'singleton'`. */
+/** Marks a class as `@injectable`, with one instance that all its dependents share. */
 export const singleton: Injectable<'lifetime' | 'scope'> = /* @__PURE__ */ decorator(
   'singleton',
   'singleton',
 );
 
-/** `@injectable` with `lifetime: 'scoped'`. */
+/** Marks a class as `@injectable`, with one instance for each scope, such as a request. */
 export const scoped: Injectable<'lifetime'> = /* @__PURE__ */ decorator('scoped', 'scoped');
 
-/** `@injectable` with `lifetime: 'transient'`. */
+/** Marks a class as `@injectable`, with a new instance for each dependent. */
 export const transient: Injectable<'lifetime' | 'scope'> = /* @__PURE__ */ decorator(
   'transient',
   'transient',
 );
 
-/** Another name for `@transient`. */
+/** Marks a service class as `@injectable`. It is another name for `@transient`. */
 export const service: Injectable<'lifetime' | 'scope'> = transient;
 
-/** Another name for `@transient`. */
+/** Marks a controller class as `@injectable`. It is another name for `@transient`. */
 export const controller: Injectable<'lifetime' | 'scope'> = transient;
 
 /** Whether the class itself, not just a parent, is marked `@injectable`. */

@@ -8,7 +8,7 @@ export interface Modifier<T = unknown> {
   readonly '~inject': () => T;
 }
 
-/** The type of `byName`. */
+/** The type of `byName`, the `deps` that inject one object whose properties resolve by name. */
 export interface ByName {
   /** Carries the type. It does not exist at run time. */
   readonly '~byName': true;

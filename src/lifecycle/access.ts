@@ -21,7 +21,7 @@ export function isDisposerOf(owner: Owner): boolean {
   );
 }
 
-/** Whether `owner` and all the owners around it still accept new calls. */
+/** Whether `owner` and all the owners around it still accept new resolutions. */
 export function isOpen(owner: Owner | undefined): boolean {
   for (; owner !== undefined; owner = owner.parent) {
     if (owner.closingAt > 0 || (owner.secondParent !== undefined && !isOpen(owner.secondParent)))
@@ -31,9 +31,9 @@ export function isOpen(owner: Owner | undefined): boolean {
 }
 
 /**
- * Returns the time at which a new call in `owner` counts as having begun. While a scope is held
- * open, as by `waitUntil`, that is when the scope opened, so the shutdown that waits for the work
- * still serves it.
+ * Returns the start time to give a new resolution in `owner`, which is normally now. While `owner`
+ * has unfinished work, as after `waitUntil`, it is the time at which `owner` opened. A shutdown
+ * that waits for that work thus still lets the work resolve keys.
  */
 export function startTimeIn(owner: Owner | undefined): number {
   for (; owner !== undefined && owner.closingAt === 0; owner = owner.parent) {
@@ -43,8 +43,9 @@ export function startTimeIn(owner: Owner | undefined): number {
 }
 
 /**
- * Returns the owner, if any, whose disposal stops a call that began at `since` from using `owner`.
- * A disposal in progress still serves the calls that began before it, and its own disposers.
+ * Returns the owner, if any, whose disposal stops a resolution that began at `since` from using
+ * `owner`. A disposal in progress still serves its own disposers, and resolutions that began before
+ * it.
  */
 export function blockedBy(owner: Owner | undefined, since: number): Owner | undefined {
   for (; owner !== undefined; owner = owner.parent) {

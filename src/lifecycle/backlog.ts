@@ -23,8 +23,8 @@ interface Obstacle {
 }
 
 /**
- * What must end before an owner can dispose its own instances: inner owners, constructions and held
- * work.
+ * What must end before an owner can dispose its own instances: inner owners, constructions and
+ * unfinished work.
  */
 interface Backlog {
   /** The owners inside, at any depth, that can be disposed without waiting. Newest first. */
@@ -45,8 +45,8 @@ export function finishOf({ disposal, closed }: Owner): Promise<void> {
 }
 
 /**
- * If `run` has stopped waiting, this makes the owner's own run stop too, and copies its new
- * failures.
+ * If `run` has given up waiting, this makes the run that is already disposing the owner give up
+ * too. The failures that result are copied to `run`.
  */
 export function propagateGiveUp({ disposal }: Owner, run: DisposalRun): void {
   if (!run.giveUpError || disposal!.isForced || disposal!.run === run) return;

@@ -31,8 +31,8 @@ export function disposalFailed(
 }
 
 /**
- * Takes the failures of `run`, and those of an earlier background disposal that nobody has
- * reported.
+ * Returns the failures of `run`, and those of an earlier background disposal that nobody has
+ * reported. It removes them, so that each is reported once.
  */
 function takeFailures({ disposal, closed }: Owner, run: DisposalRun): Failure[] {
   const { isForced, run: first } = disposal!;

@@ -42,7 +42,9 @@ function* awaitAll(unfinishedWork: Bag<UnfinishedWork>, run: DisposalRun): Steps
   }
 }
 
-/** Returns `instances` in the reverse of the order in which `owner` stops and disposes them. */
+/**
+ * Returns `instances` with the dependencies first. `owner` stops and disposes them from the end.
+ */
 function ordered(owner: Owner, instances: Instance[]): Instance[] {
   return (owner.isRemoval ? asBuilt : dependenciesFirst)(instances);
 }
@@ -71,9 +73,10 @@ function refuseCallers(owner: Owner, disposal: Disposal): void {
 }
 
 /**
- * The steps of disposing `owner`: wait for held work, stop singletons, refuse new calls, end the
- * backlog, dispose the instances, and close. If a disposal is already in progress, this waits for
- * it. `isForced` says that the disposal of an outer owner has caused this one.
+ * The steps of disposing `owner`: wait for unfinished work, stop singletons, refuse new
+ * resolutions, end inner owners and constructions, dispose the instances, and close. If a disposal
+ * is already in progress, this waits for it. `isForced` says that the disposal of an outer owner
+ * has caused this one.
  */
 export function* disposalSteps(owner: Owner, run: DisposalRun, isForced = false): Steps {
   if (owner.disposal) {

@@ -1,7 +1,9 @@
 import { Bag } from './bag.js';
 import { attachToParents, detachIfEmpty, type Owner, type UnfinishedWork } from './owner.js';
 
-/** Postpones the disposal of an owner until `release` is called. The owner works in full meanwhile. */
+/**
+ * Postpones the disposal of an owner until `release` is called. The owner stays usable until then.
+ */
 export class Hold implements UnfinishedWork {
   private promise: Promise<void> | undefined = undefined;
   private resolve: (() => void) | undefined = undefined;

@@ -20,7 +20,7 @@ export abstract class Instance {
   forget: (() => void) | undefined = undefined;
   /** While its `stop` or its disposer runs: `true`, then the promise that it returned. */
   running: true | Promise<unknown> | undefined = undefined;
-  /** Whether one of its owners has begun to dispose it. */
+  /** Whether one of its owners has begun to dispose it. The others then only wait for that. */
   hasBegunDisposal = false;
   /** The outcome that its disposer receives, if that differs from the outcome of its owner. */
   outcome: Outcome | undefined = undefined;
@@ -65,7 +65,7 @@ export interface Task {
   settled(): Promise<void>;
 }
 
-/** Work that an owner stays open for. */
+/** Work that an owner stays open for. `Hold` implements it. */
 export interface UnfinishedWork {
   /** What messages call it. */
   readonly label: string;
@@ -73,7 +73,10 @@ export interface UnfinishedWork {
   released(): Promise<void>;
 }
 
-/** The state of one owner's disposal. */
+/**
+ * The state of one owner's disposal. A `DisposalRun` is one call of `dispose`, which may dispose
+ * many owners.
+ */
 export interface Disposal {
   readonly run: DisposalRun;
   /** Whether the disposal of an outer owner began it. */
@@ -89,8 +92,10 @@ export interface Disposal {
 
 /**
  * Something that disposes instances when it ends: a container, a scope, an override, a `start()` or
- * a removal. A parent refers to an inner owner only while that holds something, so an empty one
- * that is dropped without being disposed is simply garbage-collected.
+ * a removal. A removal owns the singletons that were built from unregistered providers.
+ *
+ * A parent refers to an inner owner only while the inner one holds something. An empty owner that
+ * is dropped without being disposed is thus garbage-collected.
  */
 export abstract class Owner {
   readonly openedAt = ++state.clock;
@@ -103,8 +108,8 @@ export abstract class Owner {
   instances: Bag<Instance> | undefined = undefined;
   tasks: Bag<Task> | undefined = undefined;
   /**
-   * A compiled factory that is waiting for one of its tasks. `list` turns its constructions into
-   * tasks.
+   * A compiled factory that is waiting here, whose constructions are not in `tasks`. Calling `list`
+   * adds them, as `tasksOf` does.
    */
   unlisted: { list(): void } | undefined = undefined;
   /**
@@ -113,7 +118,7 @@ export abstract class Owner {
    * old heap.
    */
   inner: Owner[] | undefined = undefined;
-  /** Its index in the `inner` of its parent and of its host, or -1. */
+  /** Its index in the `inner` of its parent and of its second parent, or -1. */
   inParent = -1;
   inSecondParent = -1;
   /** The work that postpones its disposal: promises of `waitUntil`, and units of work. */
@@ -129,7 +134,8 @@ export abstract class Owner {
     /** The construction whose factory opened it. */
     public opener?: Task,
     /**
-     * A second parent, for the scope of a child container that is nested in an ancestor's scope.
+     * Set on a child container's scope that is nested in an ancestor's scope. Its `parent` is then
+     * the outer scope, and this is the child container.
      */
     readonly secondParent?: Owner,
   ) {}
@@ -149,21 +155,23 @@ export abstract class Owner {
   beforeClosing?(): void;
 
   /**
-   * Called before it disposes its instances. It may give up those that it should not dispose after
-   * all.
+   * Called before the owner disposes its instances, so that it can drop any that must survive it.
    */
   prune?(): void;
 
-  /** Called when its disposal stops waiting for its constructions. */
+  /** Called when the owner's disposal gives up waiting for a construction. */
   abandon?(): void;
 
   /** Called when the disposer of one of its instances has ended, with the outcome that it received. */
   afterDisposer?(instance: Instance, outcome: Outcome, failure?: { readonly error: unknown }): void;
 
-  /** Called just before it disposes `instance`. */
+  /** Called just before this owner disposes `instance`, which may have other owners. */
   withdraw?(instance: Instance): void;
 
-  /** Called just before `to`, a child container that is ending, disposes an instance that lives here. */
+  /**
+   * Called on the owner that `instance` lives in, just before the container `to` disposes it. A
+   * scope thus learns that a child container is taking one of its instances away.
+   */
   loseInstance?(instance: Instance, to: Owner): void;
 }
 
@@ -179,7 +187,7 @@ export function isWithin(inner: Owner | undefined, outer: Owner): boolean {
   );
 }
 
-/** Whether the owner has inner owners, suspended constructions or held work. */
+/** Whether the owner has inner owners, suspended constructions or unfinished work. */
 export function hasBacklog({ inner, tasks, unfinishedWork }: Owner): boolean {
   return !!(inner?.length || tasks?.size || unfinishedWork?.size);
 }

@@ -8,6 +8,7 @@ import { afterAbort, afterTimeout, type Limits, type Signal } from './limits.js'
  */
 export type Steps = Generator<Wait | undefined, void, void>;
 
+/** A promise that the steps of a disposal yield, for the run to wait for. */
 export interface Wait {
   /** What messages call it. */
   readonly what: string;
@@ -29,9 +30,11 @@ export class DisposalRun {
   readonly failures: Failure[] = [];
   /** Whether a caller waits for this run, and will report its failures. */
   isAwaited = false;
-  /** Whether it has called a `stop`. */
+  /**
+   * Whether the run has stopped an instance. A server that is already closed is then no failure.
+   */
   hasStopped = false;
-  /** Set once the run has stopped waiting. It creates the error for each wait that is skipped. */
+  /** Set once the run has given up waiting. It creates the error for each wait that is skipped. */
   giveUpError: ((what: string) => Error) | undefined = undefined;
   private steps: Steps | undefined = undefined;
   private done: () => void = noop;

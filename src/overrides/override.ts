@@ -56,7 +56,7 @@ export class OverrideState extends Owner {
     }
   }
 
-  /** Makes the calls on `registry`, and on its descendants, consider this override. */
+  /** Makes the resolutions in `registry`, and in its descendants, consider this override. */
   listIn(registry: Registry): void {
     (registry.overrides ??= new Set()).add(this);
     registry.clearRecent();

@@ -1,4 +1,4 @@
-// Decides which overrides a call sees.
+// Decides which overrides a resolution sees.
 import { currentContext } from '../context/context.js';
 import { state } from '../context/state.js';
 import { hasEnded, isDisposerOf } from '../lifecycle/access.js';
@@ -12,7 +12,7 @@ function oldestFirst(overrides: readonly Owner[]): OverrideState[] {
   return [...new Set(overrides as OverrideState[])].sort((a, b) => a.openedAt - b.openedAt);
 }
 
-/** Returns the overrides of single containers that may matter to a call on `registry`. */
+/** Returns the overrides of single containers that may matter to a resolution in `registry`. */
 function confinedFor(registry: Registry | undefined): Owner[] {
   if (!registry) return [];
   // Its instances may depend on any other container's providers.
@@ -64,8 +64,9 @@ function catchUp(caller: Frame, override: OverrideState): void {
 }
 
 /**
- * Returns the overrides that a call sees, oldest first. A call from inside a construction sees only
- * those that the construction began under or has made itself, so no instance is built half with a mock.
+ * Returns the overrides that a resolution sees, oldest first. A resolution inside a construction
+ * sees only those that the construction began under or has made itself, so no instance is built
+ * half with a mock.
  */
 export function visibleTo(
   { registry, frame }: Origin,

@@ -19,7 +19,7 @@ export type Kind =
   // Never built.
   | 'supplied'
   | 'missing'
-  // These need no frame. Their value is made from the origin of the call.
+  // These need no frame. Their value is made from the origin of the resolution.
   | 'lazy'
   /** An argument that resolves keys on demand. */
   | 'resolver'
@@ -75,7 +75,10 @@ export interface ProviderDefinition {
   wraps: boolean;
   /** The module that registered it. */
   module: { readonly name: string } | undefined;
-  /** Whether a factory has ever returned a promise. Unknown until it has run. */
+  /**
+   * Whether the factory is known to return a promise. It is `undefined` while that is unknown, and
+   * never goes back from `true` to `false`.
+   */
   async: boolean | undefined;
 }
 

@@ -70,9 +70,9 @@ async function* lend<T>(borrow: Borrow<T>): AsyncGenerator<T, void, Outcome> {
 }
 
 /**
- * An async generator for `useResource`, from an API that takes a callback. It yields what `use` is
- * given. `use` resolves if the outcome is completed and rejects otherwise, so that the API commits
- * or rolls back.
+ * Adapts an API that takes a callback, such as `db.transaction`, for `useResource`. Pass `use` as
+ * the callback. The transaction that it receives is injected wherever the key is needed. The
+ * transaction commits if the scope's work is completed, and rolls back otherwise.
  *
  * @example useResource: (db) => within((use) => db.transaction(use))
  */

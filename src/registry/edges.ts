@@ -78,7 +78,7 @@ export function undecorated(binding: Binding): Binding {
 
 // The rest of this file records the dependencies that factories and constructors ask for at run
 // time. Overrides and the order of disposal need those edges. But the record must not grow with
-// each call, nor keep alive a child container that a factory created for one call.
+// each resolution, nor keep alive a child container that a factory created for a single use.
 
 /** Functions to call when a factory reveals a new dependency. */
 export const edgeListeners = shared('edgeListeners', () => new Set<() => void>());

@@ -191,8 +191,8 @@ export function lookup(registry: Registry, key: Key): Binding {
 }
 
 /**
- * Returns the binding of `key` from the table of recent tokens. From JavaScript, `key` may be any
- * value.
+ * Returns the binding of `key` if it is in the table of recent tokens. The type of `key` is tested
+ * first, because JavaScript callers may pass any value.
  */
 export function recentBinding({ recent, recentMarks }: Registry, key: Key): Binding | undefined {
   if (typeof key !== 'object' || key === null) return undefined;

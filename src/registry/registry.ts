@@ -43,13 +43,13 @@ export interface Binding {
   /** The registry's version when `deps` was linked. */
   linkedAt: number;
   /**
-   * The bindings that its factory or constructor has asked for at run time. `noteEdge` records
-   * them.
+   * The bindings that its factory or constructor has asked for at run time, as with `inject`,
+   * rather than through `deps`. `noteEdge` records them.
    */
   runtimeDeps: Map<object, Binding> | undefined;
   /** How many of its constructions are in progress. At zero, resolving it cannot close a cycle. */
   active: number;
-  /** The state that `resolve/hot.ts` keeps about it. */
+  /** Counts its resolutions and holds its compiled factory. Only `resolve/hot.ts` reads this. */
   counter: unknown;
 }
 
@@ -206,7 +206,7 @@ export class Registry extends Owner {
   listeners: Map<string, Set<object>> | undefined = undefined;
   /** On a root: whether any provider has a lazy edge, which can change the order of disposal. */
   hasLazyEdges = false;
-  /** The overrides that calls on it and on its descendants must consider, if there are any. */
+  /** The overrides that resolutions in this container and its descendants must consider. */
   overrides: Set<Owner> | undefined = undefined;
   /** On a root: whether one of its providers has ever resolved a key in an unrelated container. */
   borrows = false;
@@ -316,7 +316,7 @@ export class Registry extends Owner {
   }
 }
 
-/** Whether the override of a single container may affect a call on `registry`. */
+/** Whether the override of a single container may affect a resolution in `registry`. */
 export function mayBeOverridden({ overrides, borrows, parent }: Registry): boolean {
   return overrides !== undefined || borrows || (parent !== undefined && mayBeOverridden(parent));
 }

@@ -29,7 +29,7 @@ export class ResolvedDependencies {
   }
 
   /**
-   * Records one dependency, unless it serves only one call. A child container must stay
+   * Records one dependency, unless it serves only one resolution. A child container must stay
    * collectable, so in place of a child's singleton it records what that was built from.
    */
   add(asked: Binding): void {

@@ -33,8 +33,8 @@ export function visibleAmbient(
 }
 
 /**
- * Whether a call resolves in the scope of the construction `caller`. It does, unless the factory
- * has entered another scope since it began.
+ * Whether a resolution uses the scope of the construction `caller`. It does, unless the constructor
+ * or factory has entered another scope since it began.
  */
 export function usesScopeOf(
   caller: Frame | undefined,
@@ -43,7 +43,10 @@ export function usesScopeOf(
   return !!caller && !(ambient && ambient.at > caller.at);
 }
 
-/** Returns the scope that a call on `registry` resolves in. */
+/**
+ * Returns the scope that a resolution on the container `registry` uses: that of the construction
+ * `caller`, or else the ambient scope.
+ */
 export function scopeAt(registry: Registry, caller: Frame | undefined): ScopeState | undefined {
   const ambient = visibleAmbient(registry);
   if (
@@ -102,9 +105,9 @@ export function enterScope<A extends unknown[], R>(
 
 /**
  * Returns the async context to run a constructor or a factory in, or `undefined` if the caller's
- * will do. An async factory needs its own, so that its calls after an `await` are still known to be
- * its dependencies. And the timers and listeners that an instance starts must not inherit a scope
- * that the instance does not belong to.
+ * will do. An async factory needs its own, so that the keys it resolves after an `await` still
+ * count as its dependencies. And the timers and listeners that an instance starts must not inherit
+ * a scope that the instance does not belong to.
  */
 export function contextFor(frame: Frame): AsyncContext | undefined {
   const { binding, scope, cachingAncestor } = frame;
@@ -125,8 +128,8 @@ export function contextFor(frame: Frame): AsyncContext | undefined {
   const isInFactory = !!outer && !outer.done && isFactory(outer.binding.definition);
   if (!(mayAwait || isInFactory || context?.overrides || ambient !== context?.ambient))
     return undefined;
-  // This keeps async context on until the end of the tick. A construction that waits holds it from
-  // then on.
+  // A release takes effect only after the current tick, so this pair switches async context on
+  // until then. If the construction has to wait, `suspend` keeps it on for longer.
   holdContext();
   releaseContext();
   const own = copyContext(context);

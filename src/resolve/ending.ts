@@ -13,7 +13,8 @@ import { nearest } from './scope-state.js';
 const DONE = Promise.resolve();
 
 /**
- * Whether the disposal of `owner` waits for the running code, which would deadlock by awaiting it.
+ * Whether the disposal of `owner` has to wait for the running code. If that code awaited the
+ * disposal in turn, the two would deadlock.
  */
 function waitsForCaller(owner: Owner): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
@@ -22,7 +23,7 @@ function waitsForCaller(owner: Owner): boolean {
     if (resolution.overrides?.includes(owner) || cancelledBy === owner) return true;
     if (cancelledBy && owner.isRemoval) return true;
   }
-  // A unit of work holds itself and everything around it open until it has ended.
+  // A running unit of work keeps its own scope open, and every scope and container around it.
   const unit = nearest(currentAmbient()?.scope, UNIT);
   return (
     (!!unit?.unfinishedWork?.size && !!unit.unit && isWithin(unit, owner)) || isDisposerOf(owner)

@@ -78,7 +78,8 @@ export function emit(
     duration: began && performance.now() - began,
     ...((signal === 'error' || signal === 'abort') && { error }),
   };
-  // If a listener resolves a key, its call must belong to a construction that is still unfinished.
+  // If a listener resolves a key, that resolution must belong to a construction that is still
+  // unfinished.
   const outer = running.frame;
   if (parent || outer?.done) running.frame = parent;
   running.busy++;

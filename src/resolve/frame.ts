@@ -9,39 +9,45 @@ import type { Pending } from './pending.js';
 import type { ScopeState } from './scope-state.js';
 
 /**
- * What a key is requested from: a container, a scope, or a resolver or lazy edge that was injected.
+ * Where a resolution starts: a container, a scope, or an injected resolver or lazy edge. A lazy
+ * edge is what `lazy`, `lazyAsync` or `lazyProxy` injects. Parameters of this type are named
+ * `from`.
  */
 export interface Origin {
   readonly registry: Registry;
   readonly scopeState: ScopeState | undefined;
   /**
-   * Set on an injected resolver or lazy edge: its kind, and the construction and key that received
-   * it.
+   * These three are set only on an injected resolver or lazy edge: its kind, and the construction
+   * and the key that it was injected into.
    */
   readonly kind?: string | undefined;
   frame?: Frame | undefined;
   readonly key?: Key | undefined;
 }
 
-/**
- * The settings of one call of `get` or `getAsync`. They apply to everything that the call builds.
- */
+/** One `get` or `getAsync` in progress. Its settings apply to everything that it builds. */
 export interface Resolution {
   /** Whether the caller can wait for async providers. */
   readonly wait: boolean;
-  /** When the outermost call began. A disposal that begins later still lets the call finish. */
+  /**
+   * When the outermost resolution began, by `state.clock`. A disposal that begins after this time
+   * lets the resolution finish.
+   */
   readonly since: number;
   readonly overrides?: readonly Owner[] | undefined;
   readonly start?: Start | undefined;
-  /** The ancestors that must also record the dependencies that this call asks for at run time. */
+  /**
+   * The ancestors that must also record the dependencies that this resolution asks for at run time.
+   */
   readonly dependents?: readonly Binding[] | undefined;
-  /** The key whose lazy edge or resolver the call came through. */
+  /** If the origin is an injected resolver or lazy edge: the key that it was injected into. */
   readonly from?: Key | undefined;
   readonly isLazy?: boolean;
 }
 
 /**
- * Who is asking for a dependency: a construction, or a call that has just entered the container.
+ * Who needs a dependency: the frame of a construction, or a resolution that has just begun.
+ * Parameters of this type are named `by`, as in "needed by".
  */
 export interface ResolutionContext {
   /** The scope that it resolves in. */
@@ -63,8 +69,8 @@ export interface Start extends Owner {
 }
 
 /**
- * What the interpreter knows of overrides. While a call has any, these methods replace its own
- * steps.
+ * What the interpreter knows of overrides. In a resolution that sees an override, the interpreter
+ * calls this `obtain` and this `keep` in place of the usual ones.
  */
 export interface Overrider {
   visibleTo(from: Origin, caller: Frame | undefined): readonly Owner[] | undefined;
@@ -74,7 +80,10 @@ export interface Overrider {
   close(frame: Frame): void;
 }
 
-/** A list of the scopes that a call chain has entered, innermost first. */
+/**
+ * A linked list of the scopes that the running code has entered with `run` or `runInScope`,
+ * innermost first. The innermost one that a container may use is its ambient scope.
+ */
 export interface Ambient {
   readonly scope: ScopeState;
   readonly outer: Ambient | undefined;
@@ -84,6 +93,7 @@ export interface Ambient {
   isRunning: boolean;
 }
 
+/** The fields that the interpreter keeps in async context, so that they survive an `await`. */
 export interface AsyncContext extends Context {
   ambient?: Ambient | undefined;
   /** The construction whose factory started this call chain. It is ignored once it is done. */
@@ -97,7 +107,10 @@ export interface AsyncContext extends Context {
   overrides?: readonly Owner[] | undefined;
 }
 
-/** One construction in progress. Through `parent`, frames form the path from the requested key. */
+/**
+ * One construction in progress. Through `parent`, frames form the path from the requested key. A
+ * frame that waits for a promise is suspended, and is then a task of its owners.
+ */
 export class Frame implements Task, ResolutionContext {
   /** The nearest singleton or scoped construction, this one included. */
   readonly cachingAncestor: Frame | undefined;
@@ -112,8 +125,9 @@ export class Frame implements Task, ResolutionContext {
 
   deps: readonly Binding[] | undefined = undefined;
   args: unknown[] | undefined = undefined;
-  /** How many dependencies it has asked for, and how many of those it is waiting for. */
+  /** How many of `deps` it has asked for so far. */
   asked = 0;
+  /** How many of its arguments are still pending. */
   awaited = 0;
 
   // These are set while the construction is suspended, waiting for a promise.
@@ -170,8 +184,8 @@ export const running = shared('running', () => ({
    */
   busy: 0,
   /**
-   * How many starts and process-wide overrides there are. While there is one, no call may take a
-   * shortcut.
+   * How many starts and process-wide overrides there are. While there is one, no resolution may
+   * take a shortcut.
    */
   observers: 0,
   starts: new Set<Start>(),
@@ -190,8 +204,8 @@ export function currentFrame(): Frame | undefined {
 }
 
 /**
- * Whether a call made now is part of no construction, and no start or process-wide override must
- * see it.
+ * Whether nothing has to record a resolution that begins now. That is so outside any construction,
+ * while there is no start and no process-wide override.
  */
 export function isUnobserved(): boolean {
   return running.busy === 0 || (running.observers === 0 && !currentFrame());

@@ -8,7 +8,7 @@ import type { ScopeState } from './scope-state.js';
 export interface CompiledFactory {
   /** Whether it should be compiled again later, because one of its factories had not run yet. */
   readonly isProvisional: boolean;
-  /** Whether it can serve a top-level call without overrides, in this scope. */
+  /** Whether it can serve a top-level resolution without overrides, in this scope. */
   fits(scope: ScopeState | undefined, wait: boolean): boolean;
   run(scope: ScopeState | undefined, wait: boolean): unknown;
 }
@@ -22,8 +22,7 @@ interface ResolutionCounter {
 }
 
 /**
- * Counts a call of `binding`, and returns its compiled factory once it has been called often
- * enough.
+ * Counts a resolution of `binding`, and returns its compiled factory once the count is high enough.
  */
 function warm(binding: Binding): CompiledFactory | undefined {
   const { registry } = binding;
@@ -37,6 +36,7 @@ function warm(binding: Binding): CompiledFactory | undefined {
     compiled: undefined,
   }) as ResolutionCounter;
   const isCurrent = counter.version === registry.version();
+  // If the compiled factory is current here, it is provisional. It is compiled again less often.
   if (++counter.count <= state.hotAfter * (isCurrent ? 16 : 1))
     return isCurrent ? counter.compiled : undefined;
   counter.count = 0;
@@ -46,7 +46,8 @@ function warm(binding: Binding): CompiledFactory | undefined {
 }
 
 /**
- * Returns the compiled factory for a top-level call without overrides, if there is one that fits.
+ * Returns the compiled factory for a top-level resolution without overrides, if there is one that
+ * fits.
  */
 export function compiledFactoryFor(
   binding: Binding,

@@ -18,12 +18,12 @@ import { Pending } from './pending.js';
 import { nearest } from './scope-state.js';
 import { suspend } from './waiting.js';
 
-// The interpreter resolves a binding in steps: `step` looks for a value, `open` begins a
-// construction if there is none, `build` gathers its arguments and calls it, and `finish` keeps the
-// result. A chain of 1,000 factories that each ask for the next must fit on the stack. So `build`
-// walks declared dependencies in a loop, and its helpers return before the user's code is called.
-// Code that runs for every construction compares with `undefined` or `true`, because V8 takes
-// longer to test truthiness.
+// The interpreter resolves a binding in steps. `step` looks for a value, `open` begins a
+// construction if there is none, `build` gathers the arguments and calls the constructor or
+// factory, and `finish` keeps the result. A chain of 1,000 factories that each ask for the next
+// must fit on the stack. So `build` walks declared dependencies in a loop, and its helpers return
+// before the user's code is called. Code that runs for every construction compares with `undefined`
+// or `true`, because V8 takes longer to test truthiness.
 
 /**
  * Returns the value of `binding` if it needs no building, a `Pending` if it is being built, or
@@ -43,7 +43,7 @@ export function open(binding: Binding, by: ResolutionContext): Frame {
   return openFrame(asSeenBy(scope, binding), scope, by);
 }
 
-/** Returns the value of `binding`, or a `Pending` if the call can wait and something is async. */
+/** Returns the value of `binding`, or a `Pending` if the caller can wait and something is async. */
 export function resolve(binding: Binding, by: ResolutionContext): unknown {
   const result = step(binding, by);
   return result === UNBUILT ? build(open(binding, by)) : result;
@@ -149,6 +149,7 @@ function unwind(frame: Frame, top: Frame, thrown: unknown, outer: Frame | undefi
   return error;
 }
 
+/** Hands a finished value to its owners and its cache, closes `frame`, and returns the value. */
 function keepAndClose(frame: Frame, given: unknown): unknown {
   const { binding, resolution } = frame;
   let value = given;
@@ -166,6 +167,7 @@ function keepAndClose(frame: Frame, given: unknown): unknown {
  */
 export function finish(frame: Frame, result: unknown): unknown {
   const { definition } = frame.binding;
+  // A class with an `init` hook counts as a factory, because the hook may return a promise.
   if (!isFactory(definition)) return keepAndClose(frame, result);
   if (!(definition.async && result instanceof Promise) && !isPromise(result)) {
     definition.async ??= false;

@@ -86,8 +86,8 @@ export function assignOwners(
   if (disposer || stop || (isShared && owners.length > 1 && !ended)) {
     instance = new BoundInstance(binding, value, disposer, owner, frame.resolvedDeps);
     instance.stop = stop;
-    // An owner that is still open must let this late disposer finish before it disposes the
-    // dependencies.
+    // If an owner has ended, the instance is disposed now. It is still added to its own container
+    // or scope, if that is open, so that its dependencies are not disposed before it has finished.
     for (const each of ended ? [owner] : owners)
       if (!ended || !hasEnded(each)) addInstance(each, instance);
     if (ended) disposeLate(instance, (error) => failedInstance(binding, owner, error));

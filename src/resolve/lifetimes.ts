@@ -8,7 +8,7 @@ import { chainTo, fail } from './events.js';
 import type { ResolutionContext, Frame } from './frame.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
-/** Throws `DISPOSED` if `owner` was already being disposed when this call began. */
+/** Throws `DISPOSED` if `owner` was already being disposed when this resolution began. */
 export function requireUsable(owner: Owner, binding: Binding, by: ResolutionContext): void {
   const blocker = blockedBy(owner, by.resolution.since);
   if (blocker) throw disposed(blocker.label(), chainTo(binding, by.frame));

@@ -39,8 +39,8 @@ function obtainOptional(binding: Binding, by: ResolutionContext): unknown {
 }
 
 /**
- * Returns the origin for a resolver or a lazy edge, which tells it what construction it was
- * injected into.
+ * Returns the origin for a resolver or a lazy edge. It records the construction and the key that
+ * the resolver or edge is injected into.
  */
 function originOf({ registry, definition }: Binding, { scope, frame }: ResolutionContext): Origin {
   let named = frame;
@@ -74,7 +74,8 @@ function obtainShared(
 }
 
 /**
- * Does the work of `step` for a call without overrides. Returns a value, a `Pending` or `UNBUILT`.
+ * Does the work of `step` for a resolution without overrides. Returns a value, a `Pending` or
+ * `UNBUILT`.
  */
 export function obtain(binding: Binding, by: ResolutionContext): unknown {
   const { definition } = binding;

@@ -47,6 +47,9 @@ class PendingValue {
     return pending;
   }
 
+  /**
+   * Adds a callback for `settle` to call. A callback that is added after `settle` is never called.
+   */
   onSettled(callback: Callback): void {
     if (this.first) (this.others ??= []).push(callback);
     else this.first = callback;

@@ -24,8 +24,8 @@ import { Pending } from './pending.js';
 import { nearest, type ScopeState } from './scope-state.js';
 
 /**
- * Throws `DISPOSED` if the disposal of a container or a scope has begun, unless it waits for the
- * caller.
+ * Throws `DISPOSED` if `owner` has begun to close. Code that the disposal is waiting for, such as a
+ * construction or a disposer, may still use `owner`.
  */
 export function requireOpen(owner: Owner): void {
   if (isOpen(owner)) return;
@@ -37,7 +37,7 @@ export function requireOpen(owner: Owner): void {
 }
 
 /**
- * Returns the error for a call on a disposed container or scope. A disposed ambient scope is no
+ * Returns the error for resolving in a disposed container or scope. A disposed ambient scope is no
  * error here, because singletons can still be resolved in it.
  */
 function refusalOf(
@@ -52,6 +52,10 @@ function refusalOf(
   return blocker && disposed(blocker.label(), chainTo(binding, caller));
 }
 
+/**
+ * Returns the scope that a resolution uses. A scope uses itself, and a container uses the ambient
+ * scope. An origin with a `kind` is an injected resolver or lazy edge, which may use either.
+ */
 function scopeOf(
   { registry, scopeState: own, kind, frame }: Origin,
   caller: Frame | undefined,
@@ -69,8 +73,8 @@ function scopeOf(
 
 /**
  * Records that the construction `caller` has asked for `binding`. Returns the ancestors that must
- * also record nested dependencies. They must if `binding` is temporary, since its own record goes
- * with it.
+ * also record nested dependencies. If `binding` is temporary, `caller` becomes one of them, because
+ * the edges that are recorded on a temporary binding are lost with it.
  */
 function noteResolution(caller: Frame, binding: Binding): readonly Binding[] | undefined {
   caller.resolvedDeps?.add(binding);
@@ -80,7 +84,10 @@ function noteResolution(caller: Frame, binding: Binding): readonly Binding[] | u
   return isTemporary(binding, caller.binding) ? all : dependents;
 }
 
-/** Works out who is calling, in which scope and under which overrides. */
+/**
+ * Begins a resolution: finds the construction that it is part of, its scope and its overrides.
+ * Throws `DISPOSED` if the origin has closed.
+ */
 export function beginResolution(
   from: Origin,
   binding: Binding,
@@ -107,8 +114,8 @@ export function beginResolution(
 }
 
 /**
- * Serves a top-level call from the singleton cache or by a compiled factory. Otherwise returns
- * `UNBUILT`.
+ * Serves a top-level resolution from the singleton cache or by a compiled factory. Otherwise
+ * returns `UNBUILT`.
  */
 function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
   const { registry, scopeState } = from;
@@ -127,9 +134,9 @@ function shortcut(from: Origin, binding: Binding, wait: boolean): unknown {
 }
 
 /**
- * Resolves `binding` synchronously. `called` is the public function that the user has called. This
- * stays on the stack for each factory in a chain, so it has few locals and does not go through
- * `resolve`.
+ * Resolves `binding` for a caller that cannot wait. `called` is the public function that the user
+ * called, where the stack trace of an error will start. This function stays on the stack once for
+ * each factory in a chain, so it has few locals and does not go through `resolve`.
  */
 export function resolveSync(from: Origin, binding: Binding, called: Called): unknown {
   try {
@@ -161,6 +168,7 @@ export function resolveAsync(from: Origin, binding: Binding, start?: Start): unk
     result = isDeep
       ? Pending.after(Promise.resolve(), () => resolve(binding, by))
       : resolve(binding, by);
+    // Only the outermost resolution checks whether a disposal began during the wait.
     if (by.frame) return result;
   }
   return Pending.is(result) ? whileOpen(result, from, binding) : result;

@@ -25,13 +25,16 @@ export class ScopeState extends Owner {
   onCutShort: (() => void) | undefined = undefined;
   /** An adapter's listener, called with the error of a provider that has failed in the scope. */
   onProviderFailed: ((error: unknown) => void) | undefined = undefined;
-  /** Whether `fail` was called or a disposer has failed. Its outcome can then never be completed. */
+  /** Whether `fail` was called or a disposer has failed. The scope can then no longer succeed. */
   hasFailed = false;
-  /** Once it is closed: whether it ended as completed, with no failure. */
+  /** Set when the scope closes: whether its work was completed and nothing failed. */
   hasSucceeded = false;
-  /** Whether a resource or a `dispose` hook in it, or in an inner scope, has finished as completed. */
+  /**
+   * On a unit's scope: whether anything may have committed, which rules out a retry. It is set when
+   * a resource or a `dispose` hook, here or in an inner scope, finishes with a completed outcome.
+   */
   hasCommitted = false;
-  /** The unit of work that it was opened for. */
+  /** The `Unit` that the scope was opened for, if `unitOfWork` opened it. */
   unit: object | undefined = undefined;
   /** The queue of `afterCommit` callbacks. */
   afterCommit: object | undefined = undefined;
@@ -65,7 +68,8 @@ export class ScopeState extends Owner {
   }
 
   override loseInstance({ disposer }: Instance, to: Owner): void {
-    // An object's own disposer is not told the outcome, so it does not roll anything back.
+    // A disposer with a `method` is the object's own, such as `Symbol.dispose`. It is not told the
+    // outcome, so it does not roll anything back.
     if (this.closingAt > 0 || this.outcome?.completed || !disposer || 'method' in disposer) return;
     if (this.unit) this.fail(disposed(to.label()));
     else this.cutShort();
@@ -92,7 +96,10 @@ export class ScopeState extends Owner {
     if (unit) unit.hasCommitted = true;
   }
 
-  /** A unit fails as a whole. Elsewhere only the dependencies of the failed instance roll back. */
+  /**
+   * Handles a disposer that has failed. In a unit of work, everything not yet disposed rolls back.
+   * In any other scope, only the dependencies of the failed instance do.
+   */
   private noteFailure(failed: Instance, error: unknown): void {
     if (this.closingAt === 0) return;
     if (this.name === UNIT) return this.fail(error);

@@ -72,7 +72,7 @@ export function suspendedOf(binding: Binding, scope: ScopeState | undefined): re
 
 /**
  * Returns the cycle that would form if `parent` waited for `target`. A cycle can run through the
- * constructions of other calls, so the search follows waiters as well as parents.
+ * constructions of other resolutions, so the search follows waiters as well as parents.
  */
 function cycleThrough(
   target: Frame,
@@ -107,8 +107,8 @@ function cycleError(path: readonly Binding[], parent: Frame | undefined): Error 
 /** Records that the caller waits for `target`. Throws if `target` already waits for the caller. */
 export function startWaiting(target: Frame, by: ResolutionContext): void {
   const { frame: parent, resolution } = by;
-  // Within one call there can be no cycle: `target` had asked for all it needs before `parent`
-  // began.
+  // If both belong to one resolution, waiting cannot close a cycle: `target` had asked for all its
+  // dependencies before `parent` began.
   const cycle =
     target.resolution !== resolution &&
     cycleThrough(target, parent, currentContext<AsyncContext>()?.server);
@@ -129,7 +129,8 @@ function rerouted(error: unknown, binding: Binding, parent: Frame | undefined): 
 }
 
 /**
- * Returns a `Pending` that follows `source`, for another dependent of `binding` in the same call.
+ * Returns a `Pending` that follows `source`, for another dependent of `binding` in the same
+ * resolution.
  */
 export function share(source: Pending, binding: Binding, parent: Frame | undefined): Pending {
   const copy = new Pending();
@@ -150,6 +151,8 @@ export function join(target: Frame, by: ResolutionContext): Pending {
   startWaiting(target, by);
   const source = target.pending!;
   if (target.resolution === by.resolution) return share(source, target.binding, by.frame);
+  // `source` belongs to another resolution. Its result is relayed through a promise, so that this
+  // resolution continues in its own async context.
   const relay = new Pending();
   const { server } = currentContext<AsyncContext>() ?? {};
   const cycle = server && !server.done ? cycleThrough(target, server) : undefined;

@@ -6,7 +6,7 @@ import { running } from '../resolve/frame.js';
 /** How many problems the message spells out. */
 const SHOWN = 20;
 
-/** Analyses the graph as a call would see it now, with the overrides in force. */
+/** Analyses the graph as a resolution would see it now, with the overrides in force. */
 export function analyzeCurrentGraph(registry: Registry): GraphAnalysis {
   const { overrider } = running;
   const overrides = overrider?.visibleTo({ registry, scopeState: undefined }, undefined);

@@ -18,12 +18,18 @@ import { nearest, type ScopeState } from '../resolve/scope-state.js';
 import { requireUnitOptions, type UnitOptions } from './unit-options.js';
 import { Unit, UNIT_LABEL, type Snapshot, type Work } from './unit.js';
 
-/** Captures every async context, an ORM's included, where the runtime can. */
+/**
+ * Returns a function that runs code in the async context that is current now, an ORM's included.
+ * Returns `undefined` if the runtime has no `AsyncLocalStorage.snapshot`.
+ */
 function snapshot(): Snapshot | undefined {
   return (storage.constructor as { snapshot?(): Snapshot }).snapshot?.();
 }
 
-/** Returns the scope that a new unit opens in. A timer may have outlived the scope that started it. */
+/**
+ * Returns the nearest scope that is still open, from `from` outwards. A unit may be called by a
+ * timer that has outlived its scope.
+ */
 function nearestOpen(from: ScopeState | undefined): ScopeState | undefined {
   let scope = from;
   while (scope && blockedBy(scope, startTimeIn(scope))) scope = scope.outer;
@@ -44,6 +50,7 @@ function runUnit(
       new Unit(new Scope(registry, parent, UNIT, opener), options, outsideAround);
     let unit = open();
     let attempt = 1;
+    // The parent scope must stay open until the last attempt has ended, and between attempts too.
     const hold = parent && new Hold(parent, UNIT_LABEL);
     const fail = (error: unknown): void => (hold?.release(), reject(error));
     const mayRetry = (): boolean => !unit.state.hasCommitted && !isStopping(registry);
@@ -62,6 +69,10 @@ function runUnit(
   });
 }
 
+/**
+ * Handles one call of a unit of work. The work joins the enclosing unit if it can, and otherwise
+ * runs in a new unit.
+ */
 function joinOrRun(work: Work, options: UnitOptions): Promise<unknown> {
   const { registry } = options.container ?? ambientOrigin();
   const ambient = scopeAt(registry, currentFrame());
@@ -71,8 +82,10 @@ function joinOrRun(work: Work, options: UnitOptions): Promise<unknown> {
   if (unit.isJoinable && enclosing!.registry === registry && !options.independent) {
     return unit.join(work);
   }
+  // A unit that cannot join opens beside the enclosing one, and not inside it.
   const runBeside: Work = () => runUnit(registry, nearestOpen(enclosing!.outer), work, options);
-  // The ORM context of the enclosing unit is left behind, but the container's own context is kept.
+  // The new unit must not inherit the transaction that the enclosing unit's `around` has put in
+  // async context. It leaves that context, and takes only the container's own context along.
   const context = copyContext();
   return unit.outsideAround
     ? unit.outsideAround(() => storage.run(context, runBeside))
@@ -112,7 +125,8 @@ export function unitOfWork(deps: unknown, fn: Body, options: UnitOptions = {}): 
   const call: Body = function (...args) {
     return joinOrRun(() => injected.apply(this, args) as Promise<unknown>, options);
   };
-  // It takes the name and the length of the injected function, and passes for an async function too.
+  // The result has the name and the length of the injected function, and looks like an async
+  // function.
   const { name, length } = Object.getOwnPropertyDescriptors(injected);
   Object.defineProperties(call, { name: name!, length: length! });
   return Object.setPrototypeOf(call, Object.getPrototypeOf(injected));

@@ -19,7 +19,7 @@ export const UNIT_LABEL = 'a unit of work';
 /** Resolves the dependencies and calls the user's function. It rejects, and never throws. */
 export type Work = () => Promise<unknown>;
 
-/** Runs a function in the async context that was current when this was made. */
+/** Runs `fn` in the async context that was current when the snapshot was taken. */
 export type Snapshot = <R>(fn: () => R) => R;
 
 function rolledBack(cause: unknown): LifecycleError {
@@ -54,29 +54,38 @@ function holdsResource(scope: ScopeState): boolean {
   );
 }
 
-/** One attempt at a unit of work: its scope, from the call of the function to the end of the disposal. */
+/**
+ * One attempt at a unit of work, from the call of the function to the end of its scope's disposal.
+ * A unit commits nothing itself. It sets the outcome and disposes the scope, and each resource then
+ * commits or rolls back in its disposer.
+ */
 export class Unit {
   /** Whether the outermost function is still running, so that a nested call joins this unit. */
   isJoinable = false;
-  /** Set once it has committed. Nothing that happens later makes its call reject. */
+  /**
+   * Set once everything has committed, which is before the `afterCommit` callbacks run. No later
+   * failure makes the call reject.
+   */
   hasSucceeded = false;
-  /** What the call returns or, unless it has succeeded, throws. */
+  /** The value to return if `hasSucceeded` is set, and otherwise the error to throw. */
   result: unknown = undefined;
   /** The first failure, for the `retry` option. */
   firstFailure: unknown = undefined;
 
   readonly state: ScopeState;
+  /** Keeps the unit's scope open while the work runs, so that a shutdown waits for the work. */
   private readonly hold: Hold;
-  /** How many functions are running in it: the outermost one, and those that have joined. */
+  /** How many functions are running in the unit: the outermost one, and those that have joined. */
   private activeFunctions = 0;
-  /** Called when the last of those has settled. */
+  /** Called when `activeFunctions` drops to 0. */
   private onIdle: (() => void) | undefined = undefined;
+  /** Whether `result` holds an error. */
   private hasThrown = false;
 
   constructor(
     private readonly scope: Scope,
     readonly options: UnitOptions,
-    /** Leaves the async context that the `around` option enters. */
+    /** Runs code outside the async context that the `around` option enters. */
     readonly outsideAround: Snapshot | undefined,
   ) {
     this.state = scope.scopeState;
@@ -84,7 +93,10 @@ export class Unit {
     this.hold = new Hold(this.state, UNIT_LABEL);
   }
 
-  /** Runs the work and disposes the scope. Then it calls `done`, with the fields above filled in. */
+  /**
+   * Runs the work and disposes the scope. Then it calls `done`, with `hasSucceeded` and `result`
+   * set.
+   */
   run(work: Work, done: () => void): void {
     const dispose = (): void => this.dispose(done);
     const { around } = this.options;
@@ -135,7 +147,10 @@ export class Unit {
     this.result = error;
   }
 
-  /** Makes the call reject if the scope was failed although the outermost function has returned. */
+  /**
+   * Turns a normal return into an error if the scope has failed meanwhile. That happens when a
+   * joined unit throws, `scope.fail()` is called, or a shutdown rolls the scope back.
+   */
   private noticeFailure(): void {
     const { hasFailed, outcome, disposal, closed } = this.state;
     if (this.hasThrown) return;
@@ -143,10 +158,14 @@ export class Unit {
     else if (hasFailed) this.failWith(rolledBack(outcome?.error));
   }
 
+  /**
+   * Runs the work through the `around` option. It never rejects, and records a failure in `result`.
+   */
   private async runAround(around: NonNullable<UnitOptions['around']>, work: Work): Promise<void> {
     let idle: Promise<void> | undefined;
     let isOver = false;
-    // An ORM commits when this resolves, so it waits for the joined calls and rejects if one failed.
+    // `around` receives this function as `work`, and an ORM commits when it resolves. So it waits
+    // for the joined calls too, and rejects if one of them failed.
     const guarded = async (): Promise<unknown> => {
       if (idle || isOver) throw misusedAround();
       await (idle = new Promise((resolve) => this.begin(work, resolve)));
@@ -163,7 +182,8 @@ export class Unit {
     try {
       await enterScope(this.state, copyContext(), async () => around(guardedQuietly, this.scope));
       if (!idle || this.activeFunctions > 0) throw misusedAround();
-      // With no resource to commit later, the commit was that of `around`, and must not be repeated.
+      // If the scope holds no resource, `around` has made the only commit, so the work must not be
+      // retried.
       if (!this.hasThrown && !holdsResource(this.state)) this.state.hasCommitted = true;
     } catch (error) {
       this.failWith(error);
@@ -172,6 +192,7 @@ export class Unit {
     await idle;
   }
 
+  /** Sets the outcome and disposes the scope. This is where the resources commit or roll back. */
   private dispose(done: () => void): void {
     const { state } = this;
     this.noticeFailure();
@@ -185,6 +206,7 @@ export class Unit {
     });
   }
 
+  /** Makes the call reject with the failures of the disposers, such as a failed commit. */
   private addFailures(failures: readonly Failure[]): void {
     if (!this.hasThrown) this.result = this.firstFailure = failures[0]!.error;
     this.hasThrown = true;
