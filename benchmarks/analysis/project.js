@@ -43,20 +43,42 @@ function moduleSource(index) {
   return lines.join('\n');
 }
 
-/** Writes a sound project of `providers` providers to a temporary folder, with the package in it. */
-export function writeProject(providers) {
+/** A test that builds the whole container, and replaces one of its providers. */
+function testSource(index, modules) {
+  return [
+    `import { S0, S1 } from '../src/m${index % modules}.js';`,
+    `import { createContainer } from '../src/container.js';`,
+    `declare function test(name: string, body: () => void): void;`,
+    `test('service ${index}', () => {`,
+    `  const container = createContainer().register(S0, { useValue: { run: () => 1 }, replace: true });`,
+    `  if (container.get(S1).run(1) !== 1) throw new Error('It did not use the fake.');`,
+    `});`,
+  ].join('\n');
+}
+
+/** Writes a sound project, with `tests` test files, to a temporary folder that has the package. */
+export function writeProject(providers, tests = 0) {
   const folder = mkdtempSync(join(tmpdir(), 'tenon-analysis-'));
   const modules = Array.from({ length: providers / PER_MODULE }, (_, index) => index);
   const files = {
     'package.json': '{ "type": "module" }',
     'tsconfig.json': JSON.stringify(TSCONFIG),
-    'src/main.ts': [
+    'src/container.ts': [
       `import { Container } from 'tenon-di';`,
       ...modules.map((index) => `import m${index} from './m${index}.js';`),
-      `const container = new Container();`,
-      ...modules.map((index) => `container.install(m${index});`),
-      `await container.start();`,
+      `export function createContainer() {`,
+      `  const container = new Container();`,
+      ...modules.map((index) => `  container.install(m${index});`),
+      `  return container;`,
+      `}`,
     ].join('\n'),
+    'src/main.ts': `import { createContainer } from './container.js';\nawait createContainer().start();`,
+    ...Object.fromEntries(
+      Array.from({ length: tests }, (_, i) => [
+        `tests/t${i}.test.ts`,
+        testSource(i, modules.length),
+      ]),
+    ),
     ...Object.fromEntries(modules.map((index) => [`src/m${index}.ts`, moduleSource(index)])),
   };
   for (const [name, text] of Object.entries(files)) {
@@ -66,7 +88,12 @@ export function writeProject(providers) {
   for (const name of ['package.json', 'dist']) {
     cpSync(join(ROOT, name), join(folder, 'node_modules/tenon-di', name), { recursive: true });
   }
-  const typescript = 'node_modules/typescript';
-  symlinkSync(join(ROOT, typescript), join(folder, typescript), 'junction');
+  for (const name of [
+    'node_modules/typescript',
+    'node_modules/eslint',
+    'node_modules/typescript-eslint',
+  ]) {
+    symlinkSync(join(ROOT, name), join(folder, name), 'junction');
+  }
   return folder;
 }

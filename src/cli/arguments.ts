@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { nearestProject } from '../analysis/source/project.js';
+import { nearestProjects, projectsIn } from '../analysis/source/project.js';
 import { nearestName } from '../errors/wording.js';
 import { Failure } from './failure.js';
 
@@ -104,10 +104,13 @@ function subjectOf(
     if (named.length > 1) throw misuse('A FILE is loaded with one tsconfig. Pass --project once.');
     return { file, projects: named };
   }
-  const projects = [...operands, ...named];
+  const projects = [...operands, ...named].flatMap((path) => {
+    const inside = projectsIn(path);
+    return inside.length > 0 ? inside : path;
+  });
   if (projects.length > 0) return { file, projects };
-  const nearest = nearestProject(process.cwd());
-  if (nearest) return { file, projects: [nearest] };
+  const nearest = nearestProjects(process.cwd());
+  if (nearest.length > 0) return { file, projects: nearest };
   throw expected(command, 'There is no tsconfig.json or jsconfig.json here or above.\n');
 }
 

@@ -55,8 +55,8 @@ async function runOnFile(file: string, invocation: Invocation): Promise<Report> 
 }
 
 async function runOnSource(invocation: Invocation): Promise<Report> {
-  const { command, projects, checkFormat, strict, unused } = invocation;
-  const checked = await checkProjects(projects);
+  const { command, projects, checkFormat, strict, tests, unused } = invocation;
+  const checked = await checkProjects(projects, tests);
   const { providers, problems, warnings, unchecked, typeErrors } = checked;
   if (providers === 0 && problems.length === 0) {
     const remedy = 'Name the tsconfig that includes the code that registers them.';

@@ -38,20 +38,25 @@ function typeErrorsOf(source: Source, { problems }: Analysis): Complaint[] {
 
 /**
  * Checks the wiring of `projects`, which are tsconfigs or folders, and of the projects that they
- * refer to. It runs none of their code.
+ * refer to. It runs none of their code. With `withTests`, it checks the containers of their tests too.
  */
-export async function checkProjects(projects: readonly string[]): Promise<Checked> {
+export async function checkProjects(
+  projects: readonly string[],
+  withTests = false,
+): Promise<Checked> {
   const compiler = await openCompiler(basesFor(configPath(projects[0]!)));
   try {
-    const sources = projects
-      .flatMap((project) => configsFrom(compiler, project))
-      .filter(({ files }) => files.length > 0)
-      .map((config) => config.load());
-    const syntaxErrors = sources.flatMap((source) => source.syntaxErrors());
+    const found = projects.flatMap((project) => configsFrom(compiler, project));
+    const configs = [...new Map(found.map((config) => [config.path, config])).values()].filter(
+      ({ files }) => files.length > 0,
+    );
+    const sources = configs.map((config) => config.load());
+    const tests = withTests ? configs.map((config) => config.load(true)) : [];
+    const syntaxErrors = [...sources, ...tests].flatMap((source) => source.syntaxErrors());
     if (syntaxErrors.length > 0) {
       throw new Failure(`The source does not parse, so nothing was checked.${list(syntaxErrors)}`);
     }
-    const analysis = analyse(sources);
+    const analysis = analyse(sources, tests);
     const typeErrors = sources.flatMap((source) => typeErrorsOf(source, analysis));
     return {
       ...analysis,

@@ -1,6 +1,6 @@
-import { join, resolve } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import type { Remark } from '../analysis/findings.js';
-import { Unreadable } from '../analysis/source/source.js';
+import { Unreadable, type Place } from '../analysis/source/source.js';
 import { Workspace } from './workspace.js';
 
 interface Position {
@@ -19,6 +19,7 @@ interface Context {
 
 interface Options {
   readonly project?: string;
+  readonly reportWarnings?: boolean;
   readonly reportUnchecked?: boolean;
 }
 
@@ -34,7 +35,7 @@ interface Configs {
 const workspaces = new Map<string, Workspace>();
 
 function remarksOn({ cwd, filename, options, sourceCode }: Context): Remark[] {
-  const { project, reportUnchecked } = (options[0] ?? {}) as Options;
+  const { project, reportWarnings, reportUnchecked } = (options[0] ?? {}) as Options;
   const path = resolve(cwd, filename);
   const id = JSON.stringify([cwd, project]);
   if (!workspaces.has(id)) {
@@ -42,15 +43,25 @@ function remarksOn({ cwd, filename, options, sourceCode }: Context): Remark[] {
     workspaces.set(id, new Workspace(bases, project && resolve(cwd, project)));
   }
   try {
-    const { problems = [], unchecked = [] } =
-      workspaces.get(id)!.analysisFor(path, sourceCode.text) ?? {};
+    const analysis = workspaces.get(id)!.analysisFor(path, sourceCode.text);
+    const isHere = (place: Place): boolean => resolve(place.path) === path;
+    const { problems = [], warnings = [], unchecked = [] } = analysis ?? {};
+    const findings = [...problems, ...(reportWarnings ? warnings : [])];
+    // A registration that is deleted leaves nothing to point at but the container.
+    const lacking = findings.flatMap(({ code, message, place, container }) => {
+      if (code !== 'MISSING_PROVIDER' || isHere(place) || !container || !isHere(container))
+        return [];
+      const where = `${relative(cwd, place.path).replaceAll(sep, '/')}:${place.line}`;
+      return { place: container, message: `${code} ${message}\n  Needed at: ${where}` };
+    });
     return [
-      ...problems.map(({ place, code, message }) => ({ place, message: `${code} ${message}` })),
-      ...(reportUnchecked ? unchecked : []).map((each) => ({
-        ...each,
-        message: `Not checked: ${each.message}`,
+      ...findings.map(({ place, code, message }) => ({ place, message: `${code} ${message}` })),
+      ...new Map(lacking.map((each) => [each.message.split('\n')[0], each])).values(),
+      ...(reportUnchecked ? unchecked : []).map(({ place, message }) => ({
+        place,
+        message: `Not checked: ${message}`,
       })),
-    ].filter(({ place }) => resolve(place.path) === path);
+    ].filter(({ place }) => isHere(place));
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const place = { path, line: 1, column: 1, endLine: 1, endColumn: 1 };
@@ -65,7 +76,11 @@ const wiring: Rule = {
     schema: [
       {
         type: 'object',
-        properties: { project: { type: 'string' }, reportUnchecked: { type: 'boolean' } },
+        properties: {
+          project: { type: 'string' },
+          reportWarnings: { type: 'boolean' },
+          reportUnchecked: { type: 'boolean' },
+        },
         additionalProperties: false,
       },
     ],

@@ -2,9 +2,11 @@ import type ts from 'typescript';
 import { describeGraph } from '../../graph/describe.js';
 import type { Graph, GraphEdge, GraphNode } from '../../graph/graph.js';
 import type { KeyValue, Provider } from '../wiring/facts.js';
-import type { Examination } from './examination.js';
 import type { Judgement } from './judge.js';
 import { OUTSIDE, Shadow } from './shadow.js';
+import type { Table } from './table.js';
+import { messageOf } from './verdict.js';
+import type { World } from './worlds.js';
 
 type Locate = (node: ts.Node) => NonNullable<GraphNode['location']>;
 
@@ -15,27 +17,31 @@ class Union {
 
   constructor(private readonly locate: Locate) {}
 
-  /** Gives the id of the first node of each key. */
-  add({ view, reached }: Examination): Map<KeyValue, string> {
+  /** Draws one world, and records in `firsts` the id of the first node of each key. */
+  add({ table, reached }: World, firsts: Map<KeyValue, string>): void {
     // Keys go by number in this shadow, since names need not differ.
     const keys: KeyValue[] = [];
-    const shadow = new Shadow(view, reached, { nameOf: (key) => `${keys.push(key) - 1}` });
-    shadow.askFor(reached.filter((key) => !view.keys.has(key) && view.providersOf(key).length > 0));
+    const shadow = new Shadow(table, reached, { nameOf: (key) => `${keys.push(key) - 1}` });
+    shadow.askFor(
+      reached.filter((key) => !table.keys.has(key) && table.candidatesOf(key).length > 0),
+    );
     const graph = describeGraph(shadow.container);
     const modules = new Map(
-      view.registrations.map((each) => [each.provider, each.modules.at(-1)?.name]),
+      table.lineage
+        .flatMap(({ entries }) => entries)
+        .map((each) => [each.provider, each.registration!.modules.at(-1)?.name]),
     );
     const counts = new Map<string, number>();
     const count = (what: string): number =>
       counts.set(what, (counts.get(what) ?? -1) + 1).get(what)!;
     const found = new Map<string, { id: string; key: KeyValue; provider: Provider | undefined }>();
-    const firsts = new Map<KeyValue, string>();
 
     for (const node of graph.nodes) {
       if (node.name === OUTSIDE) continue;
       const key = keys[Number(node.name)]!;
       const isWrapper = node.kind === 'decorator';
-      const providers = isWrapper ? view.wrappersOf(key).toReversed() : view.providersOf(key);
+      const entries = isWrapper ? table.wrappersOf(key) : table.candidatesOf(key);
+      const providers = entries.map(({ provider }) => provider).reverse();
       const provider =
         node.kind === 'multi'
           ? undefined
@@ -60,7 +66,7 @@ class Union {
       const [from, to] = [found.get(edge.from), found.get(edge.to)];
       if (!from || !to) continue;
       const needs = from.provider
-        ? view.needsOf(from.provider).filter(({ key }) => key === to.key)
+        ? table.needsOf(from.provider).filter(({ key }) => key === to.key)
         : [];
       const isRuntime = needs.length > 0 && !needs.some(({ isDeclared }) => isDeclared);
       this.edges.set(`${from.id} ${to.id}`, {
@@ -69,7 +75,6 @@ class Union {
         kind: isRuntime ? 'runtime' : edge.kind,
       });
     }
-    return firsts;
   }
 
   /** The node of a key that only code asks for. */
@@ -87,13 +92,19 @@ class Union {
 /** One graph of all the containers that have been judged. */
 export function graphOf(judgements: readonly Judgement[], locate: Locate): Graph {
   const union = new Union(locate);
-  const problems = judgements.flatMap(({ examinations, problems }) => {
-    const ids = new Map(examinations.map((examination) => [examination, union.add(examination)]));
-    return [...problems].map(([{ code, message, chain }, examination]) => ({
-      code,
-      message,
-      path: chain.map((key) => ids.get(examination)!.get(key) ?? union.missing(key)),
-    }));
+  const problems = judgements.flatMap(({ worlds, verdicts }) => {
+    const ids = new Map<Table | undefined, Map<KeyValue, string>>();
+    for (const [table, list] of worlds) {
+      ids.set(table, new Map());
+      for (const world of list) union.add(world, ids.get(table)!);
+    }
+    return verdicts
+      .filter(({ level }) => level === 'problem')
+      .map((verdict) => ({
+        code: verdict.code,
+        message: messageOf(verdict),
+        path: verdict.chain.map((key) => ids.get(verdict.table)?.get(key) ?? union.missing(key)),
+      }));
   });
   return { nodes: [...union.nodes.values()], edges: [...union.edges.values()], problems };
 }

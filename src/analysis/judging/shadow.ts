@@ -3,30 +3,28 @@ import {
   all,
   Container,
   dependent,
-  DIError,
   injectable,
   lazy,
   optional,
   Token,
+  type DIError,
   type Key,
 } from '../../index.js';
 import {
   TokenValue,
-  type ContainerFact,
   type KeyValue,
   type Need,
   type Provider,
   type Registration,
   type Settings,
 } from '../wiring/facts.js';
-import { blankClass, type View } from './view.js';
+import { blankClass, errorOf } from './engine.js';
+import { isFallback, type Table } from './table.js';
 
 /** How one shadow differs from the program. */
 export interface Style {
   readonly nameOf?: (key: KeyValue) => string;
   readonly keeps?: (need: Need) => boolean;
-  /** Options that take the place of a provider's source. */
-  readonly sourceOf?: (provider: Provider) => Settings | undefined;
 }
 
 /** A declaration that the engine has refused. */
@@ -38,17 +36,6 @@ export interface Refusal {
 
 /** The name of the provider that stands for all that is asked for from outside. */
 export const OUTSIDE = '\0';
-
-/** The error of the container's that `act` throws. */
-export function errorOf(act: () => unknown): DIError | undefined {
-  try {
-    act();
-    return undefined;
-  } catch (error) {
-    if (error instanceof DIError) return error;
-    throw error;
-  }
-}
 
 /** The engine's methods, for options whose types only the engine can check. */
 type Loose = Record<Registration['method'], (key: Key, provider: unknown, deps?: unknown) => void>;
@@ -66,14 +53,14 @@ export class Shadow {
   readonly #root: Container;
 
   constructor(
-    private readonly view: View,
+    private readonly table: Table,
     /** Every key that anything leads to. */
     reached: Iterable<KeyValue>,
     private readonly style: Style = {},
   ) {
-    const [root, ...children] = view.container.lineage;
+    const [root, ...children] = table.lineage;
     let container = new Container({ jit: false });
-    errorOf(() => (container = new Container({ jit: false, scopes: root!.scopes })));
+    errorOf(() => (container = new Container({ jit: false, scopes: root!.container.scopes })));
     this.#root = container;
     this.#fill(container, root!);
     for (const child of children) this.#fill((container = container.createChild()), child);
@@ -89,13 +76,15 @@ export class Shadow {
     if (value instanceof TokenValue) errorOf(() => (key = new Token(name, value.settings)));
     this.#keys.set(value, key);
     this.originals.set(key, value);
-    const marked = this.view.facts.marks.get(value);
+    const marked = this.table.facts.marks.get(value);
     if (marked) {
       const { provider, provides } = marked;
-      const options = { ...provider.settings, deps: () => this.#depsOf(provider) };
-      const isFirst = provides && this.view.facts.claims.get(provides)![0] === marked;
-      const claim = isFirst && { provides: this.keyOf(provides) };
-      this.#attempt(provider, undefined, () => mark({ ...options, ...claim })(key));
+      // A decorator names its hooks, and the stand-in class has no methods to name.
+      const { lifetime, scope, multi } = provider.settings;
+      const options = { lifetime, scope, multi, deps: () => this.#depsOf(provider) };
+      const isLoaded = provides && this.table.claimsOf(provides).includes(provider);
+      const claim = isLoaded && { provides: this.keyOf(provides) };
+      this.#attempt(provider, undefined, () => mark(stated({ ...options, ...claim }))(key));
     }
     return key;
   }
@@ -107,7 +96,7 @@ export class Shadow {
   }
 
   #depsOf(provider: Provider): unknown[] {
-    const needs = this.view.needsOf(provider).filter(this.style.keeps ?? (() => true));
+    const needs = this.table.needsOf(provider).filter(this.style.keeps ?? (() => true));
     const deps = needs.flatMap(({ key, isLazy, isOptional, isAll, isSupply }) => {
       const shadow = this.keyOf(key);
       const dep = isAll ? all(shadow) : isOptional ? optional(shadow) : shadow;
@@ -136,10 +125,11 @@ export class Shadow {
     return !error;
   }
 
-  #fill(container: Container, fact: ContainerFact): void {
+  #fill(container: Container, table: Table): void {
     const loose = container as unknown as Loose;
-    for (const registration of fact.registrations) {
-      const { method, provider, replaces, origin } = registration;
+    for (const { registration } of table.entries) {
+      const { provider, replaces, origin } = registration!;
+      const method = isFallback(registration!) ? 'given' : registration!.method;
       const key = this.keyOf(provider.key);
       if (method === 'decorate') {
         this.#attempt(provider, registration, () =>
@@ -147,7 +137,7 @@ export class Shadow {
         );
         continue;
       }
-      const source = this.style.sourceOf?.(provider) ?? this.#sourceOf(provider);
+      const source = this.#sourceOf(provider);
       const options = { ...provider.settings, ...source, ...(replaces && { replace: true }) };
       if (this.#attempt(provider, registration, () => loose[method](key, options))) continue;
       // A copy's provider shadows an ancestor's. Any other that is refused still provides its key.
@@ -157,12 +147,16 @@ export class Shadow {
   }
 
   #imply(key: KeyValue): void {
-    for (const { provider } of this.view.facts.claims.get(key) ?? []) this.keyOf(provider.key);
+    for (const provider of this.table.claimsOf(key)) this.keyOf(provider.key);
     if (!(key instanceof TokenValue) || !key.fallback) return;
-    if (this.view.providersOf(key)[0] !== key.fallback) return;
-    const source = this.style.sourceOf?.(key.fallback) ?? this.#sourceOf(key.fallback);
+    if (this.table.candidatesOf(key)[0]?.provider !== key.fallback) return;
+    const source = this.#sourceOf(key.fallback);
     (this.#root as unknown as Loose).given(this.keyOf(key), source);
   }
+}
+
+function stated(options: Settings): Settings {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
 function* emptyResource(): Generator<number> {

@@ -2,25 +2,33 @@ import type ts from 'typescript';
 import type { ErrorCode } from '../../errors/errors.js';
 import { explain } from '../../errors/wording.js';
 import type { KeyValue } from '../wiring/facts.js';
+import type { Table } from './table.js';
 
-/** What the engine has against one container, at one place in the source. */
+/** How a verdict is reported, the gravest first. */
+export const LEVELS = ['problem', 'warning', 'unchecked', 'excused'] as const;
+export type Level = (typeof LEVELS)[number];
+
+/** What is wrong with one container, at one place in the source. */
 export interface Verdict {
   readonly code: ErrorCode;
-  readonly message: string;
   readonly node: ts.Node;
   readonly chain: readonly KeyValue[];
-  /** Why the program may be sound all the same. */
-  readonly doubt: string | undefined;
-  /**
-   * What leads to it: something that the program does with this container, a provider that is only
-   * registered in it, or code that could be running in any container.
-   */
-  readonly cause: 'use' | 'declaration' | 'anywhere';
+  readonly table: Table | undefined;
+  readonly headline: string;
+  /** It is worked out only for a verdict that is printed. */
+  readonly remedy: () => string;
+  readonly level: Level;
+  /** Why it is less than a problem. */
+  readonly reason?: string | undefined;
 }
 
-const PATH = /\n {2}Path: .*/;
+/** `verdict`, at `level` unless it is milder already. */
+export function lowered(verdict: Verdict, level: Level, reason: string | undefined): Verdict {
+  const isMilder = LEVELS.indexOf(level) > LEVELS.indexOf(verdict.level);
+  return reason !== undefined && isMilder ? { ...verdict, level, reason } : verdict;
+}
 
-/** `message`, with `chain` as its path. */
-export function withPath(message: string, chain: readonly KeyValue[]): string {
-  return message.replace(PATH, () => PATH.exec(explain('', '', chain))![0]);
+/** The message of a problem or a warning, in the layout of the container's own. */
+export function messageOf({ headline, reason, remedy, chain }: Verdict): string {
+  return explain(reason ? `${headline} ${reason}` : headline, remedy(), chain);
 }

@@ -1,23 +1,30 @@
 import type ts from 'typescript';
 import type { Kind, NodeOf } from '../source/syntax.js';
 import { assign } from './builtins.js';
-import { construct, newClosure, THIS } from './calls.js';
+import { call, construct, newFunction, THIS, YIELDED } from './calls.js';
 import { evaluateChain, mentionsOf } from './chains.js';
+import { awaited, each, oneOf } from './choices.js';
 import { defineClass, defineMethod } from './classes.js';
-import { escape, join, newList, readMember, write } from './heap.js';
-import type { Machine } from './machine.js';
+import { not } from './conditions.js';
+import { escape } from './escape.js';
+import { append, eachItem, newList } from './lists.js';
+import { Timeline, type Machine } from './machine.js';
 import { assignTo, evaluateBinary, evaluateUnary } from './operators.js';
-import { nameFrom, propertyName } from './patterns.js';
+import { propertyName } from './patterns.js';
+import { readMember, write } from './slots.js';
 import {
-  awaited,
+  Choice,
   ClassValue,
   Closure,
   List,
+  nameFrom,
+  Native,
+  NEVER,
   Store,
   Thing,
   truthOf,
+  Unknown,
   UNKNOWN,
-  UNSEEN,
   Variables,
   type Mention,
   type Value,
@@ -39,13 +46,84 @@ function evaluateObject(m: Machine, node: ts.ObjectLiteralExpression, variables:
       defineMethod(m, object, property, variables);
     }
   }
-  object.earlier = undefined;
   return object;
 }
 
+function evaluateArray(m: Machine, node: ts.ArrayLiteralExpression, variables: Variables): Value {
+  const list = newList(m, node);
+  for (const element of node.elements) {
+    if (!m.syntax.is(element, 'SpreadElement')) list.items.push(mention(m, element, variables));
+    else eachItem(m, mention(m, element.expression, variables), (item) => append(m, list, item));
+  }
+  return list;
+}
+
+function evaluateTemplate(m: Machine, node: ts.TemplateExpression, variables: Variables): Value {
+  const parts = [...node.templateSpans].map(({ expression }) => mention(m, expression, variables));
+  const from = (index: number, text: string): Value => {
+    const part = parts[index];
+    if (!part) return text;
+    const add = ({ value }: Mention): Value => {
+      const name = nameFrom(value);
+      return name === undefined
+        ? UNKNOWN
+        : from(index + 1, text + name + node.templateSpans[index]!.literal.text);
+    };
+    const isListed = part.value instanceof Choice && !part.value.isOpen && parts.length === 1;
+    return isListed ? each(m, part, add) : add(part);
+  };
+  return from(0, node.head.text);
+}
+
+function evaluateConditional(
+  m: Machine,
+  node: ts.ConditionalExpression,
+  variables: Variables,
+): Value {
+  const condition = evaluate(m, node.condition, variables);
+  const truth = truthOf(condition);
+  if (truth !== undefined) {
+    m.skip(truth ? node.whenFalse : node.whenTrue);
+    return evaluate(m, truth ? node.whenTrue : node.whenFalse, variables);
+  }
+  const test = (condition as Unknown).test();
+  const regions = [m.branch(test), m.branch(not(test))];
+  const options = [node.whenTrue, node.whenFalse].map((side, index) => {
+    const when = regions[index]!;
+    return { ...m.enter(when, () => mention(m, side, variables)), when };
+  });
+  options.forEach(({ value }, index) => {
+    if (value === NEVER) regions[1 - index]!.guard!.isInevitable = true;
+  });
+  return oneOf(m, options, node, true);
+}
+
+/** An element is a call of its component, which React makes at an unknown time. */
+function evaluateElement(m: Machine, node: ts.JsxOpeningLikeElement, variables: Variables): Value {
+  const props = new Store(node, m.at);
+  for (const property of node.attributes.properties) {
+    if (!m.syntax.is(property, 'JsxAttribute')) {
+      assign(m, props, mention(m, property.expression, variables));
+      continue;
+    }
+    const { name, initializer } = property;
+    const inner = (initializer as ts.JsxExpression | undefined)?.expression ?? initializer;
+    const given = inner ? mention(m, inner, variables) : { value: true, node: name };
+    write(m, props, (name as ts.Identifier).text, given);
+  }
+  const isComponent = !/^[a-z][^.]*$/.test(node.tagName.getText());
+  const component = isComponent ? evaluate(m, node.tagName, variables) : UNKNOWN;
+  const args = [{ value: props, node }];
+  if (component instanceof Native) call(m, component, args, node);
+  else if (component instanceof Closure)
+    m.later(() => escape(m, call(m, component, args, node), node));
+  else for (const value of [component, props]) escape(m, value, node);
+  return UNKNOWN;
+}
+
 const READERS: { [K in Kind]?: Reader<NodeOf<K>> } = {
-  Identifier: (m, { text }, variables) => lookUp(m, variables, text),
-  ThisKeyword: (m, _node, variables) => lookUp(m, variables, THIS),
+  Identifier: (m, node, variables) => lookUp(m, variables, node.text, node),
+  ThisKeyword: (m, node, variables) => lookUp(m, variables, THIS, node),
   QualifiedName: (m, { left, right }, variables) =>
     readMember(m, evaluate(m, left, variables), right.text, right),
   StringLiteral: (_m, { text }) => text,
@@ -55,21 +133,14 @@ const READERS: { [K in Kind]?: Reader<NodeOf<K>> } = {
   FalseKeyword: () => false,
   NullKeyword: () => null,
   OmittedExpression: () => undefined,
-  MetaProperty: () => UNSEEN,
-  TemplateExpression(m, { head, templateSpans }, variables) {
-    const parts = [...templateSpans].flatMap(({ expression, literal }) => [
-      nameFrom(evaluate(m, expression, variables)),
-      literal.text,
-    ]);
-    return parts.includes(undefined) ? UNKNOWN : head.text + parts.join('');
-  },
-  ArrayLiteralExpression: (m, node, variables) =>
-    newList(m, node, mentionsOf(m, node.elements, variables)),
+  MetaProperty: (m, node, variables) => lookUp(m, variables, `meta.${node.name.text}`, node),
+  TemplateExpression: evaluateTemplate,
+  ArrayLiteralExpression: evaluateArray,
   ObjectLiteralExpression: evaluateObject,
-  ArrowFunction: newClosure,
+  ArrowFunction: newFunction,
   FunctionExpression(m, node, outer) {
     const variables = new Variables(node, m.at, outer);
-    const value = newClosure(m, node, variables);
+    const value = newFunction(m, node, variables);
     if (node.name) variables.slots.set(node.name.text, { value, node });
     return value;
   },
@@ -84,48 +155,52 @@ const READERS: { [K in Kind]?: Reader<NodeOf<K>> } = {
   BinaryExpression: evaluateBinary,
   PrefixUnaryExpression: evaluateUnary,
   PostfixUnaryExpression: evaluateUnary,
-  ConditionalExpression(m, node, variables) {
-    const truth = truthOf(evaluate(m, node.condition, variables));
-    if (truth !== undefined) {
-      m.skip(truth ? node.whenFalse : node.whenTrue);
-      return evaluate(m, truth ? node.whenTrue : node.whenFalse, variables);
+  ConditionalExpression: evaluateConditional,
+  AwaitExpression(m, node, variables) {
+    const value = evaluate(m, node.expression, variables);
+    const { frame } = m.at;
+    if (!frame.isDetached) m.at.timeline.awaits++;
+    if (frame.isDetached) {
+      // Work that outlives a construction is not known to run outside every scope.
+      const ambient = m.at.task ? undefined : m.at.ambient;
+      m.at = { ...m.at, ambient, task: undefined, timeline: new Timeline(m.at.timeline) };
     }
-    const sides = [node.whenTrue, node.whenFalse];
-    const values = sides.map((side) => m.maybe(() => evaluate(m, side, variables)));
-    return join(m, values, node);
-  },
-  AwaitExpression(m, { expression }, variables) {
-    const value = evaluate(m, expression, variables);
-    if (m.at.frame.isDetached) m.at = { ...m.at, task: undefined };
-    return awaited(value);
+    frame.isDetached = false;
+    return awaited(m, value, node);
   },
   YieldExpression(m, node, variables) {
-    if (node.expression) escape(m, evaluate(m, node.expression, variables), node);
+    const yielded = lookUp(m, variables, YIELDED, node);
+    const given = node.expression && mention(m, node.expression, variables);
+    if (given && yielded instanceof List) {
+      if (node.asteriskToken) eachItem(m, given, (item) => append(m, yielded, item));
+      else append(m, yielded, given);
+    }
     m.at = { ...m.at, task: undefined };
     return UNKNOWN;
   },
   VoidExpression: (m, { expression }, variables) => void evaluate(m, expression, variables),
-  TypeOfExpression(m, { expression }, variables) {
-    const value = evaluate(m, expression, variables);
+  TypeOfExpression(m, node, variables) {
+    const value = evaluate(m, node.expression, variables);
     if (value instanceof Closure || value instanceof ClassValue) return 'function';
-    const isObject = value instanceof Store || value instanceof List;
-    return value instanceof Thing && !isObject ? UNKNOWN : typeof value;
+    if (value instanceof Unknown) return value.member('typeof');
+    return value instanceof Native ? UNKNOWN : value instanceof Thing ? 'object' : typeof value;
   },
   DeleteExpression(m, node, variables) {
-    assignTo(m, node.expression, { value: UNKNOWN, node }, variables);
+    assignTo(m, node.expression, { value: undefined, node }, variables);
     return UNKNOWN;
   },
-  JsxAttribute: (m, { initializer }, variables) =>
-    initializer && evaluate(m, initializer, variables),
+  JsxOpeningElement: evaluateElement,
+  JsxSelfClosingElement: evaluateElement,
+  JsxClosingElement: () => UNKNOWN,
   TypeReference: () => UNKNOWN,
 };
 
 export function evaluate(m: Machine, wrapped: ts.Node, variables: Variables): Value {
-  m.step();
+  m.steps++;
   const node = m.syntax.unwrap(wrapped);
   const read = READERS[m.syntax.nameOf(node.kind)] as Reader<ts.Node> | undefined;
   if (read) return read(m, node, variables);
-  // Any other syntax, such as JSX, may do anything with its parts.
+  // Any other syntax, such as a tagged template, may do anything with its parts.
   node.forEachChild((child) => escape(m, evaluate(m, child, variables), child));
   return UNKNOWN;
 }

@@ -1,11 +1,23 @@
 import type ts from 'typescript';
 import type { Kind } from '../source/syntax.js';
 import { accessedName } from './chains.js';
-import { escape, join, lose, write } from './heap.js';
+import { each, oneOf } from './choices.js';
+import { all, any, not, type Formula } from './conditions.js';
+import { lose } from './escape.js';
 import type { Machine } from './machine.js';
+import { memberOf } from './members.js';
+import { propertyName } from './patterns.js';
+import { write } from './slots.js';
 import {
+  Choice,
+  ClassValue,
+  Instance,
+  isNullish,
+  nameFrom,
+  NEVER,
   Thing,
   truthOf,
+  truthOfFormula,
   Unknown,
   UNKNOWN,
   type Mention,
@@ -22,45 +34,108 @@ const ARITHMETIC: Partial<Record<string, (a: number, b: number) => Value>> = {
   Percent: (a, b) => a % b,
   LessThan: (a, b) => a < b,
   GreaterThan: (a, b) => a > b,
-  EqualsEquals: (a, b) => a == b,
 };
 const COMPARISONS: Partial<Record<Kind, (a: number, b: number) => boolean>> = {
   LessThanEqualsToken: (a, b) => a <= b,
   GreaterThanEqualsToken: (a, b) => a >= b,
-  ExclamationEqualsToken: (a, b) => a != b,
 };
 const ASSIGNMENT =
   /^(Plus|Minus|(Asterisk)+|Slash|Percent|(Ampersand)+|(Bar)+|Caret|QuestionQuestion|(LessThan){2}|(GreaterThan){2,})EqualsToken$/;
 
-/** Whether each of these operators goes on to its right side. */
-const SHORT_CIRCUITS: Partial<Record<string, (left: Value) => boolean>> = {
-  AmpersandAmpersand: (left) => !!left,
-  BarBar: (left) => !left,
-  QuestionQuestion: (left) => left === undefined || left === null,
-};
+const SHORT_CIRCUITS = ['AmpersandAmpersand', 'BarBar', 'QuestionQuestion'];
 
 export function assignTo(m: Machine, node: ts.Node, given: Mention, variables: Variables): void {
   const { syntax } = m;
   const target = syntax.unwrap(node);
+  const part = (name: string | undefined): Mention => ({
+    value: each(m, given, ({ value }) => memberOf(m, value, name, node)),
+    node: given.node,
+  });
   if (syntax.is(target, 'Identifier')) return setVariable(m, variables, target.text, given);
   if (syntax.is(target, 'PropertyAccessExpression', 'ElementAccessExpression')) {
     const holder = m.evaluate(target.expression, variables);
-    return write(m, holder, accessedName(m, target, variables), given);
+    return write(m, holder, nameFrom(accessedName(m, target, variables).value), given);
   }
-  // A pattern: each of its targets becomes unknown.
-  const part = { value: lose(m, [given.value], node), node };
-  if (syntax.is(target, 'BinaryExpression')) {
-    m.maybe(() => escape(m, m.evaluate(target.right, variables), node));
-    assignTo(m, target.left, part, variables);
-  } else if (syntax.is(target, 'PropertyAssignment')) {
-    assignTo(m, target.initializer, part, variables);
+  if (syntax.is(target, 'ArrayLiteralExpression')) {
+    target.elements.forEach((each, index) => assignTo(m, each, part(`${index}`), variables));
+  } else if (syntax.is(target, 'ObjectLiteralExpression')) {
+    for (const each of target.properties) {
+      const name = each.name && propertyName(m, each.name, variables);
+      const inner = (each as ts.PropertyAssignment).initializer ?? each.name ?? each;
+      assignTo(m, inner, part(name), variables);
+    }
   } else {
-    target.forEachChild((child) => assignTo(m, child, part, variables));
+    // A default value or a rest element, whose target becomes unknown.
+    const inner = syntax.is(target, 'BinaryExpression')
+      ? target.left
+      : (target as ts.SpreadElement).expression;
+    if (inner) assignTo(m, inner, { value: lose(m, [given.value], node), node }, variables);
   }
 }
 
-export function isSame(left: Value, right: Value): boolean | undefined {
-  return left instanceof Unknown || right instanceof Unknown ? undefined : left === right;
+/** Whether `left` is `right`, or the formula for that. `node` is the expression of `left`. */
+export function sameness(m: Machine, left: Value, right: Value, node: ts.Node): boolean | Formula {
+  if (!(left instanceof Unknown)) {
+    return right instanceof Unknown ? sameness(m, right, left, node) : left === right;
+  }
+  if (left instanceof Choice && !left.isOpen) {
+    const answers = left.options.map(({ value }) =>
+      value instanceof Unknown ? undefined : value === right,
+    );
+    if (!(right instanceof Unknown) && answers.every((each) => each === false)) return false;
+  }
+  if (isNullish(right) || right === false) return not(left.test());
+  if (right === true) return left.test();
+  if (right !== UNKNOWN && left !== UNKNOWN && !m.syntax.is(node, 'StringLiteral')) {
+    left.size = () => m.source.alternativesOf(node);
+  }
+  return left.equals(right);
+}
+
+function negated(value: Value): Value {
+  const truth = truthOf(value);
+  return truth === undefined ? truthOfFormula(not((value as Unknown).test())) : !truth;
+}
+
+function isInstance(value: Value, type: Value): Value {
+  if (!(value instanceof Thing)) return false;
+  if (!(value instanceof Instance && type instanceof ClassValue)) return UNKNOWN;
+  let own: Value = value.type;
+  while (own instanceof ClassValue && own !== type) own = own.inherited;
+  return own === type;
+}
+
+/** The operators `&&`, `||` and `??`. `right` evaluates the right side. */
+function shortCircuit(
+  m: Machine,
+  node: ts.BinaryExpression,
+  operator: string,
+  left: Value,
+  right: () => Value,
+): Value {
+  const isAnd = operator === 'AmpersandAmpersand';
+  const isSettled = !(left instanceof Unknown) || truthOf(left) === true;
+  if (isSettled) {
+    if (operator === 'QuestionQuestion' ? isNullish(left) : truthOf(left) === isAnd) return right();
+    m.skip(node.right);
+    return left;
+  }
+  const test = left.test();
+  const [stays, goesOn] = (isAnd ? [not(test), test] : [test, not(test)]).map((each) =>
+    m.branch(each),
+  );
+  const value = m.enter(goesOn!, right);
+  if (value === NEVER) return left;
+  const options = [
+    { value: isAnd ? false : left, node: node.left, when: stays },
+    { value, node: node.right, when: goesOn },
+  ];
+  const joined = oneOf(m, options, node, true);
+  const truth = truthOf(value);
+  const other = truth === undefined ? (value as Unknown).test() : truth ? all([]) : any([]);
+  const meaning = isAnd ? all([test, other]) : any([test, other]);
+  if (joined instanceof Choice && joined !== left && joined !== value) joined.meaning = meaning;
+  return joined;
 }
 
 function apply(m: Machine, node: ts.BinaryExpression, left: Value, variables: Variables): Value {
@@ -71,19 +146,18 @@ function apply(m: Machine, node: ts.BinaryExpression, left: Value, variables: Va
     if (isAssignment) assignTo(m, node.left, { value, node: node.right }, variables);
     return value;
   };
-  const goesOn = SHORT_CIRCUITS[operator];
-  if (goesOn) {
-    const evaluateRight = (): Value => keep(m.evaluate(node.right, variables));
-    if (left instanceof Unknown) return join(m, [left, m.maybe(evaluateRight)], node);
-    if (goesOn(left)) return evaluateRight();
-    m.skip(node.right);
-    return left;
+  if (SHORT_CIRCUITS.includes(operator)) {
+    return shortCircuit(m, node, operator, left, () => keep(m.evaluate(node.right, variables)));
   }
   const right = m.evaluate(node.right, variables);
   if (kind === 'CommaToken') return right;
-  if (kind === 'EqualsEqualsEqualsToken' || kind === 'ExclamationEqualsEqualsToken') {
-    const same = isSame(left, right);
-    return same === undefined ? UNKNOWN : same === (kind === 'EqualsEqualsEqualsToken');
+  if (kind === 'InstanceOfKeyword') return isInstance(left, right);
+  if (/^(Equals|Exclamation)(Equals)+Token$/.test(kind)) {
+    const isLoose = kind === 'EqualsEqualsToken' || kind === 'ExclamationEqualsToken';
+    const bothNullish = isLoose && isNullish(left) && isNullish(right);
+    const same = bothNullish || sameness(m, left, right, node.left);
+    const value = typeof same === 'boolean' ? same : truthOfFormula(same);
+    return kind.startsWith('Equals') ? value : negated(value);
   }
   const compute = COMPARISONS[kind] ?? ARITHMETIC[operator];
   const isKnown = compute && !(left instanceof Thing) && !(right instanceof Thing);
@@ -115,7 +189,7 @@ export function evaluateUnary(
 ): Value {
   const operator = m.syntax.nameOf(node.operator);
   const value = m.evaluate(node.operand, variables);
-  if (operator === 'ExclamationToken') return truthOf(value) === undefined ? UNKNOWN : !value;
+  if (operator === 'ExclamationToken') return negated(value);
   const isNumber = typeof value === 'number';
   if (operator === 'MinusToken' && isNumber) return -value;
   if (operator !== 'PlusPlusToken' && operator !== 'MinusMinusToken') return UNKNOWN;

@@ -1,23 +1,23 @@
 import type ts from 'typescript';
-import { define, entriesOf, itemsOf, join, lose, newList, readMember, valuesOf } from './heap.js';
+import { each, oneOf } from './choices.js';
+import { not } from './conditions.js';
+import { lose } from './escape.js';
+import { anyItem, itemsOf, newList } from './lists.js';
 import type { Machine } from './machine.js';
+import { define, entriesOf, readMember } from './slots.js';
 import {
-  DEFINED,
+  Choice,
   itemAt,
+  List,
+  nameFrom,
   Store,
-  Thing,
+  truthOf,
   Unknown,
-  Unset,
-  UNSEEN,
+  UNSET,
   type Mention,
   type Value,
   type Variables,
 } from './values.js';
-
-/** The property name that `value` stands for, if that is known. */
-export function nameFrom(value: Value): string | undefined {
-  return value instanceof Thing ? undefined : String(value);
-}
 
 /** The name of a property, as it is declared. One that is computed from a symbol gets its text. */
 export function propertyName(m: Machine, node: ts.Node, variables: Variables): string | undefined {
@@ -37,7 +37,7 @@ export function namesIn(m: Machine, pattern: ts.BindingName | undefined): string
 }
 
 export function reserve(variables: Variables, name: string, node: ts.Node): void {
-  if (!variables.slots.has(name)) variables.slots.set(name, { value: new Unset(), node });
+  if (!variables.slots.has(name)) variables.slots.set(name, { value: UNSET, node });
 }
 
 /** `given`, or the default value where that is undefined. */
@@ -48,10 +48,13 @@ export function orDefault(
   variables: Variables,
 ): Mention {
   const { value, node } = given;
-  if (!fallback || value === DEFINED) return given;
+  if (!fallback) return given;
   if (value === undefined) return m.mention(fallback, variables);
-  if (!(value instanceof Unknown)) return given;
-  return { value: join(m, [value, m.maybe(() => m.evaluate(fallback, variables))], node), node };
+  if (!(value instanceof Unknown) || truthOf(value)) return given;
+  if (value instanceof Choice && value.isService && !value.meaning) return given;
+  const when = m.branch(not(value.test()));
+  const other = { ...m.enter(when, () => m.mention(fallback, variables)), when };
+  return { value: oneOf(m, [given, other], node), node };
 }
 
 function restOf(m: Machine, value: Value, taken: Set<string | undefined>, node: ts.Node): Value {
@@ -74,24 +77,39 @@ export function bind(
     if (isPassed) (variables.passed ??= new Set()).add(pattern.text);
     return define(m, variables, pattern.text, given);
   }
-  const { value } = given;
-  const items = m.syntax.is(pattern, 'ArrayBindingPattern') ? itemsOf(m, given) : undefined;
+  const isArray = m.syntax.is(pattern, 'ArrayBindingPattern');
   const taken = new Set<string | undefined>();
-  const partFor = (element: ts.BindingElement, index: number): Mention => {
-    const node = element.propertyName ?? element.name;
-    if (value === UNSEEN) return { value, node };
-    if (items) {
-      if (!element.dotDotDotToken) return itemAt(items, index, node);
-      const isVague = index > 0 && itemAt(items, index - 1, node).value instanceof Unknown;
-      const rest = isVague ? lose(m, valuesOf(items), node) : newList(m, node, items.slice(index));
-      return { value: rest, node };
+  const itemOf = (from: Mention, element: ts.BindingElement, index: number): Mention => {
+    const { value } = from;
+    const { name: node } = element;
+    if (value instanceof Unknown) return { value: value.member(`${index}`), node };
+    const items = itemsOf(m, from);
+    const isVague = items.slice(0, index + 1).some(({ when }) => when);
+    if (element.dotDotDotToken) {
+      const rest = value instanceof List && value.isWhole ? items.slice(index) : items;
+      return { value: newList(m, node, rest), node };
     }
-    if (element.dotDotDotToken) return { value: restOf(m, value, taken, node), node };
-    const name = propertyName(m, node, variables);
+    return isVague
+      ? { value: anyItem(m, newList(m, node, items), node), node }
+      : itemAt(items, index, node);
+  };
+  const partFor = (element: ts.BindingElement, index: number): Mention => {
+    const site = element.propertyName ?? element.name;
+    const name = isArray || element.dotDotDotToken ? undefined : propertyName(m, site, variables);
+    let node: ts.Node = site;
+    const value = each(m, given, (from) => {
+      if (isArray) {
+        const item = itemOf(from, element, index);
+        node = item.node;
+        return item.value;
+      }
+      if (element.dotDotDotToken) return restOf(m, from.value, taken, site);
+      if (name === undefined) return lose(m, [from.value], site);
+      if (from.value instanceof Store) node = from.value.slots.get(name)?.node ?? site;
+      return readMember(m, from.value, name, site);
+    });
     taken.add(name);
-    if (name === undefined) return { value: lose(m, [value], node), node };
-    const slot = value instanceof Store ? value.slots.get(name) : undefined;
-    return { value: readMember(m, value, name, node), node: slot?.node ?? node };
+    return { value, node };
   };
   [...pattern.elements].forEach((element, index) => {
     if (!m.syntax.is(element, 'BindingElement') || !element.name) return;

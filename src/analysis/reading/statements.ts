@@ -1,13 +1,14 @@
 import type ts from 'typescript';
 import type { Kind, NodeOf } from '../source/syntax.js';
-import { newClosure } from './calls.js';
+import { runIf, runSwitch, runTry } from './branches.js';
+import { newFunction } from './calls.js';
 import { defineClass } from './classes.js';
-import { define, escape, readSlot, write } from './heap.js';
-import { breakable, loopOver, loopWhile } from './loops.js';
+import { escape } from './escape.js';
+import { loopOver, loopWhile } from './loops.js';
 import type { Completion, Machine } from './machine.js';
-import { isSame } from './operators.js';
 import { bind, namesIn, propertyName, reserve } from './patterns.js';
-import { Computed, Store, truthOf, UNKNOWN, UNSEEN, Variables, type Value } from './values.js';
+import { define, readSlot, write } from './slots.js';
+import { Computed, NEVER, Store, TYPE, Unknown, UNKNOWN, Variables, type Value } from './values.js';
 
 type Runner<N> = (m: Machine, node: N, variables: Variables) => Completion | void;
 
@@ -36,10 +37,17 @@ export function declaredBy(m: Machine, statement: ts.Node): string[] {
 export function hoist(m: Machine, statements: readonly ts.Node[], variables: Variables): void {
   for (const node of statements) {
     for (const name of declaredBy(m, node)) {
-      if (m.syntax.has(node, 'DeclareKeyword')) define(m, variables, name, { value: UNSEEN, node });
+      if (m.syntax.is(node, 'ModuleDeclaration') && m.syntax.has(node, 'DeclareKeyword')) continue;
+      if (m.syntax.has(node, 'DeclareKeyword'))
+        define(m, variables, name, { value: new Unknown('handed'), node });
       else if (!m.syntax.is(node, 'FunctionDeclaration') || !node.body)
         reserve(variables, name, node);
-      else define(m, variables, name, { value: newClosure(m, node, variables), node });
+      else define(m, variables, name, { value: newFunction(m, node, variables), node });
+    }
+  }
+  for (const node of statements) {
+    if (m.syntax.is(node, 'InterfaceDeclaration') && !variables.slots.has(node.name.text)) {
+      variables.slots.set(node.name.text, { value: TYPE, node });
     }
   }
 }
@@ -68,55 +76,16 @@ function declare(m: Machine, list: ts.VariableDeclarationList, variables: Variab
   }
 }
 
-function runSwitch(m: Machine, node: ts.SwitchStatement, outer: Variables): Completion {
-  const subject = m.evaluate(node.expression, outer);
-  const clauses = [...node.caseBlock.clauses];
-  const variables = new Variables(node, m.at, outer);
-  const from = (start: number): ts.Node[] =>
-    clauses.slice(start).flatMap(({ statements }) => [...statements]);
-  hoist(m, from(0), variables);
-  const matches = clauses.map(
-    (clause) =>
-      m.syntax.is(clause, 'CaseClause') &&
-      isSame(subject, m.evaluate(clause.expression, variables)),
-  );
-  return breakable(m, () => {
-    if (matches.includes(undefined)) {
-      for (const { statements } of clauses) m.maybe(() => runAll(m, statements, variables));
-      return 'normal';
-    }
-    m.skip(node.caseBlock);
-    const start = matches.includes(true)
-      ? matches.indexOf(true)
-      : clauses.findIndex((clause) => !m.syntax.is(clause, 'CaseClause'));
-    return start < 0 ? 'normal' : runAll(m, from(start), variables);
-  });
-}
-
-function runTry(m: Machine, node: ts.TryStatement, variables: Variables): Completion {
-  const { tryBlock, catchClause, finallyBlock } = node;
-  const attempt = (): Completion => execute(m, tryBlock, variables);
-  let completion = catchClause ? m.maybe(attempt, 'try') : attempt();
-  if (catchClause) {
-    const inner = new Variables(catchClause, m.at, variables);
-    const name = catchClause.variableDeclaration?.name;
-    if (name) bind(m, name, { value: UNKNOWN, node: name }, inner);
-    if (m.maybe(() => execute(m, catchClause.block, inner)) !== completion) completion = 'normal';
-  }
-  const last = finallyBlock ? execute(m, finallyBlock, variables) : 'normal';
-  return last === 'normal' ? completion : last;
-}
-
 function jump(m: Machine, node: ts.BreakOrContinueStatement): Completion {
-  const { frame } = m.at;
+  const { frame, region } = m.at;
   const isBreak = m.syntax.is(node, 'BreakStatement');
   let target: ts.Node = node.parent;
   while (target.parent && !/^(For|While|Do|Switch)/.test(m.syntax.nameOf(target.kind))) {
     target = target.parent;
   }
   // One that leaves more than the innermost statement leaves the rest of the function in doubt.
-  if (node.label || (!isBreak && m.syntax.is(target, 'SwitchStatement'))) frame.exits++;
-  else frame.jumps++;
+  if (node.label || (!isBreak && m.syntax.is(target, 'SwitchStatement'))) frame.exits.push(region);
+  else frame.jumps.push(region);
   return isBreak ? 'break' : 'continue';
 }
 
@@ -133,7 +102,7 @@ function defineNamespace(m: Machine, node: ts.ModuleDeclaration, outer: Variable
   for (const statement of statements) {
     if (statement !== body && !m.syntax.has(statement, 'ExportKeyword')) continue;
     for (const each of declaredBy(m, statement)) {
-      const value = new Computed(() => readSlot(m, variables, each));
+      const value = new Computed((_self, site) => readSlot(m, variables, each, site));
       namespace.slots.set(each, { value, node: statement });
     }
   }
@@ -146,7 +115,8 @@ const RUNNERS: { [K in Kind]?: Runner<NodeOf<K>> } = {
     hoist(m, node.statements, variables);
     return runAll(m, node.statements, variables);
   },
-  ExpressionStatement: (m, { expression }, variables) => void m.evaluate(expression, variables),
+  ExpressionStatement: (m, { expression }, variables) =>
+    m.evaluate(expression, variables) === NEVER ? 'throw' : 'normal',
   VariableStatement: (m, { declarationList }, variables) => declare(m, declarationList, variables),
   VariableDeclarationList: declare,
   ClassDeclaration: (m, node, variables) =>
@@ -159,7 +129,7 @@ const RUNNERS: { [K in Kind]?: Runner<NodeOf<K>> } = {
   ImportEqualsDeclaration(m, node, variables) {
     const { moduleReference: target } = node;
     const value: Value = m.syntax.is(target, 'ExternalModuleReference')
-      ? m.import(target.expression as ts.StringLiteral)
+      ? m.import(target.expression, true)
       : m.evaluate(target, variables);
     define(m, variables, node.name.text, { value, node });
   },
@@ -171,23 +141,19 @@ const RUNNERS: { [K in Kind]?: Runner<NodeOf<K>> } = {
       if (initializer) value = m.evaluate(initializer, variables);
       else value = typeof value === 'number' ? value + 1 : UNKNOWN;
       write(m, members, propertyName(m, name, variables), { value, node: name });
-      // Numbers are mapped back to their names too.
-      if (typeof value !== 'string') members.isOpen = true;
     }
     define(m, variables, node.name.text, { value: members, node });
   },
-  IfStatement(m, { expression, thenStatement, elseStatement }, variables) {
-    const truth = truthOf(m.evaluate(expression, variables));
-    const run = (side: ts.Node | undefined): Completion =>
-      side ? execute(m, side, variables) : 'normal';
-    if (truth !== undefined) {
-      m.skip(truth ? elseStatement : thenStatement);
-      return run(truth ? thenStatement : elseStatement);
-    }
-    const [first, second] = [thenStatement, elseStatement].map((side) => m.maybe(() => run(side)));
-    return first === second ? first : 'normal';
+  IfStatement: runIf,
+  SwitchStatement(m, node, outer) {
+    const variables = new Variables(node, m.at, outer);
+    hoist(
+      m,
+      [...node.caseBlock.clauses].flatMap(({ statements }) => [...statements]),
+      variables,
+    );
+    return runSwitch(m, node, variables, (statements) => runAll(m, statements, variables));
   },
-  SwitchStatement: runSwitch,
   TryStatement: runTry,
   ForOfStatement: loopOver,
   ForInStatement: loopOver,
@@ -195,23 +161,27 @@ const RUNNERS: { [K in Kind]?: Runner<NodeOf<K>> } = {
   WhileStatement: loopWhile,
   DoStatement: loopWhile,
   LabeledStatement: (m, { statement }, variables) =>
-    void m.maybe(() => execute(m, statement, variables)),
+    void m.as('branch', () => execute(m, statement, variables)),
   BreakStatement: jump,
   ContinueStatement: jump,
-  ReturnStatement(m, { expression }, variables) {
-    const { frame } = m.at;
-    frame.results.push(expression && m.evaluate(expression, variables));
-    frame.exits++;
-    return 'exit';
+  ReturnStatement(m, node, variables) {
+    const result = node.expression
+      ? m.mention(node.expression, variables)
+      : { value: undefined, node };
+    if (result.value === NEVER) return 'throw';
+    const { frame, region } = m.at;
+    frame.results.push({ ...result, when: region });
+    frame.exits.push(region);
+    return 'return';
   },
   ThrowStatement(m, { expression }, variables) {
     escape(m, m.evaluate(expression, variables), expression);
-    return 'exit';
+    return 'throw';
   },
 };
 
 export function execute(m: Machine, node: ts.Node, variables: Variables): Completion {
-  m.step();
+  m.steps++;
   const run = RUNNERS[m.syntax.nameOf(node.kind)] as Runner<ts.Node> | undefined;
   if (!run || m.syntax.has(node, 'DeclareKeyword')) return 'normal';
   return run(m, node, variables) ?? 'normal';

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { dirname, extname, join } from 'node:path';
 import type ts from 'typescript';
 import {
   holdsCode,
@@ -7,6 +9,13 @@ import {
   type Source,
 } from './source.js';
 import { Syntax } from './syntax.js';
+import { isTestPath } from './tests.js';
+import { foldersFrom, layoutOf, packagesAround, scriptsMention, Workspaces } from './workspaces.js';
+
+type Resolve = (
+  specifier: ts.StringLiteralLike,
+  from: ts.SourceFile,
+) => ts.ResolvedModuleWithFailedLookupLocations;
 
 /** Gives the text of a file that an editor has not saved. */
 export type Unsaved = (path: string) => string | undefined;
@@ -32,36 +41,132 @@ export function classicCompiler(api: typeof ts, unsaved?: Unsaved): Compiler {
     return parsed.get(path);
   };
 
-  function load(config: ts.ParsedCommandLine): Source {
-    // JavaScript that the project imports may register providers too.
-    const options = { ...config.options, allowJs: true };
-    const cache = api.createModuleResolutionCache(process.cwd(), (path) => path, options);
+  function parseConfig(
+    path: string,
+    errors: ts.Diagnostic[] = [],
+  ): ts.ParsedCommandLine | undefined {
+    const host = {
+      ...api.sys,
+      onUnRecoverableConfigFileDiagnostic: (error: ts.Diagnostic) => errors.push(error),
+    };
+    return api.getParsedCommandLineOfConfigFile(path, undefined, host);
+  }
+
+  /** Resolves the imports of a project. Those of another package follow that package's tsconfig. */
+  function resolverFor(path: string, config: ts.ParsedCommandLine, host: ts.CompilerHost): Resolve {
+    const own = new Set(config.fileNames);
+    const packages = new Map<string, ts.CompilerOptions | undefined>();
+    const optionsIn = (folder: string): ts.CompilerOptions | undefined => {
+      const tsconfig = join(folder, 'tsconfig.json');
+      if (!packages.has(folder))
+        packages.set(folder, existsSync(tsconfig) ? parseConfig(tsconfig)?.options : undefined);
+      return packages.get(folder);
+    };
+    const projectOf = (file: string): string | undefined =>
+      [...foldersFrom(dirname(file))].find(optionsIn);
+    const references = (config.projectReferences ?? []).map((each) =>
+      dirname(api.resolveProjectReferencePath(each)),
+    );
+    let siblings: string[] | undefined;
+    const workspaces = new Workspaces(
+      (folder) => layoutOf(optionsIn(folder)),
+      () => (siblings ??= [...references, ...packagesAround(dirname(path))]),
+    );
+    const caches = new Map<ts.CompilerOptions, ts.ModuleResolutionCache>();
+    const cacheFor = (options: ts.CompilerOptions): ts.ModuleResolutionCache =>
+      caches.get(options) ??
+      caches
+        .set(
+          options,
+          api.createModuleResolutionCache(process.cwd(), (each) => each, options),
+        )
+        .get(options)!;
+    const ownOptions = { ...config.options, allowJs: true };
+    host.getModuleResolutionCache = () => cacheFor(ownOptions);
+
+    return (specifier, from) => {
+      const { text } = specifier;
+      const isDownloaded = from.fileName.includes('/node_modules/');
+      const lookUp = (options: ts.CompilerOptions): ts.ResolvedModuleWithFailedLookupLocations => {
+        const mode = api.getModeForUsageLocation(from, specifier, options);
+        return api.resolveModuleName(
+          text,
+          from.fileName,
+          options,
+          host,
+          cacheFor(options),
+          undefined,
+          mode,
+        );
+      };
+      const home = own.has(from.fileName) || isDownloaded ? undefined : projectOf(from.fileName);
+      const theirs = home ? lookUp(optionsIn(home)!) : undefined;
+      const result = theirs?.resolvedModule ? theirs : lookUp(ownOptions);
+      const found = result.resolvedModule?.resolvedFileName;
+      const isLibrary = text === 'tenon-di' || text.startsWith('tenon-di/');
+      if (
+        isLibrary ||
+        !holdsCode(from.fileName) ||
+        isDownloaded ||
+        found?.includes('/node_modules/')
+      )
+        return result;
+      if (found && holdsCode(found) && (own.has(found) || /\.[cm]?tsx?$/.test(found)))
+        return result;
+      const project = found && projectOf(found);
+      const source =
+        workspaces.sourceOf(text, from.fileName) ??
+        (project && workspaces.sourceBehind(found, project));
+      if (source)
+        return { resolvedModule: { resolvedFileName: source, extension: extname(source) } };
+      // A package of the workspace may be written in JavaScript.
+      return found && holdsCode(found)
+        ? { resolvedModule: { ...result.resolvedModule!, isExternalLibraryImport: false } }
+        : result;
+    };
+  }
+
+  function load(path: string, config: ts.ParsedCommandLine, withTests = false): Source {
+    // JavaScript that the project imports may register providers too. Nothing is emitted, so the
+    // source of another package may lie outside the root.
+    const options: ts.CompilerOptions = { ...config.options, allowJs: true, composite: false };
+    delete options.rootDir;
     const host: ts.CompilerHost = {
       ...api.createCompilerHost(options),
       getSourceFile,
-      getModuleResolutionCache: () => cache,
       jsDocParsingMode: api.JSDocParsingMode?.ParseForTypeErrors,
     };
-    const resolve = (
-      specifier: ts.StringLiteralLike,
-      from: ts.SourceFile,
-    ): ts.ResolvedModuleWithFailedLookupLocations => {
-      const mode = api.getModeForUsageLocation(from, specifier, options);
-      const { text } = specifier;
-      return api.resolveModuleName(text, from.fileName, options, host, cache, undefined, mode);
-    };
+    const resolve = resolverFor(path, config, host);
     host.resolveModuleNameLiterals = (specifiers, _path, _reference, _options, from) =>
       specifiers.map((specifier) => resolve(specifier, from));
-    const program = api.createProgram({ rootNames: config.fileNames, options, host });
+    const rootNames = config.fileNames.filter(
+      (file) => withTests || !holdsCode(file) || !isTestPath(file, path),
+    );
+    const roots = new Set(rootNames);
+    const program = api.createProgram({ rootNames, options, host });
     const files = program.getSourceFiles().filter(({ fileName }) => holdsCode(fileName));
+    const typeOf = (node: ts.Node): ts.Type => program.getTypeChecker().getTypeAtLocation(node);
     return {
       syntax,
       files,
       emitsMetadata: !!options.emitDecoratorMetadata,
+      hasLegacyDecorators: !!options.experimentalDecorators,
+      isOwn: ({ fileName }) => roots.has(fileName),
+      isTest: ({ fileName }) => isTestPath(fileName, path),
+      preloads: (pattern) => scriptsMention(dirname(path), pattern),
       resolve: (specifier, from) => resolve(specifier, from).resolvedModule?.resolvedFileName,
       typeHas(node, name) {
-        const type = program.getTypeChecker().getTypeAtLocation(node);
-        return !!type.getNonNullableType().getProperty(name);
+        const type = typeOf(node);
+        return type.flags & api.TypeFlags.Any
+          ? undefined
+          : !!type.getNonNullableType().getProperty(name);
+      },
+      isPromise: (node) => typeOf(node).getSymbol()?.name === 'Promise',
+      alternativesOf(node) {
+        const type = typeOf(node);
+        return type.isUnion() && type.types.every((each) => each.isLiteral())
+          ? type.types.length
+          : undefined;
       },
       syntaxErrors: () =>
         files.flatMap((file) => program.getSyntacticDiagnostics(file).map(complaintOf)),
@@ -72,17 +177,14 @@ export function classicCompiler(api: typeof ts, unsaved?: Unsaved): Compiler {
   return {
     readConfig(path) {
       const errors: ts.Diagnostic[] = [];
-      const config = api.getParsedCommandLineOfConfigFile(path, undefined, {
-        ...api.sys,
-        onUnRecoverableConfigFileDiagnostic: (error) => errors.push(error),
-      });
+      const config = parseConfig(path, errors);
       if (config) errors.push(...api.getConfigFileParsingDiagnostics(config));
       requireValidConfig(path, errors.map(complaintOf));
       return {
         path,
         files: config!.fileNames,
         references: config!.projectReferences?.map(api.resolveProjectReferencePath) ?? [],
-        load: () => load(config!),
+        load: (withTests) => load(path, config!, withTests),
       };
     },
     close: () => parsed.clear(),

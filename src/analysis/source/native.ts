@@ -1,5 +1,7 @@
+import { dirname } from 'node:path';
 import type ts from 'typescript';
 import {
+  countLiterals,
   holdsCode,
   requireValidConfig,
   type Compiler,
@@ -7,6 +9,8 @@ import {
   type Source,
 } from './source.js';
 import { Syntax } from './syntax.js';
+import { isTestPath } from './tests.js';
+import { scriptsMention } from './workspaces.js';
 
 interface Diagnostic {
   readonly fileName?: string;
@@ -30,7 +34,7 @@ interface Project {
   };
   readonly checker: Pick<
     ts.TypeChecker,
-    'getTypeAtLocation' | 'getNonNullableType' | 'getPropertyOfType'
+    'getTypeAtLocation' | 'getNonNullableType' | 'getPropertyOfType' | 'typeToString'
   >;
 }
 
@@ -60,21 +64,34 @@ function complaintsOf(errors: readonly Diagnostic[], project?: Project): Complai
 export function nativeCompiler(api: NativeApi, kinds: object): Compiler {
   const syntax = new Syntax(kinds);
 
-  function load(path: string): Source {
+  function load(path: string, own: readonly string[], withTests = false): Source {
     const project = api.createSnapshot({ openProjects: [path] }).getConfiguredProject(path);
     const { program, checker } = project;
     requireValidConfig(path, complaintsOf(program.getConfigFileParsingDiagnostics()));
-    const paths = program.getSourceFileNames().filter(holdsCode);
+    const isKept = (file: string): boolean =>
+      holdsCode(file) && (withTests || !isTestPath(file, path));
+    const paths = program.getSourceFileNames().filter(isKept);
+    const roots = new Set(own);
+    const typeText = (node: ts.Node): string =>
+      checker.typeToString(checker.getTypeAtLocation(node));
     return {
       syntax,
       files: paths.map((each) => program.getSourceFile(each)!),
       emitsMetadata: !!program.getCompilerOptions().emitDecoratorMetadata,
+      hasLegacyDecorators: !!program.getCompilerOptions().experimentalDecorators,
+      isOwn: ({ fileName }) => roots.has(fileName),
+      isTest: ({ fileName }) => isTestPath(fileName, path),
+      preloads: (pattern) => scriptsMention(dirname(path), pattern),
       resolve: (specifier, from) =>
         program.getResolvedModuleFromModuleSpecifier(specifier, from.fileName)?.resolvedFileName,
       typeHas(node, name) {
         const type = checker.getNonNullableType(checker.getTypeAtLocation(node));
-        return !!checker.getPropertyOfType(type, name);
+        return (
+          !!checker.getPropertyOfType(type, name) || (typeText(node) === 'any' ? undefined : false)
+        );
       },
+      isPromise: (node) => typeText(node).startsWith('Promise<'),
+      alternativesOf: (node) => countLiterals(typeText(node)),
       syntaxErrors: () => complaintsOf(program.getSyntacticDiagnostics(paths), project),
       typeErrors: (file) => complaintsOf(program.getSemanticDiagnostics(file.fileName), project),
     };
@@ -87,7 +104,12 @@ export function nativeCompiler(api: NativeApi, kinds: object): Compiler {
       const references = (projectReferences ?? []).map((reference) =>
         reference.path.endsWith('.json') ? reference.path : `${reference.path}/tsconfig.json`,
       );
-      return { path, files: fileNames ?? [], references, load: () => load(path) };
+      return {
+        path,
+        files: fileNames ?? [],
+        references,
+        load: (withTests) => load(path, fileNames ?? [], withTests),
+      };
     },
     close: () => api.close(),
   };

@@ -1,11 +1,12 @@
-import { existsSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type ts from 'typescript';
 import { classicCompiler } from './classic.js';
 import { nativeCompiler, type NativeApi } from './native.js';
 import { Unreadable, type Compiler, type Config } from './source.js';
+import { configIn, foldersFrom, packagesIn } from './workspaces.js';
 
 /** A `require` that finds `name`, from the first of the files `bases` that has it. */
 export function requireWith(name: string, bases: readonly string[]): NodeJS.Require | undefined {
@@ -49,15 +50,22 @@ export async function openCompiler(bases: readonly string[]): Promise<Compiler> 
   return nativeCompiler(new API({ cwd: process.cwd() }) as NativeApi, SyntaxKind);
 }
 
-/** The tsconfig.json of `folder`, or else its jsconfig.json. */
-export function configIn(folder: string): string | undefined {
-  return ['tsconfig.json', 'jsconfig.json'].map((name) => join(folder, name)).find(existsSync);
+/** The tsconfig of `folder` or, at the root of a workspace, those of the packages. */
+export function projectsIn(folder: string): string[] {
+  const own = configIn(folder);
+  const packages = (packagesIn(folder) ?? []).flatMap((each) => configIn(each) ?? []);
+  // The tsconfig at the root of a workspace may be only a base that the packages extend.
+  return packages.length > 0 && !(own && namesFiles(own)) ? packages : own ? [own] : [];
 }
 
-/** The project that the command reads when it is given none. */
-export function nearestProject(folder: string): string | undefined {
-  const [path] = configsAbove(join(folder, 'package.json'));
-  return path && relative(folder, path);
+/** The projects that the command reads when it is given none. */
+export function nearestProjects(start: string): string[] {
+  const nearest = [...foldersFrom(start)].find((folder) => projectsIn(folder).length > 0);
+  return nearest ? projectsIn(nearest).map((path) => relative(start, path)) : [];
+}
+
+function namesFiles(tsconfig: string): boolean {
+  return /"(include|files|references)"\s*:/.test(readFileSync(tsconfig, 'utf8'));
 }
 
 /** The absolute path of the tsconfig that `path`, a file or a folder, stands for. */

@@ -24,10 +24,23 @@ export interface Source {
   /** Every file that holds code, which leaves out declarations. */
   readonly files: readonly ts.SourceFile[];
   readonly emitsMetadata: boolean;
+  readonly hasLegacyDecorators: boolean;
+  /** Whether the tsconfig includes `file`, rather than only a file that imports it. */
+  isOwn(file: ts.SourceFile): boolean;
+  isTest(file: ts.SourceFile): boolean;
+  /** Whether a script of the package names a module that matches `pattern`, as `node -r` does. */
+  preloads(pattern: RegExp): boolean;
   /** The path of the file that an import leads to. */
   resolve(specifier: ts.StringLiteralLike, from: ts.SourceFile): string | undefined;
-  /** Whether the type of `node` has the property `name`. It starts the type checker, which is slow. */
-  typeHas(node: ts.Node, name: string): boolean;
+  /**
+   * Whether the type of `node` has the property `name`, or nothing if that type is `any`. It starts
+   * the type checker, which is slow.
+   */
+  typeHas(node: ts.Node, name: string): boolean | undefined;
+  /** Whether the type of `node` is a native promise. It is as slow. */
+  isPromise(node: ts.Node): boolean;
+  /** How many values the type of `node` allows, if it is a union of literals. It is as slow. */
+  alternativesOf(node: ts.Node): number | undefined;
   syntaxErrors(): Complaint[];
   typeErrors(file: ts.SourceFile): Complaint[];
 }
@@ -37,7 +50,8 @@ export interface Config {
   readonly path: string;
   readonly files: readonly string[];
   readonly references: readonly string[];
-  load(): Source;
+  /** Reads the project. Without `withTests`, its tests are not even parsed. */
+  load(withTests?: boolean): Source;
 }
 
 export interface Compiler {
@@ -54,6 +68,12 @@ const NO_INPUTS = [18002, 18003];
 export function requireValidConfig(path: string, errors: readonly Complaint[]): void {
   const error = errors.find(({ code }) => !NO_INPUTS.includes(code));
   if (error) throw new Unreadable(`${path} is not a valid tsconfig: ${error.text}`);
+}
+
+/** Counts the members of a union of literals, from the way that the compiler prints the type. */
+export function countLiterals(type: string): number | undefined {
+  const members = type.split(' | ');
+  return members.every((each) => /^(".*"|-?\d+|\w+\.\w+)$/.test(each)) ? members.length : undefined;
 }
 
 export function holdsCode(path: string): boolean {

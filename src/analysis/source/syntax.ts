@@ -43,6 +43,9 @@ type KnownNode =
   | ts.ImportExpression
   | ts.InterfaceDeclaration
   | ts.JsxAttribute
+  | ts.JsxClosingElement
+  | ts.JsxOpeningElement
+  | ts.JsxSelfClosingElement
   | ts.LabeledStatement
   | ts.MetaProperty
   | ts.MethodDeclaration

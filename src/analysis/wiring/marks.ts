@@ -1,16 +1,16 @@
+import { each } from '../reading/choices.js';
+import { lose } from '../reading/escape.js';
 import {
   ClassValue,
   itemAt,
   Native,
-  Store,
   Unknown,
   type Mention,
   type Value,
 } from '../reading/values.js';
-import { lose } from '../reading/heap.js';
 import { snapshot } from './deps.js';
-import { isKeyValue } from './facts.js';
-import type { Model } from './model.js';
+import { isKeyValue, type KeyValue } from './facts.js';
+import { doubt, note, type Model } from './model.js';
 import {
   followClass,
   isVague,
@@ -20,21 +20,25 @@ import {
   type Options,
 } from './providers.js';
 
+/** Records that a class which the reading has lost sight of may be marked, or provide `provides`. */
+function markUnknown(model: Model, reason: string, provides?: Value): void {
+  const covers = (key: KeyValue): boolean =>
+    key === provides || (key instanceof ClassValue && !!key.escape);
+  doubt(model, { reason, covers });
+}
+
 function mark(
   model: Model,
   target: Mention,
   options: Options | undefined,
   lifetime?: string,
 ): Value {
-  const { m, facts } = model;
+  const { m, facts, services } = model;
   const { value: type, node } = target;
+  const claimed = options?.get('provides')?.value;
   if (!(type instanceof ClassValue)) {
-    facts.hasStrayMarks = true;
-    facts.note(node, 'It is not known which class is marked.');
-    const provides = options?.get('provides')?.value;
-    if (isKeyValue(provides))
-      facts.doubts.set(provides, `It is not known what provides ${provides.name}.`);
-    if (isKeyValue(type)) facts.doubts.set(type, `${type.name} is a marked class of a package.`);
+    markUnknown(model, note(model, node, 'It is not known which class is marked.'), claimed);
+    if (isKeyValue(type)) markUnknown(model, `${type.name} is a marked class of a package.`, type);
     return lose(m, [type], node);
   }
   const provider = newProvider(model, { value: type, node }, 'useClass', {
@@ -42,16 +46,22 @@ function mark(
     type,
     isLifetimeVague: isVague(options, 'lifetime', 'scope'),
   });
-  if (!options || facts.marks.has(type) || !m.at.region.holds(type.birth.region)) {
-    facts.doubts.set(type, facts.note(node, `It is not certain how ${type.name} is marked.`));
+  if (!options || facts.marks.has(type)) {
+    provider.doubt = note(model, node, `It is not certain how ${type.name} is marked.`);
   }
-  const claimed = options?.get('provides')?.value;
-  if (!options || claimed instanceof Unknown) facts.hasStrayMarks = true;
   const provides = isKeyValue(claimed) && claimed !== type ? claimed : undefined;
-  const made = { provider, deps: snapshot(options?.get('deps')), provides };
+  if (!provides && (!options || claimed instanceof Unknown)) {
+    const reason = note(model, node, `It is not known what ${type.name} provides.`);
+    lose(m, [claimed], node);
+    doubt(model, { reason, covers: (key) => !!key.escape });
+  }
+  const made = { provider, deps: snapshot(model, options?.get('deps')), options, provides };
   facts.marks.set(type, made);
-  if (provides) facts.claims.set(provides, [...(facts.claims.get(provides) ?? []), made]);
-  followClass(model, provider, target);
+  if (provides) {
+    facts.claims.set(provides, [...(facts.claims.get(provides) ?? []), made]);
+    services.alias({ key: provides, region: provider.region }, type, node);
+  }
+  followClass(model, provider, target, undefined, options);
   return type;
 }
 
@@ -59,16 +69,18 @@ function mark(
 export function marker(model: Model, lifetime?: string): Native {
   const decorator = (call: Native['call']): Native => {
     const native = new Native(call);
-    native.onEscape = () => void (model.facts.hasStrayMarks = true);
+    native.onEscape = () =>
+      markUnknown(model, 'A decorator is passed to code that is not followed.');
     return native;
   };
+  const markEach = (target: Mention, options: Options | undefined): Value =>
+    each(model.m, target, (one) => mark(model, one, options, lifetime));
   return decorator((args, node) => {
     const first = itemAt(args, 0, node);
-    const isOptions = first.value === undefined || first.value instanceof Store;
-    if (first.value instanceof ClassValue || args.length > 1)
-      return mark(model, first, new Map(), lifetime);
-    if (!isOptions) model.facts.hasStrayMarks = true;
+    if (first.value instanceof ClassValue || args.length > 1) return markEach(first, new Map());
+    if (first.value instanceof Unknown)
+      markUnknown(model, 'It is not known which class is marked.');
     const options = optionsOf(model, first);
-    return decorator((late, site) => mark(model, itemAt(late, 0, site), options, lifetime));
+    return decorator((late, site) => markEach(itemAt(late, 0, site), options));
   });
 }

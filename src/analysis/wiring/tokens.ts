@@ -1,9 +1,11 @@
 import type ts from 'typescript';
-
-import { escape, lose } from '../reading/heap.js';
+import { each } from '../reading/choices.js';
+import { lose } from '../reading/escape.js';
+import { Effect } from '../reading/machine.js';
 import {
   itemAt,
   Native,
+  Thing,
   UNKNOWN,
   type Behaviour,
   type Escape,
@@ -11,7 +13,7 @@ import {
   type Value,
 } from '../reading/values.js';
 import { TokenValue, type Settings } from './facts.js';
-import type { Model } from './model.js';
+import { doubt, note, type Model } from './model.js';
 import { followFunction, isVague, newProvider, optionsOf, settingsOf } from './providers.js';
 
 class ModelledToken extends TokenValue {
@@ -19,11 +21,12 @@ class ModelledToken extends TokenValue {
     private readonly model: Model,
     name: string,
     settings: Settings | undefined,
-    private readonly factory?: Mention,
+    node: ts.Node,
+    factory?: Mention,
   ) {
-    super(name, settings);
-    model.m.effects++;
+    super(name, settings, node);
     model.m.growth++;
+    this.factory = factory;
     if (!factory) return;
     this.fallback = newProvider(model, { value: this, node: factory.node }, 'useFactory');
     followFunction(model, this.fallback, factory, undefined);
@@ -32,34 +35,35 @@ class ModelledToken extends TokenValue {
   override member(name: string): Value {
     if (name === 'name') return this.name;
     if (name !== 'qualified') return UNKNOWN;
-    return new Native((args, node) => {
-      const { value: qualifier } = itemAt(args, 0, node);
-      if (typeof qualifier !== 'string') return lose(this.model.m, [this], node);
-      if (!this.siblings.has(qualifier)) {
-        const sibling = new ModelledToken(
-          this.model,
-          `${this.name}:${qualifier}`,
-          this.settings,
-          this.factory,
-        );
-        sibling.isShared = this.isShared;
-        const doubt = this.model.facts.doubts.get(this);
-        if (doubt && !this.settings) this.model.facts.doubts.set(sibling, doubt);
-        this.siblings.set(qualifier, sibling);
-        if (this.escape) escape(this.model.m, sibling, node);
-      }
-      return this.siblings.get(qualifier);
-    });
+    return new Native((args, node) =>
+      each(this.model.m, itemAt(args, 0, node), ({ value }) => this.#sibling(value, node)),
+    );
   }
 
   override onEscape(how: Escape, node: ts.Node): void {
     lose(this.model.m, [...this.siblings.values()], node, how);
   }
+
+  #sibling(given: Value, node: ts.Node): TokenValue {
+    const isKnown = !(given instanceof Thing);
+    const qualifier = isKnown ? given : UNKNOWN;
+    let sibling = this.siblings.get(qualifier);
+    if (sibling) return sibling;
+    const name = `${this.name}:${isKnown ? given : '?'}`;
+    sibling = new ModelledToken(this.model, name, this.settings, node, this.factory);
+    this.siblings.set(qualifier, sibling);
+    return Object.assign(sibling, {
+      base: this,
+      isAnySibling: !isKnown,
+      isShared: this.isShared,
+      escape: this.escape,
+    });
+  }
 }
 
 /** The model of the class `Token`. */
 export function tokenClass(model: Model): Native {
-  const { m, facts } = model;
+  const { m } = model;
   const shared = new Map<string, TokenValue>();
   const nameIn = (args: readonly Mention[], node: ts.Node): string => {
     const { value } = itemAt(args, 0, node);
@@ -74,35 +78,51 @@ export function tokenClass(model: Model): Native {
       model,
       nameIn(args, node),
       settings,
+      node,
       factory?.value ? factory : undefined,
     );
-    if (!options)
-      facts.doubts.set(token, facts.note(node, `The options of ${token.name} are not known.`));
+    if (!options) {
+      const reason = note(model, node, `The options of ${token.name} are not known.`);
+      doubt(model, {
+        reason,
+        covers: (key) => key === token || (key as TokenValue).base === token,
+      });
+    }
     return token;
   };
+  /** A token that is not shared is another one at each call of the function that makes it. */
+  const fresh =
+    (make: Behaviour): Behaviour =>
+    (args, node) => {
+      m.affect(Effect.Creates);
+      return make(args, node);
+    };
   const preset = (settings: Settings): Native =>
-    new Native((args, node) => new ModelledToken(model, nameIn(args, node), settings));
-  const find: Behaviour = (args, node) => {
-    const { value: name } = itemAt(args, 0, node);
-    if (typeof name !== 'string') return UNKNOWN;
-    const token = create(args, node);
-    const first = shared.get(name) ?? token;
-    shared.set(name, first);
-    first.isShared = true;
-    // The options of the first call stay, and which call comes first is not certain.
-    const differs = JSON.stringify(first.settings) !== JSON.stringify(token.settings);
-    if (differs || !first.fallback !== !token.fallback) {
-      facts.doubts.set(first, `Token.for is given different options for ${name}.`);
-    }
-    return first;
-  };
+    new Native(fresh((args, node) => new ModelledToken(model, nameIn(args, node), settings, node)));
+  const find: Behaviour = (args, node) =>
+    each(m, itemAt(args, 0, node), (name) => {
+      if (typeof name.value !== 'string') return UNKNOWN;
+      const known = shared.get(name.value);
+      if (known && args.length === 1) return known;
+      const token = Object.assign(create([name, ...args.slice(1)], node), { isShared: true });
+      const first = known ?? token;
+      shared.set(name.value, first);
+      // The options of the first call stay, and which call comes first is not certain.
+      const differs = JSON.stringify(first.settings) !== JSON.stringify(token.settings);
+      if (differs || !first.fallback !== !token.fallback) {
+        const reason = `Token.for is given different options for ${name.value}.`;
+        doubt(model, { reason, unsettles: true, covers: (key) => key === first });
+      }
+      return first;
+    });
   const members = {
     singleton: preset({ lifetime: 'singleton' }),
     scoped: preset({ lifetime: 'scoped' }),
     transient: preset({ lifetime: 'transient' }),
     request: preset({ scope: 'request' }),
     session: preset({ scope: 'session' }),
+    unit: preset({ scope: 'unit' }),
     for: new Native(find),
   };
-  return new Native(undefined, members, create);
+  return new Native(undefined, members, fresh(create));
 }

@@ -9,6 +9,8 @@ export interface Program {
 /** What `tenon check` says about one program. Places are `path:line:column`, within its folder. */
 export interface Findings {
   readonly problems: { place: string; code: string; message: string }[];
+  readonly warnings: { place: string; code: string; message: string }[];
+  /** The places that are listed as not checked, or as excused. */
   readonly unchecked: string[];
 }
 
@@ -41,11 +43,13 @@ export function checkAll(project: Project, folder: string, programs: readonly Pr
   const { status, stdout, stderr } = tenon(project, 'check', '--project', folder);
   if (status !== 0 && status !== 1) throw new Error(`The command failed:\n${stderr}`);
 
-  const findings = programs.map((): Findings => ({ problems: [], unchecked: [] }));
+  const findings = programs.map((): Findings => ({ problems: [], warnings: [], unchecked: [] }));
   const at = `${folder}/(\\d+)/(\\S+)`;
-  const problems = stdout.matchAll(new RegExp(`^${at} ([A-Z_]+) (.*(?:\\n  .*)*)`, 'gm'));
-  for (const [, index, place, code, message] of problems) {
-    findings[Number(index)].problems.push({ place, code, message });
+  const problems = stdout.matchAll(
+    new RegExp(`^${at} (warning )?([A-Z_]+) (.*(?:\\n  .*)*)`, 'gm'),
+  );
+  for (const [, index, place, isWarning, code, message] of problems) {
+    findings[Number(index)][isWarning ? 'warnings' : 'problems'].push({ place, code, message });
   }
   for (const [, index, place] of stdout.matchAll(new RegExp(`^  ${at} `, 'gm'))) {
     findings[Number(index)].unchecked.push(place);

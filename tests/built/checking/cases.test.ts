@@ -3,15 +3,17 @@ import { installPacked, type Project } from '../../support/packed.js';
 import { checkAll } from './batch.js';
 import { FAULTY } from './faulty-cases.js';
 import { mismatches } from './marked.js';
+import { PATHS } from './path-cases.js';
 import { SOUND } from './sound-cases.js';
 
 let project: Project;
-beforeAll(() => void (project = installPacked(['typescript'])), 120_000);
+beforeAll(() => void (project = installPacked(['typescript', 'reflect-metadata'])), 120_000);
 afterAll(() => project.remove());
 
 describe.each([
   ['finds the mistakes of', 'faulty', FAULTY],
   ['does not report', 'sound', SOUND],
+  ['follows every path of', 'paths', PATHS],
 ])('tenon check --project %s', (_verb, folder, cases) => {
   let result: ReturnType<typeof checkAll>;
   beforeAll(() => void (result = checkAll(project, folder, cases)), 180_000);

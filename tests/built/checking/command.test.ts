@@ -37,7 +37,7 @@ const refusal = (text: string) => ({
 });
 
 describe('--project', () => {
-  test('prints the place of a problem, and the message of the run-time error', () => {
+  test('prints the place of a problem, and the words and the path of the run-time error', () => {
     const { status, stdout } = tenon(project, 'check', '--project', 'shop/tsconfig.json');
     const [, message] =
       /^shop\/services.ts:4:15 MISSING_PROVIDER (.*)\n\nFound 1 problem in 2 providers.\n$/s.exec(
@@ -46,7 +46,7 @@ describe('--project', () => {
     expect(status).toBe(1);
     expect(message).toContain('Path: Api -> Users -> db');
     expect(project.run(process.execPath, ['--import', 'tsx', 'shop/main.ts']).stderr).toContain(
-      message,
+      message.split('\n  Fix:')[0],
     );
   });
 

@@ -66,7 +66,7 @@ export const FAULTY = [
   program(
     'handlers, and scopes that only their type gives away',
     `export const container = new Container().register(A, value);
-    export const handler = inject([A, /*!MISSING_PROVIDER*/B], (_a, _b, id: number) => id);
+    export const handler = inject([/*~MISSING_PROVIDER*/A, /*!MISSING_PROVIDER*/B], (_a, _b, id: number) => id);
     export const tax = (rate = inject(/*!MISSING_PROVIDER*/C)) => rate;
     later((request: { scope: Scope; cache: Map<object, object> }) => {
       request.scope.get(A); request.scope.get(/*!MISSING_PROVIDER*/B); request.cache.get(B);
@@ -135,7 +135,7 @@ export const FAULTY = [
   ),
   program(
     'legacy decorators with metadata',
-    `class Unmarked {} @injectable class Marked {}
+    `import 'reflect-metadata'; class Unmarked {} @injectable class Marked {}
     @injectable class Mailer {
       @Inject(/*!MISSING_PROVIDER*/A) field!: object;
       constructor(_m: Marked, _u: /*!MISSING_PROVIDER*/Unmarked, @Inject(/*!MISSING_PROVIDER*/B) _b: object, _n = 3) {}
@@ -166,9 +166,9 @@ export const FAULTY = [
   ),
   program(
     'a provider that fails whether or not its condition holds',
-    `const c = new Container().register(A, { useFactory: make, deps: [B, optional(C)] });
+    `const c = new Container().register(A, { useFactory: make, deps: [/*~MISSING_PROVIDER*/B, optional(C)] });
     if (flag) c.register(B, { useFactory: make, deps: [/*!MISSING_PROVIDER*/A.qualified('x')] });
-    if (flag) c.register(C, { useFactory: make, deps: [/*?*/A.qualified('x')] });`,
+    if (flag) c.register(C, { useFactory: make, deps: [/*!MISSING_PROVIDER*/A.qualified('x')] });`,
   ),
   program(
     'byName',

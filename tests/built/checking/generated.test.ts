@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { installPacked } from '../../support/packed.js';
+import { isRelease } from '../../support/release.js';
 import { measure, sort } from './generated/measure.js';
 
-test('tenon check --project agrees with running generated programs', () => {
+test.runIf(isRelease)('tenon check --project agrees with running generated programs', () => {
   const project = installPacked(['typescript', 'reflect-metadata']);
   onTestFinished(() => project.remove());
   const { trials, typeErrors } = measure(project, 0, 50);

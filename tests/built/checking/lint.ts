@@ -18,10 +18,17 @@ console.log(JSON.stringify(steps));`;
 
 const PROBLEM = `users.ts:3:34-36 tenon/wiring MISSING_PROVIDER No provider for db.
   Path: Users -> db
-  Fix: Call container.register(db, ...).`;
+  Fix: Call \`container.register(DB, { useValue: value })\` with the value that it is to have.`;
+const AT_CONTAINER = `${PROBLEM.replace('users.ts:3:34-36', 'main.ts:2:16-31')}
+  Needed at: app/users.ts:3`;
 
 /** What `lintWhileEditing` is to give. */
-export const EDITING = { saved: [PROBLEM], unsaved: [], undone: [PROBLEM], mended: [] };
+export const EDITING = {
+  saved: [AT_CONTAINER, PROBLEM],
+  unsaved: [],
+  undone: [PROBLEM],
+  mended: [],
+};
 
 /** `project` needs ESLint and TypeScript. Its source is also JavaScript, so any parser will do. */
 export function lintWhileEditing(project: Project): unknown {

@@ -2,7 +2,8 @@ import type { Findings, Program } from './batch.js';
 
 /**
  * A program that says what is to be found in it. A comment `!CODE` stands just before the key of
- * each problem, and a comment `?` before a place that must be listed as not checked.
+ * each problem, `~CODE` before that of each warning, and `?` before a place that must be listed as
+ * not checked or as excused.
  */
 export interface Case extends Program {
   readonly name: string;
@@ -37,15 +38,21 @@ function marksIn({ files }: Case, pattern: RegExp): string[] {
 }
 
 /** How `findings` differ from what the case expects. */
-export function mismatches(expected: Case, { problems, unchecked }: Findings): string[] {
-  const wanted = marksIn(expected, /\/\*!(\w+)\*\//g);
-  const found = problems.map(({ place, code }) => `${place} ${code}`);
+export function mismatches(expected: Case, { problems, warnings, unchecked }: Findings): string[] {
+  const compare = (pattern: RegExp, findings: Findings['problems'], kind: string) => {
+    const wanted = marksIn(expected, pattern);
+    const found = findings.map(({ place, code }) => `${place} ${code}`);
+    return [
+      ...wanted.filter((each) => !found.includes(each)).map((each) => `missed ${kind} ${each}`),
+      ...findings
+        .filter((_, index) => !wanted.includes(found[index]))
+        .map(({ place, code, message }) => `false ${kind} ${place} ${code} ${message}`),
+    ];
+  };
   const unlisted = marksIn(expected, /\/\*\?\*\//g).filter((place) => !unchecked.includes(place));
   return [
-    ...wanted.filter((each) => !found.includes(each)).map((each) => `missed ${each}`),
-    ...problems
-      .filter((_, index) => !wanted.includes(found[index]))
-      .map(({ place, code, message }) => `false alarm ${place} ${code} ${message}`),
+    ...compare(/\/\*!(\w+)\*\//g, problems, 'problem'),
+    ...compare(/\/\*~(\w+)\*\//g, warnings, 'warning'),
     ...unlisted.map((place) => `not listed ${place}`),
   ];
 }

@@ -2,6 +2,7 @@ import { program } from './marked.js';
 
 const NEEDS_B = `const c = new Container().register(A, { useFactory: make, deps: [/*?*/B] });`;
 const HAS_B = NEEDS_B.replace('/*?*/', '');
+const WARNS_OF_B = NEEDS_B.replace('?', '~MISSING_PROVIDER');
 const SHARED = `import { Container, Token } from 'tenon-di';
 export const K = new Token<object>('k'); export const shared = new Container();`;
 
@@ -10,7 +11,7 @@ export const SOUND = [
   program(
     'registration under a condition',
     `${HAS_B}
-    if (flag) c.register(/*?*/B, value); else c.register(B, { useFactory: make, deps: [C] });
+    if (flag) c.register(B, value); else c.register(B, make);
     switch (String(flag)) { case 'x': c.register(A.qualified('q'), value); break; default: c.register(A.qualified('q'), value); }
     function once() { if (c.has(A.qualified('o'))) return; c.register(A.qualified('o'), value); }
     once(); once();`,
@@ -31,7 +32,7 @@ export const SOUND = [
     'a key that is not known',
     `${NEEDS_B} declare const key: Token<object>; c.register(/*?*/key, value);`,
   ),
-  program('a key that is chosen', `${NEEDS_B} c.register(/*?*/flag ? B : C, value);`),
+  program('a key that is chosen', `${WARNS_OF_B} c.register(flag ? B : C, value);`),
   program(
     'a module that is not known',
     `${NEEDS_B} declare const m: ReturnType<typeof defineModule>; c.install(/*?*/m);`,
@@ -63,7 +64,7 @@ export const SOUND = [
   ),
   program(
     'a container on globalThis',
-    `${NEEDS_B} (globalThis as any).c = c; (globalThis as any).c.register(B, value);`,
+    `${HAS_B} (globalThis as any).c = c; (globalThis as any).c.register(B, value);`,
   ),
   program(
     'a detached method',
@@ -72,11 +73,11 @@ export const SOUND = [
   program('registration in a callback', `${HAS_B} later(() => c.register(/*?*/B, value));`),
   program(
     'a switch that a callback sets',
-    `${HAS_B} let on = false; later(() => (on = true)); if (on) c.register(B, value);`,
+    `${WARNS_OF_B} let on = false; later(() => (on = true)); if (on) c.register(B, value);`,
   ),
   program(
     'a property that a callback sets',
-    `${HAS_B} const o = { on: false }; later(() => (o.on = true)); if (o.on) c.register(B, value);`,
+    `${WARNS_OF_B} const o = { on: false }; later(() => (o.on = true)); if (o.on) c.register(B, value);`,
   ),
   program(
     'a list that a callback fills',
@@ -84,11 +85,11 @@ export const SOUND = [
   ),
   program(
     'options that are merged',
-    `${HAS_B} declare const more: object; if ({ on: false, ...more }.on) c.register(B, value);`,
+    `${WARNS_OF_B} declare const more: object; if ({ on: false, ...more }.on) c.register(B, value);`,
   ),
   program(
     'a variable that changes after a callback has used it',
-    `${NEEDS_B} let key = B; later(() => c.register(key, value)); key = C;`,
+    `${WARNS_OF_B} let key = B; later(() => c.register(key, value)); key = C;`,
   ),
   program('a var', `${NEEDS_B} { var key = B; } c.register(key, value);`),
   program(
@@ -210,7 +211,7 @@ export const SOUND = [
   program(
     'a handler that one of two containers can serve',
     `export const web = new Container().register(A, value), worker = new Container().register(B, value);
-    export const handler = inject([A], make);`,
+    export const handler = inject([/*~MISSING_PROVIDER*/A], make);`,
   ),
   program(
     'a decorator that wraps ours, and one that is not followed',
@@ -235,7 +236,7 @@ export const SOUND = [
       'add.ts': `import { shared, K } from './shared.js'; shared.register(K, { useValue: {} });`,
     },
   ),
-  program('a file that cannot be read', `import /*?*/'./add.js'; ${NEEDS_B}`, {
+  program('a file that cannot be read', `import /*?*/'./add.js'; export { B }; ${NEEDS_B}`, {
     'add.d.ts': 'export {};',
   }),
   program(

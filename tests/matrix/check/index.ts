@@ -4,12 +4,13 @@ import { checkAll, tenon } from '../../built/checking/batch.js';
 import { FAULTY } from '../../built/checking/faulty-cases.js';
 import { EDITING, lintWhileEditing } from '../../built/checking/lint.js';
 import { mismatches } from '../../built/checking/marked.js';
+import { PATHS } from '../../built/checking/path-cases.js';
 import { SOUND } from '../../built/checking/sound-cases.js';
 import type { Project } from '../../support/packed.js';
-import { packedCheck, tool, type Check } from '../check.js';
+import { packedCheck, releaseOnly, tool, type Check } from '../check.js';
 
 function checkCommand(project: Project): string {
-  const cases = [...FAULTY, ...SOUND];
+  const cases = [...FAULTY, ...SOUND, ...PATHS];
   const { findings } = checkAll(project, 'cases', cases);
   const wrong = cases.flatMap((each, index) =>
     mismatches(each, findings[index]).map((line) => `${each.name}: ${line}`),
@@ -33,7 +34,7 @@ function checkCommand(project: Project): string {
 
 export const checks: Check[] = ['5.4', '6', '7'].map((version) => {
   const hasRule = version !== '7';
-  return packedCheck(
+  const check = packedCheck(
     `tenon check --project${hasRule ? ' and the ESLint rule' : ''}, TypeScript ${version}`,
     (project) => {
       symlinkSync(
@@ -44,6 +45,7 @@ export const checks: Check[] = ['5.4', '6', '7'].map((version) => {
       if (hasRule) assert.deepEqual(lintWhileEditing(project), EDITING);
       return checkCommand(project);
     },
-    ['eslint'],
+    ['eslint', 'reflect-metadata'],
   );
+  return version === '6' ? releaseOnly(check) : check;
 });
