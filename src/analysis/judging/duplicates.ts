@@ -1,11 +1,11 @@
 // The rule for duplicates: no run registers a key twice without `replace` or `multi`.
 import { all, canHold, not } from '../reading/conditions.js';
 import type { Region } from '../reading/region.js';
-import type { Registration } from '../wiring/facts.js';
+import { TokenValue, type Registration } from '../wiring/facts.js';
 import { headlineFor } from './engine.js';
 import type { Remedies } from './remedies.js';
 import { isFallback, programsOf, type Entry, type Table } from './table.js';
-import { lowered, type Verdict } from './verdict.js';
+import { lowered, type Level, type Verdict } from './verdict.js';
 
 /** The names of the exported functions that a platform calls for each event. */
 const HANDLERS = /[hH]andler$|^(fetch|GET|POST|PUT|PATCH|DELETE|loader|action)$/;
@@ -42,75 +42,99 @@ function clashOf(first: Entry, second: Entry, table: Table): Clash | undefined {
   return implies(second, first) || implies(first, second) ? 'certain' : 'possible';
 }
 
+/** How sure it is that the one `registration` is made more than once, and why that is less than sure. */
+function repetitionOf(
+  { registration, conditions }: Entry,
+  table: Table,
+): [Level, string?] | undefined {
+  const { region, isPerRequest, modules, provider } = registration!;
+  // A flag may let it run only once, and a module is installed only once.
+  if (provider.settings.multi || region.sharedWith || region.isSuperseded || modules.length > 0)
+    return undefined;
+  const regions = region.since(table.container.region);
+  const trigger = triggerOf(registration!, table);
+  const isHandler = !!trigger?.guard?.isInevitable && HANDLERS.test(trigger.code!.name);
+  if (trigger && (isPerRequest || isHandler)) {
+    return conditions.length > 0
+      ? ['warning', 'It takes two requests that meet its condition.']
+      : ['problem'];
+  }
+  const loop = regions.find(({ kind }) => kind === 'repeated');
+  // A round that picks its key from a table registers another one each time.
+  const isPicked = !!loop && region.conditions(loop).length > (trigger ? 0 : 1);
+  if (loop && !isPicked) return ['warning', 'It is in code that may run more than once.'];
+  const isOwnData = provider.source === 'useValue' || trigger?.kind === 'uncalled';
+  return trigger && isOwnData && table.mayRun(region)
+    ? ['unchecked', 'It is not known whether this runs only once.']
+    : undefined;
+}
+
+const LEVEL_OF: Record<Clash, [Level, string?]> = {
+  certain: ['problem'],
+  possible: ['warning', 'It takes the conditions of both to hold at once.'],
+  unknown: ['unchecked', 'It is not known whether two callbacks both run.'],
+};
+
 export function duplicatesIn(table: Table, remedies: Remedies): Verdict[] {
   const earlier = new Map<unknown, Entry[]>();
+  const doubted = new Set<Region | undefined>();
   return table.entries.flatMap((entry): Verdict[] => {
-    const { provider } = entry;
+    const { provider, conditions } = entry;
     const registration = entry.registration!;
-    const { key, node, settings } = provider;
-    if (registration.method !== 'register') return [];
+    const { key, node, settings, region } = provider;
+    const { method, replaces, origin } = registration;
+    if (method !== 'register') return [];
     const before = earlier.get(key) ?? [];
     // A list may have thousands of members, and its first few stand for them all.
     earlier.set(
       key,
-      registration.replaces && entry.conditions.length === 0
-        ? [entry]
-        : [...before.slice(0, 20), entry],
+      replaces && conditions.length === 0 ? [entry] : [...before.slice(0, 20), entry],
     );
-    if (registration.replaces || registration.origin || isFallback(registration)) return [];
+    if (
+      replaces ||
+      origin ||
+      isFallback(registration) ||
+      (key instanceof TokenValue && key.isAnySibling)
+    )
+      return [];
     const clashes = before.map((first) =>
       first.registration!.origin?.parent ? undefined : clashOf(first, entry, table),
     );
-    const trigger = triggerOf(registration, table);
-    const isHandled =
-      registration.isPerRequest ||
-      (!!trigger?.guard?.isInevitable && HANDLERS.test(trigger.code!.name));
-    const isRepeated =
-      isHandled &&
-      !!trigger &&
-      !settings.multi &&
-      !registration.region.sharedWith &&
-      registration.modules.length === 0;
     const clash = CLASHES.find((each) => clashes.includes(each));
-    const first = clash ? before[clashes.indexOf(clash)] : isRepeated ? entry : undefined;
-    if (!first) return [];
-    const providers = [first.provider.settings, settings].map(({ multi }) => ({
+    const repetition = clash === 'certain' ? undefined : repetitionOf(entry, table);
+    const [level, reason] = repetition ?? (clash ? LEVEL_OF[clash] : []);
+    // One remark is enough for a function that may run twice.
+    const trigger = triggerOf(registration, table);
+    if (!level || (level === 'unchecked' && doubted.has(trigger))) return [];
+    if (level === 'unchecked') doubted.add(trigger);
+
+    const first = repetition ? provider : before[clashes.indexOf(clash)]!.provider;
+    const providers = [first.settings, settings].map(({ multi }) => ({
       useValue: 0,
       multi: !!multi,
     }));
+    const headline = headlineFor(key.name, providers);
     const remedy = (): string =>
-      isRepeated
-        ? remedies.perRequest(provider, table)
-        : remedies.duplicate(first.provider, provider);
-    let verdict: Verdict = {
+      repetition ? remedies.repeated(provider, table) : remedies.duplicate(first, provider);
+    const verdict: Verdict = {
       code: 'DUPLICATE_PROVIDER',
       node,
       chain: [key],
       table,
-      headline: headlineFor(key.name, providers),
+      headline,
       remedy,
-      level: 'problem',
+      level,
+      reason,
     };
-    if (isRepeated && entry.conditions.length > 0)
-      verdict = lowered(verdict, 'warning', 'It takes two requests that meet its condition.');
-    if (!isRepeated && clash === 'possible')
-      verdict = lowered(verdict, 'warning', 'It takes the conditions of both to hold at once.');
-    if (!isRepeated && clash === 'unknown')
-      verdict = lowered(verdict, 'unchecked', 'It is not known whether two callbacks both run.');
-    const isAnySibling = 'isAnySibling' in key && key.isAnySibling;
-    verdict = lowered(
-      verdict,
-      'unchecked',
-      table.container.isReused ? 'It may be another container each time.' : table.doubtOf(key),
-    );
-    return isAnySibling
-      ? []
-      : [
-          lowered(
-            verdict,
-            'excused',
-            registration.region.isCaught ? 'Its failure is caught.' : undefined,
-          ),
-        ];
+    const doubt = table.container.isReused
+      ? 'It may be another container each time.'
+      : table.doubtOf(key);
+    return [
+      lowered(
+        lowered(verdict, 'unchecked', doubt),
+        'excused',
+        region.isCaught ? 'Its failure is caught.' : undefined,
+      ),
+    ];
   });
 }

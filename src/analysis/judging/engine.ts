@@ -31,18 +31,22 @@ export function remedyOf({ message }: Pick<DIError, 'message'>): string {
   return /\n {2}Fix: (.*)/s.exec(message)?.[1] ?? '';
 }
 
-/** The first line of the error for `use`, once a key called `name` has each of `providers`. */
-export function headlineFor(
+/** The error for `use`, once a key called `name` has each of `providers`. */
+export function errorFor(
   name: string,
   providers: readonly object[],
   use = (container: Container, key: Token<unknown>): unknown => container.get(key),
-): string {
+): DIError {
   const [container, key] = [new Container({ jit: false }), new Token(name)];
   const error = errorOf(() => {
     for (const provider of providers) container.register(key, provider as never);
     use(container, key);
   });
-  return headlineOf(error!);
+  return error!;
+}
+
+export function headlineFor(...args: Parameters<typeof errorFor>): string {
+  return headlineOf(errorFor(...args));
 }
 
 /** Asks `container` for `key` while it is the default container. */

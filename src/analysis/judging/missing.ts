@@ -112,6 +112,9 @@ export function judgeNeed(
       'excused',
       'It is asked for only if has() or tryGet() finds something.',
     );
+  if (need.isByType && everyone.length === 0) {
+    return lowered(verdict, 'warning', 'The type of the qualifier allows it.');
+  }
   const live = candidates.filter(
     ({ registration }) => !isActive || table.mayRun(registration!.region),
   );

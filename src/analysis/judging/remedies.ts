@@ -270,10 +270,10 @@ export class Remedies {
     return deps.every((each) => each !== undefined) ? deps : undefined;
   }
 
-  /** For a registration that a handler repeats. */
-  perRequest({ key, node }: Provider, table: Table): string {
+  /** For a registration that a handler or a loop repeats. */
+  repeated({ key, node }: Provider, table: Table): string {
     const name = this.identifier(key, node);
-    return `Each request registers it again. Call \`${this.container(table)}.register(${name}, { supplied: true })\` once, and \`scope.supply(${name}, value)\` here.`;
+    return `It is registered again each time that this runs. For a value per scope, call \`${this.container(table)}.register(${name}, { supplied: true })\` once, and \`scope.supply(${name}, value)\` here.`;
   }
 
   duplicate(first: Provider, second: Provider): string {

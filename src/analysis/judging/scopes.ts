@@ -1,6 +1,7 @@
 // The rules for scopes: a scoped key needs its scope to be open, and a supplied key needs a value.
+import { all, any, canHold, not, type Formula } from '../reading/conditions.js';
 import type { Region } from '../reading/region.js';
-import { isAfter, type ScopeFact, type Surroundings } from '../wiring/facts.js';
+import { isAfter, type ScopeFact, type Supply, type Surroundings } from '../wiring/facts.js';
 import { headlineFor } from './engine.js';
 import { verdictAt } from './missing.js';
 import type { Trial } from './programs.js';
@@ -80,7 +81,7 @@ function judgeSupplied(
 ): Verdict | undefined {
   const { key } = step.need;
   const scopes = [...open.certain, ...open.possible];
-  const isSupplied = trial.table.facts.supplies.some((supply) => {
+  const supplies = trial.table.facts.supplies.filter((supply) => {
     if ((supply.key && supply.key !== key) || !isBeside(trial, supply.region)) return false;
     const { scope, route } = supply;
     if (scope === open.certain[0] && isAfter(supply, step.ask!)) return false;
@@ -94,11 +95,24 @@ function judgeSupplied(
         (each.node === scope.node && each.name === scope.name && !open.certain.includes(each)),
     );
   });
-  if (isSupplied) return undefined;
+  // Middleware that supplies under a condition may well end the request otherwise.
+  const [own] = open.certain;
+  const conditionsOf = ({ scope, route, region }: Supply): Formula =>
+    all(own && scope === own && !route ? region.conditions(own.region) : []);
+  const facts = pathOf(step).flatMap(({ need }) => need.region.facts());
+  if (supplies.length > 0 && !canHold([...facts, not(any(supplies.map(conditionsOf)))]))
+    return undefined;
   const headline = headlineFor(key.name, [{ supplied: true }], (container, token) =>
     container.createScope().get(token),
   );
   const verdict = verdictAt(step, 'MISSING_PROVIDER', headline, () => remedies.supply(step));
+  if (supplies.length > 0) {
+    return lowered(
+      verdict,
+      own!.isLost ? 'unchecked' : 'warning',
+      'It is supplied only under a condition.',
+    );
+  }
   const isReachable =
     open.certain.length === 0
       ? isOpenToOutside(trial)
@@ -133,11 +147,7 @@ export function judgeScopes(
     const isOpen = scopes.some(fits);
     const unsupplied =
       isOpen && isSupplied ? judgeSupplied(trial, open, step, remedies) : undefined;
-    const isSure =
-      open.certain.some(fits) ||
-      !!step.ask?.server ||
-      !!step.ask?.route ||
-      endOf(surroundings) === 'any';
+    const isSure = open.certain.some(fits) || !!step.ask?.server || endOf(surroundings) === 'any';
     if (unsupplied ?? (isOpen && isSure)) return unsupplied;
     const options = lifetime === 'scoped' ? { lifetime, scope: name } : { dispose() {} };
     const headline = headlineFor(need.key.name, [{ useFactory: () => 0, ...options }]);

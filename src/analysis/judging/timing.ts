@@ -1,12 +1,21 @@
 // The rules of time: an async provider needs someone to have waited for it, and a key is asked for
 // only once it is registered.
-import { isAfter, type Moment, type Need, type Provider } from '../wiring/facts.js';
-import { headlineFor } from './engine.js';
+import { all, canHold, not } from '../reading/conditions.js';
+import type { Region } from '../reading/region.js';
+import {
+  isAfter,
+  type Ask,
+  type Moment,
+  type Need,
+  type Provider,
+  type Surroundings,
+} from '../wiring/facts.js';
+import { errorFor, headlineFor, headlineOf } from './engine.js';
 import { verdictAt } from './missing.js';
 import type { Trial } from './programs.js';
 import { lineOf, type Remedies } from './remedies.js';
 import { isOpenToOutside } from './scopes.js';
-import { isAskedFirst, type Candidate, type Table } from './table.js';
+import { isAskedFirst, Table, type Candidate } from './table.js';
 import { lowered, type Verdict } from './verdict.js';
 import { pathOf, stepFor, Walk, type Step } from './walk.js';
 
@@ -50,10 +59,31 @@ function canPrecede({ moment: wait }: Wait, moment: Moment | undefined): boolean
   return wait.timeline === moment.timeline ? wait.awaits < moment.awaits : !isAfter(wait, moment);
 }
 
-/** Whether `wait` is on the way to `moment`, rather than in a handler that may run at any time. */
+/** Whether `wait` is on every way to `moment`, rather than in a branch or a handler of its own. */
 function isAlwaysFirst({ moment: wait, isStart }: Wait, moment: Moment): boolean {
-  const apart = wait.region.since(moment.region);
-  return isStart || !apart.some(({ kind }) => kind === 'callback' || kind === 'uncalled');
+  const isBeside = ({ kind, guard }: Region): boolean =>
+    kind === 'callback' || (kind === 'uncalled' && !(isStart && guard!.isInevitable));
+  const isFloating =
+    'isFloating' in wait &&
+    !!wait.isFloating &&
+    wait.timeline !== moment.timeline &&
+    moment.awaits === 0;
+  const isImplied = !canHold([
+    ...moment.region.facts(),
+    not(all(wait.region.conditions(moment.region))),
+  ]);
+  return !isFloating && isImplied && !wait.region.since(moment.region).some(isBeside);
+}
+
+/** Whether what `wait` builds for its scope may be there for `ask` too. */
+function sharesScope({ moment }: Wait, ask: Ask | undefined): boolean {
+  const own = 'scope' in moment ? (moment as Ask).scope : 'none';
+  if (typeof own !== 'object' || typeof ask?.scope !== 'object') return true;
+  const chainOf = (scope: Surroundings): Surroundings[] =>
+    typeof scope === 'object' ? [scope, ...chainOf(scope.outer)] : [];
+  return (
+    chainOf(own).some((each) => chainOf(ask.scope).includes(each)) || own.isLost || ask.scope.isLost
+  );
 }
 
 export class Waiting {
@@ -75,12 +105,12 @@ export class Waiting {
       own,
       (wait) => canPrecede(wait, holder ? undefined : step.ask) && !(isStarting && wait.isStart),
     );
-    const sure = this.#builtBy(
-      own,
-      (wait) =>
-        (holder ? true : canPrecede(wait, step.ask) && isAlwaysFirst(wait, step.ask!)) &&
-        !(isStarting && wait.isStart),
-    );
+    const isSure = (wait: Wait): boolean =>
+      (!step.ask || (canPrecede(wait, step.ask) && isAlwaysFirst(wait, step.ask))) &&
+      !(isStarting && wait.isStart);
+    const sure = this.#builtBy(own, isSure);
+    const inScope = (): ReadonlyMap<Provider, Step> =>
+      this.#builtBy(own, (wait) => sharesScope(wait, step.ask));
     const before = holder
       ? builtBy(
           step.table
@@ -94,7 +124,9 @@ export class Waiting {
       candidates.filter(({ provider, registration }) => {
         const { lifetime } = at.table.lifetimeOf(provider);
         const isShared = lifetime !== 'transient' || at.table.isLifetimeVague(provider);
-        if (isShared && (sure.has(provider) || before?.has(provider))) return false;
+        const isElsewhereOnly = lifetime === 'scoped' && !inScope().has(provider);
+        if (isShared && ((sure.has(provider) && !isElsewhereOnly) || before?.has(provider)))
+          return false;
         if (!provider.isAsync) return true;
         const canStart =
           lifetime === 'singleton' && !!registration && provider.settings.eager !== false;
@@ -116,7 +148,8 @@ export class Waiting {
         const isKept = (each: Provider | undefined): boolean =>
           !!each && ready.has(each) && at.table.lifetimeOf(each).lifetime !== 'transient';
         const mayBeReady =
-          isKept(provider) || pathOf(at).some((each) => isKept(each.holder?.provider));
+          (isKept(provider) && !isElsewhereOnly) ||
+          pathOf(at).some((each) => isKept(each.holder?.provider));
         verdicts.push(
           mayBeReady
             ? lowered(
@@ -139,6 +172,60 @@ export class Waiting {
       this.#built.set(id, builtBy(waits.filter(keeps).flatMap(({ roots }) => roots)));
     return this.#built.get(id)!;
   }
+}
+
+/** Judges the registrations that replace or wrap a singleton which `roots` have built by then. */
+export function judgeReplacements(table: Table, moment: Moment, roots: readonly Step[]): Verdict[] {
+  const late = table.entries.filter(({ registration }) => {
+    const { method, replaces, region } = registration!;
+    return (
+      (replaces || method === 'decorate') &&
+      isAfter(registration!, moment) &&
+      moment.region.holds(region) &&
+      !region.isCaught
+    );
+  });
+  if (late.length === 0) return [];
+  const earlier = table.entries.flatMap(({ registration }) =>
+    isAfter(registration!, moment) ? [] : registration!,
+  );
+  const then = new Table(table.facts, table.container, table.programs, earlier, table.parent);
+  const isBuilt = ({ provider, table: home }: Candidate): boolean =>
+    home === then &&
+    provider.source !== 'useValue' &&
+    then.lifetimeOf(provider).lifetime === 'singleton';
+  const built = new Set<unknown>();
+  const visit = (step: Step, candidates: Candidate[]): Candidate[] => {
+    if (candidates.length === 1 && isBuilt(candidates[0]!) && !step.excuse)
+      built.add(step.need.key);
+    return candidates;
+  };
+  new Walk(visit, ({ isLazy }) => !isLazy).from(roots.map((step) => ({ ...step, table: then })));
+  return late.flatMap(({ provider: { key, node }, registration }): Verdict[] => {
+    if (!built.has(key) || table.doubtOf(key)) return [];
+    const error = errorFor(
+      key.name,
+      [{ useFactory: () => ({}), lifetime: 'singleton' }],
+      (container, token) => {
+        container.get(token);
+        if (registration!.method === 'decorate') container.decorate(token, (inner) => inner);
+        else container.register(token, { useValue: 0, replace: true });
+      },
+    );
+    const remedy = (): string =>
+      'Move this call ahead of the first use of the key, and of start().';
+    return [
+      {
+        code: error.code,
+        node,
+        chain: [key],
+        table,
+        headline: headlineOf(error),
+        remedy,
+        level: 'problem',
+      },
+    ];
+  });
 }
 
 /** Judges `root`, which is asked for before the last registration on its timeline. */

@@ -15,7 +15,7 @@ import type { Project, Trial } from './programs.js';
 import { lineOf, type Remedies } from './remedies.js';
 import { judgeScopes } from './scopes.js';
 import type { Candidate, Table } from './table.js';
-import { judgeOrder, startSteps, Waiting, type Wait } from './timing.js';
+import { judgeOrder, judgeReplacements, startSteps, Waiting, type Wait } from './timing.js';
 import { lowered, type Verdict } from './verdict.js';
 import { stepFor, Walk, type Step } from './walk.js';
 
@@ -84,10 +84,15 @@ export class Uses {
       );
       this.verdicts.push(...(isEach ? results.flat() : agreed(trials, results)));
     }
-    for (const { container, region, builds } of project.facts.starts) {
+    for (const start of project.facts.starts) {
+      const { container, region, builds } = start;
       if (!container || !builds || region.isSuperseded || !isJudged(region.programs)) continue;
       for (const trial of project.trialsOf(container, region)) {
-        const verdicts = this.#try(trial, startSteps(trial.table));
+        const roots = startSteps(trial.table);
+        const verdicts = [
+          ...this.#try(trial, roots),
+          ...judgeReplacements(trial.table, start, roots),
+        ];
         this.verdicts.push(
           ...verdicts.map((each) =>
             lowered(each, 'excused', region.isCaught ? 'Its failure is caught.' : undefined),
@@ -179,7 +184,11 @@ export class Uses {
     const last = [...new Map(registrations.map((each) => [each.timeline, each])).values()];
     for (const step of direct) {
       const isEarly = !step.need.isLazy && last.some((each) => isAfter(each, step.ask!));
-      if (isEarly) verdicts.push(...judgeOrder(step, this.remedies));
+      if (!isEarly) continue;
+      verdicts.push(
+        ...judgeOrder(step, this.remedies),
+        ...judgeReplacements(step.table, step.ask!, [step]),
+      );
     }
     return [...verdicts, ...direct.flatMap((step) => this.#judgeAmbient(step, trial) ?? [])];
   }

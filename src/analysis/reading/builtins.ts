@@ -205,7 +205,7 @@ export function globalsOf(m: Machine, site: ts.Node): Record<string, Value> {
       ),
     }),
     setTimeout: timer,
-    setInterval: timer,
+    setInterval: new Native((args, node) => m.as('repeated', () => timer.call!(args, node))),
     setImmediate: timer,
     queueMicrotask: timer,
     fetch: new Native((args, node) => new Promised(lose(m, valuesOf(args), node))),

@@ -31,7 +31,9 @@ function forItems(m: Machine, given: Mention, act: (item: Mention, index: Value)
   eachItem(m, given, (item) => {
     if (item.value !== MORE) return act(item, isCounted ? index++ : UNKNOWN);
     const reach = given.value instanceof Unknown ? given.value.reach : 'lost';
-    m.maybe(() => act({ value: new Unknown(reach), node: item.node }, UNKNOWN));
+    m.as('repeated', () =>
+      m.maybe(() => act({ value: new Unknown(reach), node: item.node }, UNKNOWN)),
+    );
   });
 }
 

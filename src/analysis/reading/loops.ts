@@ -40,7 +40,7 @@ function endAfter(m: Machine, round: () => Completion): Completion | undefined {
 /** Follows any number of rounds: a second one only if the first has changed a variable. */
 function anyRounds(m: Machine, round: () => unknown): void {
   const { changes } = m;
-  m.maybe(round);
+  m.as('repeated', () => m.maybe(round));
   if (m.changes > changes) m.within({ timeline: new Timeline() }, () => m.maybe(round));
 }
 

@@ -13,6 +13,7 @@ import {
   Dictionary,
   itemAt,
   List,
+  nameFrom,
   Native,
   Promised,
   Store,
@@ -29,6 +30,9 @@ const STRING_METHODS =
   /^(to(Lower|Upper)Case|trim|slice|charAt|concat|(starts|ends)With|includes)$/;
 /** The methods that call their callback at once, on whatever has them. */
 const ITERATES = ['forEach', 'map', 'flatMap', 'filter', 'find', 'some', 'every', 'reduce'];
+
+const LISTENS = /^(on|onMessage|subscribe|consume|process|schedule)$/;
+const HAPPENS_ONCE = /ready|listen|open|load|start|init|close|exit|SIG/i;
 
 /** A method that has been read off `target`. If the method escapes, so does `target`. */
 class Method extends Native {
@@ -148,5 +152,7 @@ export function callUnknownMethod(m: Machine, blind: BlindCall): Value {
     return callPromiseMethod(m, new Unknown(self.reach), name, args, node);
   }
   if (args.some(({ value }) => signatureOf(value))) m.calledBlindly.add(name);
-  return call(m, self.member(name), args, node);
+  const act = (): Value => call(m, self.member(name), args, node);
+  const recurs = LISTENS.test(name) && !HAPPENS_ONCE.test(nameFrom(args[0]?.value) ?? '');
+  return recurs ? m.as('repeated', act) : act();
 }

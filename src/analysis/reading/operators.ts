@@ -87,7 +87,7 @@ export function sameness(m: Machine, left: Value, right: Value, node: ts.Node): 
   if (isNullish(right) || right === false) return not(left.test());
   if (right === true) return left.test();
   if (right !== UNKNOWN && left !== UNKNOWN && !m.syntax.is(node, 'StringLiteral')) {
-    left.size = () => m.source.alternativesOf(node);
+    left.size = () => m.source.literalsOf(node)?.length;
   }
   return left.equals(right);
 }

@@ -15,6 +15,7 @@ export interface Guard {
  * - `file`: the top level of a file.
  * - `branch`: code that runs under a condition.
  * - `dispatch`: code that is reached through a service, a collection or a variable that is set late.
+ * - `repeated`: a loop whose rounds are not known, or the listener of an event that recurs.
  * - `caught`: a `try` whose `catch` recovers.
  * - `expected`: code that a test expects to fail.
  * - `later`: code that runs at an unknown time, such as a factory or a timer.
@@ -27,6 +28,7 @@ export type RegionKind =
   | 'file'
   | 'branch'
   | 'dispatch'
+  | 'repeated'
   | 'caught'
   | 'expected'
   | 'later'

@@ -162,10 +162,10 @@ export function classicCompiler(api: typeof ts, unsaved?: Unsaved): Compiler {
           : !!type.getNonNullableType().getProperty(name);
       },
       isPromise: (node) => typeOf(node).getSymbol()?.name === 'Promise',
-      alternativesOf(node) {
+      literalsOf(node) {
         const type = typeOf(node);
         return type.isUnion() && type.types.every((each) => each.isLiteral())
-          ? type.types.length
+          ? type.types.map((each) => (each as ts.LiteralType).value)
           : undefined;
       },
       syntaxErrors: () =>

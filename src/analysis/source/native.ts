@@ -1,7 +1,6 @@
 import { dirname } from 'node:path';
 import type ts from 'typescript';
 import {
-  countLiterals,
   holdsCode,
   requireValidConfig,
   type Compiler,
@@ -91,7 +90,12 @@ export function nativeCompiler(api: NativeApi, kinds: object): Compiler {
         );
       },
       isPromise: (node) => typeText(node).startsWith('Promise<'),
-      alternativesOf: (node) => countLiterals(typeText(node)),
+      literalsOf(node) {
+        const members = typeText(node).split(' | ');
+        const areLiterals =
+          members.length > 1 && members.every((each) => /^("[^"\\]*"|-?\d+)$/.test(each));
+        return areLiterals ? members.map((each) => JSON.parse(each) as unknown) : undefined;
+      },
       syntaxErrors: () => complaintsOf(program.getSyntacticDiagnostics(paths), project),
       typeErrors: (file) => complaintsOf(program.getSemanticDiagnostics(file.fileName), project),
     };

@@ -39,8 +39,8 @@ export interface Source {
   typeHas(node: ts.Node, name: string): boolean | undefined;
   /** Whether the type of `node` is a native promise. It is as slow. */
   isPromise(node: ts.Node): boolean;
-  /** How many values the type of `node` allows, if it is a union of literals. It is as slow. */
-  alternativesOf(node: ts.Node): number | undefined;
+  /** The values that the type of `node` allows, if it is a union of literals. It is as slow. */
+  literalsOf(node: ts.Node): readonly unknown[] | undefined;
   syntaxErrors(): Complaint[];
   typeErrors(file: ts.SourceFile): Complaint[];
 }
@@ -68,12 +68,6 @@ const NO_INPUTS = [18002, 18003];
 export function requireValidConfig(path: string, errors: readonly Complaint[]): void {
   const error = errors.find(({ code }) => !NO_INPUTS.includes(code));
   if (error) throw new Unreadable(`${path} is not a valid tsconfig: ${error.text}`);
-}
-
-/** Counts the members of a union of literals, from the way that the compiler prints the type. */
-export function countLiterals(type: string): number | undefined {
-  const members = type.split(' | ');
-  return members.every((each) => /^(".*"|-?\d+|\w+\.\w+)$/.test(each)) ? members.length : undefined;
 }
 
 export function holdsCode(path: string): boolean {

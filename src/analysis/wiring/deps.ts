@@ -1,6 +1,7 @@
 import type ts from 'typescript';
 import { call } from '../reading/calls.js';
-import { each } from '../reading/choices.js';
+import { each, oneOf } from '../reading/choices.js';
+import { canHold, not } from '../reading/conditions.js';
 import { escape } from '../reading/escape.js';
 import { newList } from '../reading/lists.js';
 import { entriesOf } from '../reading/slots.js';
@@ -72,6 +73,17 @@ export function readDep(
     }
     const { isProxy = false, ...how } = manner;
     const need: Need = { ...how, key: value, node, region: m.at.region };
+    const allowed = value instanceof TokenValue ? value.allowed.get(node) : undefined;
+    if (allowed) {
+      const presence = model.services.presenceOf(value);
+      const isOptional = how.isOptional || !canHold([...need.region.facts(), not(presence)]);
+      for (const key of allowed) onNeed({ ...need, key, isOptional, isByType: true });
+      return oneOf(
+        m,
+        allowed.map((key) => ({ value: model.services.valueOf(key, need, node), node })),
+        node,
+      );
+    }
     if (value instanceof TokenValue && value.isAnySibling) {
       note(model, node, `It is not known which qualifier of ${value.base!.name} this is.`, true);
       onNeed({ ...need, key: value.base!, isKeyed: true, isLazy: true });

@@ -17,6 +17,8 @@ export class TokenValue extends Thing {
   base: TokenValue | undefined;
   /** Whether its qualifier is not known, so that it may be any sibling. */
   isAnySibling = false;
+  /** For such a token: the siblings that the types of its qualifiers allow, by the place that names it. */
+  readonly allowed = new Map<ts.Node, readonly TokenValue[]>();
   /** Its `factory` option, and the provider that stands for that. */
   factory: Mention | undefined;
   fallback: Provider | undefined;
@@ -70,6 +72,8 @@ export interface Need<K = KeyValue> extends Manner {
   readonly isDeclared?: boolean;
   /** The only container in which it is a dependency of its provider. */
   readonly only?: ContainerFact | undefined;
+  /** Whether only the type of a qualifier says that this key is asked for. */
+  readonly isByType?: boolean;
   /** For a call of `create`: the keys of its `overrides`. */
   readonly overridden?: readonly Value[];
 }
@@ -232,6 +236,8 @@ export interface Ask extends Moment {
 export interface Start extends Moment {
   readonly container: ContainerFact | undefined;
   readonly builds: boolean;
+  /** Whether its promise is kept or dropped, rather than waited for on the spot. */
+  readonly isFloating: boolean;
 }
 
 /** Something that is not followed, and that may provide or change some keys. */

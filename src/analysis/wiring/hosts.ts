@@ -243,11 +243,18 @@ export class Host extends Thing {
   }
 
   /** Records a call of `start` or of `validate`. */
-  validate(builds: boolean): undefined {
+  validate(builds: boolean, node?: ts.Node): undefined {
     const { m, facts } = this.model;
     const container = this.home;
+    const isFloating = m.syntax.is(
+      node?.parent,
+      'VariableDeclaration',
+      'VoidExpression',
+      'ExpressionStatement',
+    );
     m.affect(Effect.Asks);
-    if (!m.at.region.isIn('expected')) facts.starts.push({ ...momentAt(m), container, builds });
+    if (!m.at.region.isIn('expected'))
+      facts.starts.push({ ...momentAt(m), container, builds, isFloating });
     else
       doubt(this.model, {
         reason: 'A test expects it to fail.',
@@ -356,7 +363,7 @@ const METHODS: Readonly<Record<string, Method>> = {
     return ignore(host, args.slice(1), node);
   },
   validate: (host) => host.validate(false),
-  start: promising((host) => host.validate(true)),
+  start: promising((host, _args, node) => host.validate(true, node)),
   createChild(host, _args, node) {
     const { model, home: parent } = host;
     if (!parent) {

@@ -32,12 +32,30 @@ const EARLY: Ambient = { scope: 'early', signature: 'early' };
 interface Addition extends Moment, Route {
   /** Whether it is for one path and method only. */
   readonly isRoute: boolean;
+  readonly path: string | undefined;
   readonly router: Value;
   readonly isOrdered: boolean;
 }
 
+/** Whether middleware that `first` adds sees the requests of `second`, on the same router. */
+function covers(first: Addition, second: Addition): boolean {
+  if (first === second || !first.isOrdered) return true;
+  if (first.isRoute || (first.step > second.step && first.timeline === second.timeline))
+    return false;
+  const [prefix, path] = [first, second].map((each) => each.path?.replace(/\/?[*:({].*/, ''));
+  return (
+    prefix === undefined ||
+    path === undefined ||
+    path.startsWith(prefix) ||
+    (prefix.startsWith(path) && (!second.isRoute || path !== second.path))
+  );
+}
+
 export class Routes {
-  readonly #adapters = new Map<Value, (Addition & { readonly adapter: Adapter })[]>();
+  readonly #adapters = new Map<
+    Value,
+    { readonly addition: Addition; readonly adapter: Adapter }[]
+  >();
   readonly #mounts = new Map<Value, Addition[]>();
 
   constructor(private readonly m: Machine) {}
@@ -54,6 +72,7 @@ export class Routes {
     const addition: Addition = {
       ...momentAt(m),
       router,
+      path: typeof args[0]?.value === 'string' ? args[0].value : undefined,
       isOrdered: name !== 'register',
       isRoute: isRoute && name !== 'all' && !`${args[0]!.value as string}`.includes('*'),
       precedes: (other) => this.#precedes(addition, other as Addition),
@@ -64,7 +83,7 @@ export class Routes {
       if (value instanceof Adapter) {
         this.#adapters.set(router, [
           ...(this.#adapters.get(router) ?? []),
-          { ...addition, adapter: value },
+          { addition, adapter: value },
         ]);
       } else if (value instanceof Unknown && !(value instanceof Choice)) {
         if (!isRoute) this.#mounts.set(value, [...(this.#mounts.get(value) ?? []), addition]);
@@ -130,8 +149,7 @@ export class Routes {
     if (first.isRoute) return false;
     const places = [...this.#placesOf(second)];
     const beside = places.filter(({ router }) => router === first.router);
-    if (beside.length > 0)
-      return beside.some(({ step, timeline }) => step >= first.step || timeline !== first.timeline);
+    if (beside.length > 0) return beside.some((place) => covers(first, place));
     // An earlier router's middleware also sees the requests that the router then passes on.
     const shared = [...this.#placesOf(first)].flatMap((mount) =>
       places
@@ -143,13 +161,11 @@ export class Routes {
 
   /** The adapters of a router and of those that it is mounted on, and whether each comes too late. */
   #adaptersOf(addition: Addition, seen: Set<Value>): (readonly [Adapter, boolean])[] {
-    const { router, step, timeline, isOrdered } = addition;
+    const { router, isOrdered } = addition;
     if (seen.has(router)) return [];
     seen.add(router);
     const own = this.#adapters.get(router) ?? [];
-    const before = own.findLast(
-      (each) => !each.isOrdered || each.step <= step || each.timeline !== timeline,
-    );
+    const before = own.findLast((each) => covers(each.addition, addition));
     if (before) return [[before.adapter, false]];
     const outer = (this.#mounts.get(router) ?? []).flatMap((mount) =>
       this.#adaptersOf(mount, seen),

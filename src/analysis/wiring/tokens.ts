@@ -36,7 +36,18 @@ class ModelledToken extends TokenValue {
     if (name === 'name') return this.name;
     if (name !== 'qualified') return UNKNOWN;
     return new Native((args, node) =>
-      each(this.model.m, itemAt(args, 0, node), ({ value }) => this.#sibling(value, node)),
+      each(this.model.m, itemAt(args, 0, node), ({ value }) => {
+        const sibling = this.#sibling(value, node);
+        const [qualifier] = (node as ts.CallExpression).arguments ?? [];
+        const literals =
+          sibling.isAnySibling && qualifier && this.model.m.source.literalsOf(qualifier);
+        if (literals)
+          sibling.allowed.set(
+            node,
+            literals.map((each) => this.#sibling(each as string, node)),
+          );
+        return sibling;
+      }),
     );
   }
 

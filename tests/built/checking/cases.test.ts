@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { installPacked, type Project } from '../../support/packed.js';
+import { isRelease } from '../../support/release.js';
 import { checkAll } from './batch.js';
 import { FAULTY } from './faulty-cases.js';
 import { mismatches } from './marked.js';
@@ -16,9 +17,14 @@ describe.each([
   ['follows every path of', 'paths', PATHS],
 ])('tenon check --project %s', (_verb, folder, cases) => {
   let result: ReturnType<typeof checkAll>;
-  beforeAll(() => void (result = checkAll(project, folder, cases)), 180_000);
+  // Checking their types takes most of the time.
+  const programs = cases.map((each) => ({
+    ...each,
+    options: { ...each.options, noCheck: !isRelease },
+  }));
+  beforeAll(() => void (result = checkAll(project, folder, programs)), 180_000);
 
-  test('programs that type-check', () => expect(result.stderr).toBe(''));
+  test.runIf(isRelease)('programs that type-check', () => expect(result.stderr).toBe(''));
   cases.forEach((each, index) => {
     test(each.name, () => expect(mismatches(each, result.findings[index])).toEqual([]));
   });

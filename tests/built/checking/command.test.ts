@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { installPacked, type Project } from '../../support/packed.js';
+import { isRelease } from '../../support/release.js';
 import { COMPILER_OPTIONS, tenon } from './batch.js';
 
 const TSCONFIG = JSON.stringify({ compilerOptions: COMPILER_OPTIONS });
@@ -89,23 +90,26 @@ throw new Error('It has run');`;
     });
   });
 
-  test('checks the projects that a tsconfig refers to, where one may complete another', () => {
-    project.write({
-      'solution/tsconfig.json':
-        '{ "files": [], "references": [{ "path": "base" }, { "path": "app" }] }',
-      'solution/base/tsconfig.json': TSCONFIG,
-      'solution/base/index.ts': `import { Container, inject } from 'tenon-di';
+  test.runIf(isRelease)(
+    'checks the projects that a tsconfig refers to, where one may complete another',
+    () => {
+      project.write({
+        'solution/tsconfig.json':
+          '{ "files": [], "references": [{ "path": "base" }, { "path": "app" }] }',
+        'solution/base/tsconfig.json': TSCONFIG,
+        'solution/base/index.ts': `import { Container, inject } from 'tenon-di';
         export class Db {} class Users { db = inject(Db); }
         export default new Container().register(Users);`,
-      'solution/app/tsconfig.json': TSCONFIG,
-      'solution/app/main.ts': `import base, { Db } from '../base/index.js'; base.register(Db);`,
-    });
-    expect(tenon(project, 'check', '-p', 'solution').stdout).toBe(
-      'Found no problems in 2 providers.\n',
-    );
-  });
+        'solution/app/tsconfig.json': TSCONFIG,
+        'solution/app/main.ts': `import base, { Db } from '../base/index.js'; base.register(Db);`,
+      });
+      expect(tenon(project, 'check', '-p', 'solution').stdout).toBe(
+        'Found no problems in 2 providers.\n',
+      );
+    },
+  );
 
-  test('follows a chain of 3,000 registrations', () => {
+  test.runIf(isRelease)('follows a chain of 3,000 registrations', () => {
     const ids = Array.from({ length: 3000 }, (_, id) => id);
     const main = `import { Container, inject } from 'tenon-di'; class S3000 {}
       ${ids.map((id) => `class S${id} { next = inject(S${id + 1}); }`).join('\n')}
@@ -127,18 +131,21 @@ throw new Error('It has run');`;
     });
   });
 
-  test('says plainly that the tsconfig is missing or invalid, or that TypeScript is', () => {
-    expect(tenon(project, 'check', '-p', 'absent.json')).toEqual(
-      refusal('absent.json does not exist.'),
-    );
-    expect(check('invalid', EMPTY, '{ "compilerOptions": ')).toEqual(
-      refusal('is not a valid tsconfig'),
-    );
-    const bare = installPacked().write(SHOP);
-    const result = tenon(bare, 'check', '-p', 'shop');
-    bare.remove();
-    expect(result).toEqual(refusal('npm install --save-dev typescript'));
-  });
+  test.runIf(isRelease)(
+    'says plainly that the tsconfig is missing or invalid, or that TypeScript is',
+    () => {
+      expect(tenon(project, 'check', '-p', 'absent.json')).toEqual(
+        refusal('absent.json does not exist.'),
+      );
+      expect(check('invalid', EMPTY, '{ "compilerOptions": ')).toEqual(
+        refusal('is not a valid tsconfig'),
+      );
+      const bare = installPacked().write(SHOP);
+      const result = tenon(bare, 'check', '-p', 'shop');
+      bare.remove();
+      expect(result).toEqual(refusal('npm install --save-dev typescript'));
+    },
+  );
 
   test('finding no provider is exit status 2, for a file too', () => {
     expect(check('empty', EMPTY)).toEqual(refusal('Found no provider in empty/tsconfig.json.'));
@@ -166,15 +173,18 @@ describe('tenon check FILE resolves paths', () => {
     expect(tenon(project, 'check', 'inner/src/app.ts')).toEqual(SOUND);
   });
 
-  test("with Vite's tsconfig.app.json, whether or not TypeScript is installed", () => {
-    expect(tenon(project.write(VITE), 'check', 'vite/src/app.ts')).toEqual(SOUND);
-    const bare = installPacked(['tsx']).write(VITE);
-    const result = tenon(bare, 'check', 'vite/src/app.ts');
-    bare.remove();
-    expect(result).toEqual(SOUND);
-  });
+  test.runIf(isRelease)(
+    "with Vite's tsconfig.app.json, whether or not TypeScript is installed",
+    () => {
+      expect(tenon(project.write(VITE), 'check', 'vite/src/app.ts')).toEqual(SOUND);
+      const bare = installPacked(['tsx']).write(VITE);
+      const result = tenon(bare, 'check', 'vite/src/app.ts');
+      bare.remove();
+      expect(result).toEqual(SOUND);
+    },
+  );
 
-  test('with the tsconfig that --project names', () => {
+  test.runIf(isRelease)('with the tsconfig that --project names', () => {
     project.write(app('named', 'other.json'));
     expect(tenon(project, 'check', 'named/src/app.ts', '--project', 'named/other.json')).toEqual(
       SOUND,

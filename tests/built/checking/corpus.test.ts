@@ -16,7 +16,7 @@ const MILDER: Record<string, string> = {
 };
 
 const programs = programPaths()
-  .filter((_, index) => isRelease || index % 9 === 0)
+  .filter((_, index) => isRelease || index % 18 === 0)
   .map(readProgram);
 
 test.each(programs)('the check passes $name, and notices its mistake', (program) => {

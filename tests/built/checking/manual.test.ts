@@ -48,9 +48,7 @@ test('it reports no example', () => {
   const configs = ['examples', ...folders].filter((folder) =>
     existsSync(project.path(folder, 'tsconfig.json')),
   );
-  for (const folder of configs) {
-    expect(tenon(project, 'check', '--project', folder)).toMatchObject({ status: 0 });
-  }
+  expect(tenon(project, 'check', ...configs)).toMatchObject({ status: 0 });
 });
 
 test('the findings that the README and the manual show are real output', () => {

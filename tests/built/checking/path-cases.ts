@@ -224,4 +224,32 @@ export const PATHS = [
     c.peek(C); c.get(/*!ASYNC_PROVIDER*/Smtp); c.createChild().register(OWN);
     await scopePool(c, 'tenant', { setup: (scope, id: string) => void scope.supply(ID, id) }).run('a', (scope) => scope.get(A));`,
   ),
+  program(
+    'a registration in a loop or a listener, and one that replaces what is built',
+    `declare const names: string[]; declare const bus: { on(event: string, listener: () => void): void };
+    const c = new Container().register(C, { useFactory: make, lifetime: 'singleton' });
+    for (const name of names) c.register(/*~DUPLICATE_PROVIDER*/A, { useValue: { name } });
+    for (const name of names) c.createChild().register(B, { useValue: { name } }).get(B);
+    bus.on('job', () => c.register(/*~DUPLICATE_PROVIDER*/B, value));
+    c.get(C); c.register(/*!DUPLICATE_PROVIDER*/C, { ...value, replace: true });`,
+  ),
+  program(
+    'a qualifier that is known only by its type',
+    `const c = new Container().register(A.qualified('card'), value).register(B.qualified('card'), value);
+    export const pay = (method: 'card' | 'cash') => c.get(${MAYBE}A.qualified(method));
+    export const offer = (method: 'card' | 'cash') => c.has(B.qualified(method)) && c.get(B.qualified(method));`,
+  ),
+  program(
+    'a value that is supplied in one branch, and a key that is awaited in another scope',
+    `const c = new Container().register(A, { supplied: true }).register(B, { useFactory: async () => ({}), lifetime: 'scoped' });
+    await c.runInScope(async (scope) => { if (flag) scope.supply(A, {}); scope.get(${MAYBE}A); await scope.getAsync(B); scope.get(B); });
+    await c.runInScope((scope) => scope.get(/*!ASYNC_PROVIDER*/B));`,
+  ),
+  program(
+    'a route outside the path of its adapter',
+    `${SERVES}
+    const c = new Container().register(A, { useFactory: make, scope: 'request' });
+    web().use('/api', requestScope(c)).get('/api/a', () => c.get(A)).get('/a', () => c.get(/*!NO_SCOPE*/A));`,
+    WEB,
+  ),
 ];
