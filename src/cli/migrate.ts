@@ -64,6 +64,6 @@ export async function migrate(project: string, write: boolean): Promise<Report> 
   const hasProblems = !!checked && checked.problems.length > 0;
   return {
     status: isUnfinished || hasProblems ? PROBLEMS_FOUND : SOUND,
-    output: checked ? `\n${FORMATTERS.text(checked)}` : '',
+    output: checked ? `\n${FORMATTERS.text({ ...checked, unused: [] })}` : '',
   };
 }
