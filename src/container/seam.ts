@@ -108,6 +108,14 @@ export function onProviderFailed(scope: Scope, listener: (error: unknown) => voi
   scope.scopeState.onProviderFailed = listener;
 }
 
+/** Calls `listener` for each provider that fails outside the scopes of adapters, except in `start()`. */
+export function onFailureOutsideRequests(
+  container: Container,
+  listener: (error: unknown) => void,
+): void {
+  container.registry.onProviderFailed = listener;
+}
+
 /** Returns a promise for each singleton that `container` or an ancestor is building. None rejects. */
 export function pendingSingletons({ registry }: Container): Promise<void>[] {
   const promises: Promise<void>[] = [];

@@ -2,7 +2,7 @@ import { DIError, ResolutionError } from '../errors/errors.js';
 import { reasonOf } from '../errors/wording.js';
 import { runsUserCode } from '../providers/definition.js';
 import { circular, failed, TOO_DEEP } from '../registry/faults.js';
-import type { Binding } from '../registry/registry.js';
+import type { Binding, Registry } from '../registry/registry.js';
 import { currentAmbient } from './ambient.js';
 import { emit, fail, hasListeners } from './events.js';
 import { Frame, running, type ResolutionContext } from './frame.js';
@@ -107,7 +107,11 @@ function tellAdapter(frame: Frame, error: unknown): void {
   while (!frame.scope && frame.parent) frame = frame.parent;
   let scope = frame.scope ?? currentAmbient()?.scope;
   while (scope && !scope.onProviderFailed) scope = scope.outer;
-  scope?.onProviderFailed!(error);
+  if (scope) return scope.onProviderFailed!(error);
+  if (frame.resolution.start) return;
+  let registry: Registry | undefined = frame.binding.registry;
+  while (registry && !registry.onProviderFailed) registry = registry.parent;
+  registry?.onProviderFailed!(error);
 }
 
 /**

@@ -1,6 +1,13 @@
 import type { Container } from '../../container/container.js';
 import type { Scope } from '../../container/scope.js';
-import { ambientScope, containerOf, enter, isAmbient, openScopeIn } from '../../container/seam.js';
+import {
+  ambientScope,
+  containerOf,
+  enter,
+  isAmbient,
+  openScopeIn,
+  onFailureOutsideRequests,
+} from '../../container/seam.js';
 import { isAwaitable } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
 import type { Chain } from './arrival.js';
@@ -79,6 +86,7 @@ export class RequestScopes<Request> {
     private readonly framework: Framework<Request> = {},
   ) {
     checkArguments(framework.name ?? 'requestScope', container, options);
+    onFailureOutsideRequests(container, adoptHttpError);
   }
 
   /** Finds or opens the request's scope. With that scope ambient, runs `setup` and goes on. */
