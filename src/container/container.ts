@@ -20,7 +20,7 @@ import { dispose } from '../resolve/ending.js';
 import { listen, type ContainerEvent, type EventType } from '../resolve/events.js';
 import { currentFrame, isUnobserved, running } from '../resolve/frame.js';
 import { ownValue } from '../resolve/keep.js';
-import { resolveSync, requireOpen } from '../resolve/request.js';
+import { resolveSync, requireOpen } from '../resolve/resolution.js';
 import { isStarting, start } from '../start/start.js';
 import { validate } from '../start/validate.js';
 import { Host, supportUsing } from './host.js';

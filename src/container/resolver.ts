@@ -15,7 +15,7 @@ import type { Called } from '../errors/stack.js';
 import { requireKey } from '../keys/key.js';
 import type { Origin } from '../resolve/frame.js';
 import { isProvided } from '../resolve/obtain.js';
-import { beginResolution, promised, resolveSync, resolveAsync } from '../resolve/request.js';
+import { beginResolution, promised, resolveSync, resolveAsync } from '../resolve/resolution.js';
 import type { ScopeState } from '../resolve/scope-state.js';
 
 /**

@@ -13,7 +13,7 @@ import type { Registry } from '../registry/registry.js';
 import { enterScope } from '../resolve/ambient.js';
 import { disposeThen } from '../resolve/ending.js';
 import { currentFrame, running, type AsyncContext } from '../resolve/frame.js';
-import { requireOpen } from '../resolve/request.js';
+import { requireOpen } from '../resolve/resolution.js';
 import { ScopeState } from '../resolve/scope-state.js';
 import { supply } from '../resolve/supplied.js';
 import { Host, supportUsing } from './host.js';

@@ -13,7 +13,7 @@ import { disposeThen } from '../resolve/ending.js';
 import { listen, type ContainerEvent } from '../resolve/events.js';
 import { running, type AsyncContext } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
-import { promised, resolveAsync } from '../resolve/request.js';
+import { promised, resolveAsync } from '../resolve/resolution.js';
 import type { Container } from './container.js';
 import { setOutcome, Scope } from './scope.js';
 
@@ -103,16 +103,8 @@ export function onCutShort(scope: Scope, listener: () => void): void {
   scope.scopeState.onCutShort = listener;
 }
 
-/** Calls `listener` with the error of each provider that fails in `scope`, before it is thrown. */
-export function onProviderFailed(scope: Scope, listener: (error: unknown) => void): void {
-  scope.scopeState.onProviderFailed = listener;
-}
-
-/** Calls `listener` for each provider that fails outside the scopes of adapters, except in `start()`. */
-export function onFailureOutsideRequests(
-  container: Container,
-  listener: (error: unknown) => void,
-): void {
+/** Calls `listener` with the error of each provider whose failure may become a reply. */
+export function onProviderFailed(container: Container, listener: (error: unknown) => void): void {
   container.registry.onProviderFailed = listener;
 }
 
@@ -169,3 +161,4 @@ export function onConstruction(
 }
 
 export { expectReloads, isNamedToken, methodsOf } from '../providers/provides.js';
+export { afterTimeout } from '../lifecycle/limits.js';

@@ -7,7 +7,7 @@ import { NO_DEPS } from '../providers/definition.js';
 import { depsOf } from '../registry/edges.js';
 import { declaredBindings, find } from '../registry/lookup.js';
 import type { Binding } from '../registry/registry.js';
-import { requireOpen } from '../resolve/request.js';
+import { requireOpen } from '../resolve/resolution.js';
 import { analyzeCurrentGraph } from '../start/validate.js';
 import type { Graph, GraphEdge, GraphNode } from './graph.js';
 

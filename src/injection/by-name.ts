@@ -9,7 +9,7 @@ import { namesIn } from '../registry/names.js';
 import type { Registry } from '../registry/registry.js';
 import { fail } from '../resolve/events.js';
 import { currentFrame, pathTo, type Origin } from '../resolve/frame.js';
-import { resolveSync, requireOpen } from '../resolve/request.js';
+import { resolveSync, requireOpen } from '../resolve/resolution.js';
 
 function faultOf(name: string, names: ReadonlyMap<string, readonly Key[]>): Fault {
   const keys = names.get(name);

@@ -3,7 +3,7 @@ import type { AnyDeps, Args, Deferrable, Dep } from '../keys/deps.js';
 import type { Key } from '../keys/key.js';
 import { dependenciesOf, readDeps } from '../providers/read-deps.js';
 import { bindingOf } from '../registry/lookup.js';
-import { resolveSync } from '../resolve/request.js';
+import { resolveSync } from '../resolve/resolution.js';
 import { injectMethod } from './inject-method.js';
 import { injecting, type Body, type InjectOptions } from './injecting.js';
 import { requireDependency } from './modifiers.js';

@@ -7,7 +7,7 @@ import {
   type Dependency,
   type ProviderDefinition,
 } from '../providers/definition.js';
-import { promised, resolveAsync } from '../resolve/request.js';
+import { promised, resolveAsync } from '../resolve/resolution.js';
 import { requireContainer } from './default-container.js';
 import { ambientOrigin, valueOf } from './origin.js';
 

@@ -9,7 +9,7 @@ import { isTiedToScope } from '../registry/edges.js';
 import { lookup } from '../registry/lookup.js';
 import type { Binding } from '../registry/registry.js';
 import type { Origin } from '../resolve/frame.js';
-import { beginResolution, resolveSync } from '../resolve/request.js';
+import { beginResolution, resolveSync } from '../resolve/resolution.js';
 import { lazyEdge } from './modifiers.js';
 
 /**

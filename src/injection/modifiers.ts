@@ -11,7 +11,7 @@ import {
 import { lookupAll, optionalDefinition, bindingOf } from '../registry/lookup.js';
 import type { Registry } from '../registry/registry.js';
 import type { Origin } from '../resolve/frame.js';
-import { promised, resolveSync, resolveAsync } from '../resolve/request.js';
+import { promised, resolveSync, resolveAsync } from '../resolve/resolution.js';
 
 export function modifier<T>(dependency: Binder): Modifier<T> {
   return dependency as unknown as Modifier<T>;

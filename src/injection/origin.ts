@@ -4,7 +4,7 @@ import { isBinder, type Dependency } from '../providers/definition.js';
 import { lookupOften, bindingOf, recentBinding } from '../registry/lookup.js';
 import { currentAmbient, usesScopeOf } from '../resolve/ambient.js';
 import { currentFrame, isUnobserved, type Origin } from '../resolve/frame.js';
-import { resolveSync } from '../resolve/request.js';
+import { resolveSync } from '../resolve/resolution.js';
 import { getDefaultContainer } from './default-container.js';
 
 /**

@@ -2,7 +2,7 @@ import { LifecycleError } from '../errors/errors.js';
 import { explain, reasonOf } from '../errors/wording.js';
 import { hasEnded, isDisposerOf } from './access.js';
 import { runDisposer, stopInstance } from './dispose-instance.js';
-import { closeIfEmpty, disposalSteps } from './drain.js';
+import { closeIfEmpty, disposalSteps } from './disposal-steps.js';
 import type { Limits } from './limits.js';
 import {
   addInstance,

@@ -197,7 +197,7 @@ export class Registry extends Owner {
 
   /** Whether a `start()` has succeeded. */
   isStarted = false;
-  /** An adapter's listener, called with the error of a provider that fails outside any request. */
+  /** An adapter's listener, called with the error of a provider that has failed. */
   onProviderFailed: ((error: unknown) => void) | undefined = undefined;
   singletons: Binding[] = [];
   /** Numbers the slots of the scopes that are opened from now on. */

@@ -102,21 +102,25 @@ export function providerFailure(
   return thrown;
 }
 
-/** Tells the adapter of the request that `frame` is built for. A singleton has no scope of its own. */
-function tellAdapter(frame: Frame, error: unknown): void {
-  while (!frame.scope && frame.parent) frame = frame.parent;
-  let scope = frame.scope ?? currentAmbient()?.scope;
-  while (scope && !scope.onProviderFailed) scope = scope.outer;
-  if (scope) return scope.onProviderFailed!(error);
-  if (frame.resolution.start) return;
-  let registry: Registry | undefined = frame.binding.registry;
+/**
+ * Hands the error to the nearest container that has an adapter, unless it cannot become a reply: that
+ * of `start()`, or of a job, whose scope lies in none that an adapter watches. With no scope at all,
+ * the caller may be middleware ahead of the adapter.
+ */
+function tellAdapter({ binding, resolution, scope }: Frame, error: unknown): void {
+  const innermost = scope ?? currentAmbient()?.scope;
+  let watched = innermost;
+  while (watched && !watched.onCutShort) watched = watched.outer;
+  if (resolution.start || (innermost && !watched)) return;
+  let registry: Registry | undefined = watched?.registry ?? binding.registry;
   while (registry && !registry.onProviderFailed) registry = registry.parent;
   registry?.onProviderFailed!(error);
 }
 
 /**
- * Ends a construction that threw, and returns the error to throw on. Only the innermost frame wraps
- * it.
+ * Ends a construction that failed, and returns the error for its dependent. `fromProvider` says
+ * that this frame's own constructor or factory threw, and not a dependency. An error is wrapped
+ * once, by the innermost frame that has a key.
  */
 export function abort(frame: Frame, thrown: unknown, fromProvider: boolean): unknown {
   const { binding, parent, began } = frame;

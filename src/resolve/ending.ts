@@ -1,7 +1,7 @@
 import { UNIT } from '../keys/lifetime.js';
 import { isDisposerOf } from '../lifecycle/access.js';
 import { beginDisposal, disposalFailed, disposeQuietly } from '../lifecycle/dispose.js';
-import { closeIfEmpty } from '../lifecycle/drain.js';
+import { closeIfEmpty } from '../lifecycle/disposal-steps.js';
 import { requireLimits, type Limits } from '../lifecycle/limits.js';
 import { isWithin, type Owner } from '../lifecycle/owner.js';
 import type { Failure } from '../lifecycle/run.js';

@@ -23,8 +23,7 @@ export class ScopeState extends Owner {
   borrowed: unknown[] | undefined = undefined;
   /** An adapter's listener, called just before something that the scope holds is rolled back. */
   onCutShort: (() => void) | undefined = undefined;
-  /** An adapter's listener, called with the error of a provider that has failed in the scope. */
-  onProviderFailed: ((error: unknown) => void) | undefined = undefined;
+
   /** Whether `fail` was called or a disposer has failed. The scope can then no longer succeed. */
   hasFailed = false;
   /** Set when the scope closes: whether its work was completed and nothing failed. */

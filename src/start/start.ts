@@ -10,7 +10,7 @@ import type { Binding, Registry } from '../registry/registry.js';
 import { disposeThen } from '../resolve/ending.js';
 import { currentFrame, running, type Frame } from '../resolve/frame.js';
 import { Pending } from '../resolve/pending.js';
-import { resolveAsync, requireOpen } from '../resolve/request.js';
+import { resolveAsync, requireOpen } from '../resolve/resolution.js';
 import { StartAttempt } from './attempt.js';
 import { runStartHooks, stopStarted } from './start-hooks.js';
 import { validate } from './validate.js';

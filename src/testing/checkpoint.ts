@@ -12,7 +12,7 @@ import { addTo, type Binding, type Installation, type Registry } from '../regist
 import type { ResolvedDependencies } from '../registry/resolved-dependencies.js';
 import { removing } from '../registry/unregister.js';
 import { disposeInTurn } from '../resolve/ending.js';
-import { requireOpen } from '../resolve/request.js';
+import { requireOpen } from '../resolve/resolution.js';
 
 /** For each key, its provider and the providers behind it, newest first. */
 type Lists = readonly (readonly Binding[])[];

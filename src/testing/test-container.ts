@@ -6,7 +6,7 @@ import { createDefinition, type ProviderDefinition } from '../providers/definiti
 import { find, membersOf } from '../registry/lookup.js';
 import { addDecorator, bindProvider, providersFrom } from '../registry/providers.js';
 import type { Binding, Registry } from '../registry/registry.js';
-import { requireOpen } from '../resolve/request.js';
+import { requireOpen } from '../resolve/resolution.js';
 import { withDefaultContainer } from './chained-container.js';
 import { mockService } from './mocks.js';
 

@@ -1,11 +1,8 @@
 import type { Scope } from '../../container/scope.js';
-import { complete, disposeScope, onCutShort, onProviderFailed } from '../../container/seam.js';
+import { afterTimeout, complete, disposeScope, onCutShort } from '../../container/seam.js';
 import { report } from '../dispose-reporting.js';
-import { adoptHttpError } from './http-errors.js';
 
 const DEFAULT_GRACE_MS = 30_000;
-/** A timer that is set for longer than this fires at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const SUCCEEDED = Promise.resolve(true);
 
 /** The reply that replaces a success whose work was not committed. */
@@ -34,7 +31,7 @@ export class Exchange {
   private isRolledBack = false;
   private isEnding = false;
   private writtenStatus: number | undefined = undefined;
-  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private stopTimer: (() => void) | undefined = undefined;
   private disposal: Promise<boolean> | undefined = undefined;
   private resolveDisposal: ((result: Promise<boolean>) => void) | undefined = undefined;
 
@@ -43,7 +40,6 @@ export class Exchange {
     public disposeBeforeReply: boolean,
   ) {
     onCutShort(scope, () => this.cutShort());
-    onProviderFailed(scope, adoptHttpError);
   }
 
   /** Whether the client may still be sent `status`. Work that was rolled back gets no success. */
@@ -85,15 +81,13 @@ export class Exchange {
   /** Ends the scope when the grace period has passed, unless `stopGrace` is called first. */
   startGrace(atLeastMs = 0): void {
     const ms = Math.max(this.abortGraceMs, atLeastMs);
-    if (this.isEnding || this.timer !== undefined || ms > LONGEST_TIMER_MS) return;
-    this.timer = setTimeout(() => this.end(), ms);
     // A request that nobody waits for must not keep the process alive.
-    this.timer.unref?.();
+    if (!this.isEnding) this.stopTimer ??= afterTimeout(ms, () => this.end(), false);
   }
 
   stopGrace(): void {
-    if (this.timer !== undefined) clearTimeout(this.timer);
-    this.timer = undefined;
+    this.stopTimer?.();
+    this.stopTimer = undefined;
   }
 
   /** Disposes the scope. It rolls back unless it was completed. */

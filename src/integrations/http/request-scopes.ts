@@ -6,7 +6,7 @@ import {
   enter,
   isAmbient,
   openScopeIn,
-  onFailureOutsideRequests,
+  onProviderFailed,
 } from '../../container/seam.js';
 import { isAwaitable } from '../../context/promises.js';
 import { invalid } from '../../errors/errors.js';
@@ -86,7 +86,7 @@ export class RequestScopes<Request> {
     private readonly framework: Framework<Request> = {},
   ) {
     checkArguments(framework.name ?? 'requestScope', container, options);
-    onFailureOutsideRequests(container, adoptHttpError);
+    onProviderFailed(container, adoptHttpError);
   }
 
   /** Finds or opens the request's scope. With that scope ambient, runs `setup` and goes on. */
