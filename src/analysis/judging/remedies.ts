@@ -98,7 +98,7 @@ export class Remedies {
       return `${owner} is a singleton of the parent container, which cannot see a child's ${name}. Register it in the child too: \`${child}.register(${args.replace(/\s+/g, ' ')})\`.`;
     }
     const twin = [...table.keys].find(
-      (each) => each.name === key.name && each.constructor === key.constructor,
+      (each) => each !== key && each.name === key.name && each.constructor === key.constructor,
     );
     const made = twin instanceof TokenValue || twin instanceof ClassValue ? twin.node : undefined;
     if (made)

@@ -1,7 +1,7 @@
 import type ts from 'typescript';
 import { awaited, each, oneOf } from './choices.js';
 import { Atom } from './conditions.js';
-import { escape, lose, methodsOf } from './escape.js';
+import { escape, expectCall, lose, methodsOf } from './escape.js';
 import { append, newList } from './lists.js';
 import { Frame, Turn, type Machine } from './machine.js';
 import { bind, orDefault, propertyName } from './patterns.js';
@@ -75,6 +75,8 @@ function sweep(m: Machine, instance: Instance): void {
     for (const method of methodsOf(instance).sort((a, b) => isMentioned(b) - isMentioned(a))) {
       m.atLast(Turn.Method, () => {
         if (type.calledMethods.has(method)) return;
+        // Whatever has been given the instance may call any of its methods.
+        if (instance.escape && !instance.isService) return expectCall(m, method, instance, 'lost');
         const code = {
           name: method.name,
           node: method.node,

@@ -3,7 +3,7 @@ import type ts from 'typescript';
 import { walk, type Syntax } from '../source/syntax.js';
 
 const OUR_ERRORS = /^(DIError|ResolutionError|MISSING_PROVIDER|NO_SCOPE|ASYNC_PROVIDER)$/;
-const FAILS = /^(next|reject|exit|exitCode|setFailed|fail|nack|abort|fatal)$/;
+const FAILS = /^(next|reject|exit|exitCode|setFailed|fail|failed|failures|nack|abort|fatal)$/;
 
 /** The text of an identifier or a string. */
 function wordOf(syntax: Syntax, node: ts.Node): string | undefined {
@@ -34,7 +34,9 @@ export function recovers(
     const word = wordOf(syntax, node) ?? '';
     const isStatus = syntax.is(node, 'NumericLiteral') && /^(4[0-2]\d|50\d)$/.test(node.text);
     inspects ||= OUR_ERRORS.test(word);
-    fails ||= isStatus || syntax.is(node, 'ThrowStatement') || FAILS.test(word);
+    const isRefusal =
+      syntax.is(node, 'PropertyAssignment') && /^(ok|success): *false$/.test(node.getText());
+    fails ||= isStatus || isRefusal || syntax.is(node, 'ThrowStatement') || FAILS.test(word);
     if (syntax.is(node, 'ReturnStatement') && node.expression) {
       const isExitStatus =
         syntax.is(node.expression, 'NumericLiteral') && node.expression.text !== '0';

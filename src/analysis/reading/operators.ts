@@ -7,7 +7,7 @@ import { lose } from './escape.js';
 import type { Machine } from './machine.js';
 import { memberOf } from './members.js';
 import { propertyName } from './patterns.js';
-import { write } from './slots.js';
+import { entriesOf, write } from './slots.js';
 import {
   Choice,
   ClassValue,
@@ -15,6 +15,7 @@ import {
   isNullish,
   nameFrom,
   NEVER,
+  Store,
   Thing,
   truthOf,
   truthOfFormula,
@@ -151,6 +152,11 @@ function apply(m: Machine, node: ts.BinaryExpression, left: Value, variables: Va
   }
   const right = m.evaluate(node.right, variables);
   if (kind === 'CommaToken') return right;
+  if (kind === 'InKeyword' && typeof left === 'string' && right instanceof Store) {
+    const properties = right.inherited ? undefined : entriesOf(m, right);
+    if (properties && properties.size > 0 && !properties.get(left)?.when)
+      return properties.has(left);
+  }
   if (kind === 'InstanceOfKeyword') return isInstance(left, right);
   if (/^(Equals|Exclamation)(Equals)+Token$/.test(kind)) {
     const isLoose = kind === 'EqualsEqualsToken' || kind === 'ExclamationEqualsToken';

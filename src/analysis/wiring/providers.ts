@@ -7,7 +7,7 @@ import { escape } from '../reading/escape.js';
 import { anyItem } from '../reading/lists.js';
 import { Effect } from '../reading/machine.js';
 import { memberOf } from '../reading/members.js';
-import { entriesOf } from '../reading/slots.js';
+import { entriesOf, propertiesOf } from '../reading/slots.js';
 import {
   Choice,
   ClassValue,
@@ -17,6 +17,7 @@ import {
   MORE,
   Native,
   Promised,
+  Store,
   Thing,
   Unknown,
   UNKNOWN,
@@ -203,7 +204,7 @@ export function followClass(
     }
     const args = deps ? argumentsFor(deps) : [];
     if (isAssisted) args.push({ value: MORE, node });
-    if (!(type as ClassValue).isAltered) noteShortfall(provider, required, args);
+    if (type instanceof ClassValue && !type.isAltered) noteShortfall(provider, required, args);
     const instance = construct(model.m, type, args, node, true);
     return isAssisted ? new Native(() => instance) : instance;
   });
@@ -274,6 +275,12 @@ function eachVariant(
     if (value instanceof ClassValue) return void act(new Map([['useClass', one]]), node);
     if (value instanceof Closure || value instanceof Native)
       return void act(new Map([['useFactory', one]]), node);
+    const known = value instanceof Store && value.unnamed ? propertiesOf(m, value) : undefined;
+    if (known && SOURCES.some((name) => known.has(name))) {
+      // Unknown options are spread into it, which may say how long it lives and what it replaces.
+      const vague = { lifetime: { value: UNKNOWN, node }, replace: { value: true, node } };
+      return expand(new Map([...Object.entries(vague), ...known]), node);
+    }
     const options = optionsOf(model, one);
     return options ? expand(options, node) : void act(undefined, node);
   });

@@ -252,4 +252,20 @@ export const PATHS = [
     web().use('/api', requestScope(c)).get('/api/a', () => c.get(A)).get('/a', () => c.get(/*!NO_SCOPE*/A));`,
     WEB,
   ),
+  program(
+    'a command object whose methods a package calls',
+    `import { web } from 'web';
+    const c = new Container();
+    class Command { builder() { c.register(A, value); } handler() { c.get(/*?*/A); c.get(${MISSING}B); } }
+    c.register(C, value).get(C); web().use({ command: new Command() });`,
+    WEB,
+  ),
+  program(
+    'a table of definitions, and options that are partly unknown',
+    `declare const more: object;
+    const definitions = [{ key: A, type: class { c = inject(${MISSING}C); } }, { key: B, value: {} }];
+    const c = new Container().register(A.qualified('x'), { useFactory: make, deps: [${MISSING}C], ...more });
+    for (const each of definitions) c.register(each.key, 'value' in each ? { useValue: each.value! } : { useClass: each.type });
+    c.get(A); c.get(B);`,
+  ),
 ];
