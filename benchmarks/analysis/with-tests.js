@@ -55,10 +55,11 @@ try {
     );
     if (check > 1.5 * tsc) process.exitCode = 1;
   }
-  const [withTests, without] = folders.map((folder) => {
-    writeFileSync(join(folder, 'editor.js'), EDITOR);
-    return Number(run(folder, ['editor.js']).stdout);
-  });
+  for (const folder of folders) writeFileSync(join(folder, 'editor.js'), EDITOR);
+  const edits = rounds.map(() =>
+    folders.map((folder) => Number(run(folder, ['editor.js']).stdout)),
+  );
+  const [withTests, without] = [0, 1].map((index) => median(edits.map((round) => round[index])));
   console.log(
     `An edit in ESLint: ${withTests.toFixed(2)} s of CPU with the tests, ${without.toFixed(2)} s without (target: no more)`,
   );
