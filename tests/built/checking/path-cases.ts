@@ -265,7 +265,7 @@ export const PATHS = [
     `declare const more: object;
     const definitions = [{ key: A, type: class { c = inject(${MISSING}C); } }, { key: B, value: {} }];
     const c = new Container().register(A.qualified('x'), { useFactory: make, deps: [${MISSING}C], ...more });
-    for (const each of definitions) c.register(each.key, 'value' in each ? { useValue: each.value! } : { useClass: each.type });
+    for (const each of definitions) if ('value' in each) c.register(each.key, { useValue: each.value! }); else c.register(each.key, { useClass: each.type });
     c.get(A); c.get(B);`,
   ),
 ];
