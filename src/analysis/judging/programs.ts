@@ -58,7 +58,10 @@ export class Project {
     if (trials) return trials;
     const isActive = !!(programs & this.active);
     const groups = new Map<unknown, [Table, Programs]>();
-    for (const bit of bitsOf(isActive ? programs & this.active : programs)) {
+    const running = isActive ? programs & this.active : programs;
+    // Where several programs run the code, each has its own container, and not that of the others.
+    const making = running & (container.region.programs | container.region.sharedWith);
+    for (const bit of bitsOf((isActive && making) || running)) {
       // Any program that runs by itself may be the one that loads a file like this.
       const table = this.#tableOf(container, isActive ? bit : bit | this.active);
       const group = isActive ? bit : table;

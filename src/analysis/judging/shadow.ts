@@ -78,12 +78,12 @@ export class Shadow {
     this.originals.set(key, value);
     const marked = this.table.facts.marks.get(value);
     if (marked) {
-      const { provider, provides } = marked;
+      const { provider, provides, isMulti } = marked;
       // A decorator names its hooks, and the stand-in class has no methods to name.
-      const { lifetime, scope, multi } = provider.settings;
-      const options = { lifetime, scope, multi, deps: () => this.#depsOf(provider) };
+      const { lifetime, scope } = provider.settings;
+      const options = { lifetime, scope, deps: () => this.#depsOf(provider) };
       const isLoaded = provides && this.table.claimsOf(provides).includes(provider);
-      const claim = isLoaded && { provides: this.keyOf(provides) };
+      const claim = isLoaded && { provides: this.keyOf(provides), multi: isMulti };
       this.#attempt(provider, undefined, () => mark(stated({ ...options, ...claim }))(key));
     }
     return key;

@@ -289,7 +289,8 @@ export class Table {
       const isAlias =
         (!lifetime && !scope) ||
         (scope ? scope === settings.scope : lifetime === settings.lifetime && !settings.scope);
-      const { multi } = settings;
+      // A decorator's `multi` is about the key that the class provides, and not about the class.
+      const multi = this.facts.marks.get(claimant.key)?.isMulti;
       if (!isAlias) return { ...claimant, key, settings: { multi } };
       const needs = [{ key: claimant.key, node, region, isDeclared: true }];
       return { key, node, region, source: 'useExisting', settings: { multi }, needs };

@@ -258,6 +258,8 @@ export interface Mark {
   readonly deps: Mention | undefined;
   readonly options: ReadonlyMap<string, Mention> | undefined;
   readonly provides: KeyValue | undefined;
+  /** Whether the class joins the list of the key that it provides. */
+  readonly isMulti: boolean;
 }
 
 /** A place that could not be followed. */

@@ -42,7 +42,10 @@ function mark(
     return lose(m, [type], node);
   }
   const provider = newProvider(model, { value: type, node }, 'useClass', {
-    settings: { ...(lifetime && { lifetime }), ...settingsOf(model, options, 'deps', 'provides') },
+    settings: {
+      ...(lifetime && { lifetime }),
+      ...settingsOf(model, options, 'deps', 'provides', 'multi'),
+    },
     type,
     isLifetimeVague: isVague(options, 'lifetime', 'scope'),
   });
@@ -55,7 +58,9 @@ function mark(
     lose(m, [claimed], node);
     doubt(model, { reason, covers: (key) => !!key.escape });
   }
-  const made = { provider, deps: snapshot(model, options?.get('deps')), options, provides };
+  const isMulti = options?.get('multi')?.value === true;
+  const deps = snapshot(model, options?.get('deps'));
+  const made = { provider, deps, options, provides, isMulti };
   facts.marks.set(type, made);
   if (provides) {
     facts.claims.set(provides, [...(facts.claims.get(provides) ?? []), made]);

@@ -268,4 +268,30 @@ export const PATHS = [
     for (const each of definitions) if ('value' in each) c.register(each.key, { useValue: each.value! }); else c.register(each.key, { useClass: each.type });
     c.get(A); c.get(B);`,
   ),
+  program(
+    'a class that serves requests, in containers that two programs make',
+    `import { create } from './app.js'; await create().start();`,
+    {
+      ...WEB,
+      'second.ts': `import { create } from './app.js'; await create().start();`,
+      'app.ts': `import { Container, Token, inject } from 'tenon-di'; ${SERVES}
+      const USER = Token.request<string>('user');
+      class Server {
+        constructor(c: Container) { web().use(requestScope(c, { setup: (scope) => scope.supply(USER, 'a') })); }
+      }
+      web().get('/', inject([USER], (user) => user));
+      export const create = () => new Container().register(USER, { supplied: true })
+        .register(Server, { deps: [Container], lifetime: 'singleton' });`,
+    },
+  ),
+  program(
+    'runApp, and hooks and multi on decorators',
+    `import { runApp } from 'tenon-di/node';
+    @singleton({ init: 'connect' }) class Smtp { async connect() {} }
+    @injectable({ provides: A, multi: true }) class First {}
+    @injectable({ provides: A, multi: true, deps: [${MISSING}C] }) class Second { constructor(_c: object) {} }
+    const c = new Container().register(Smtp);
+    new Container().get(/*!ASYNC_PROVIDER*/Smtp);
+    await runApp(c); c.get(Smtp); c.getAll(A);`,
+  ),
 ];
