@@ -33,7 +33,8 @@ const runOnce = process.env.TENON_RELEASE
   ? []
   : [
       'tests/compiler/{first-build,hot-graphs,waiting}.test.ts',
-      'tests/{graph,integrations,migrate}/**',
+      'tests/model/model.test.ts',
+      'tests/{graph,integrations,migrate,node}/**',
       'tests/production/{draining,starting}.test.ts',
     ];
 

@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 const AsyncFunction = (async () => {}).constructor;
 
 const FOLDERS =
-  'compiler composing decorators disposal injection keys providers resolving scopes starting testing'
+  'compiler composing decorators disposal injection keys providers resolving scopes starting testing units'
     .split(' ')
     .map((name) => `tests/${name}`);
 
@@ -64,6 +64,7 @@ export async function compileSource() {
     'context/state',
     'resolve/frame',
     'container/seam',
+    'graph/describe',
   ]
     .map((name) => `export * from './src/${name}.js';`)
     .join('\n');
