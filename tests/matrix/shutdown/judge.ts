@@ -65,10 +65,15 @@ function faultsFor({ trial, signalledAt }: Evidence): Record<string, (order: Ord
     (failure?.reason === 'conflict' && failure.state !== 'running') ||
     (ending === 'SIGTERM twice' && failure?.state !== 'running' && endedAt! >= signalledAt);
   const isAwaited = (o: Order) => ending === 'SIGTERM' && o.hasBegun && !o.isImpatient;
+  // A hurried stop answers 500 to a whole request that it cuts off, such as a batch of which one
+  // order has committed already. The work of that order did not fail.
+  const isCutOff = (o: Order) =>
+    ending === 'SIGTERM twice' && o.status === 500 && o.endedAt! >= signalledAt && !o.failure;
   const statuses = (o: Order) => (o.isGood ? 201 : o.fate === 'refuse' ? 409 : 500);
   return {
     'a success with no row': (o) => o.told && !o.hasRow,
-    'a failure with a row': (o) => (o.told === false || o.failure) && o.hasRow && !o.isInDoubt,
+    'a failure with a row': (o) =>
+      (o.told === false || o.failure) && o.hasRow && !o.isInDoubt && !isCutOff(o),
     'a row from work that failed': (o) => !o.isGood && o.hasRow,
     "a row with another's user": (o) => o.hasRow && o.buyer !== o.user,
     'a job with no row': (o) => o.jobs > 0 && !o.hasRow,
